@@ -1,0 +1,161 @@
+import { type DuckDBConnection, DuckDBInstance, type DuckDBResult, version } from '@duckdb/node-api';
+import type { Field } from '../base/data-type.js';
+import { BrasaError } from '../base/errors.js';
+import { kernelError } from './kernel-error.js';
+import { fromKernelType } from './kernel-type.js';
+import { type Sql, sql, text } from './sql.js';
+import { jsConverter, type ValueOptions } from './to-js.js';
+
+export interface KernelLimits {
+  readonly threads: number;
+  readonly memoryBytes: number;
+}
+
+export interface KernelOptions extends KernelLimits {
+  /** Where to spill. Made when first needed; its parent must exist. */
+  readonly spillDir: string;
+}
+
+const INTERRUPT_EVERY_MS = 20;
+
+/** Hashes differ between versions, so every executor of a job must have the same one. */
+export function kernelVersion(): string {
+  return version();
+}
+
+/** One DuckDB instance. Work is done through sessions, which may run side by side. */
+export class Kernel {
+  private constructor(private readonly instance: DuckDBInstance) {}
+
+  static async open(options: KernelOptions): Promise<Kernel> {
+    const instance = await DuckDBInstance.create(':memory:', {
+      threads: String(options.threads),
+      memory_limit: `${Math.floor(options.memoryBytes)}B`,
+      temp_directory: options.spillDir,
+      autoinstall_known_extensions: 'false',
+      autoload_known_extensions: 'false',
+      // Local files are in the page cache already, and may change between two jobs.
+      enable_external_file_cache: 'false',
+    });
+    const kernel = new Kernel(instance);
+    await kernel.session((session) => session.run(sql`SET GLOBAL TimeZone = 'UTC'; SET GLOBAL Calendar = 'gregorian'`));
+    return kernel;
+  }
+
+  /** Temporary tables and settings last as long as the session. `signal` interrupts its queries. */
+  async session<T>(work: (session: Session) => Promise<T>, signal?: AbortSignal): Promise<T> {
+    const session = await this.connect(signal);
+    try {
+      return await work(session);
+    } finally {
+      session.close();
+    }
+  }
+
+  /** A session that the caller closes. */
+  async connect(signal?: AbortSignal): Promise<Session> {
+    return new Session(await this.instance.connect(), signal);
+  }
+
+  setLimits({ threads, memoryBytes }: KernelLimits): Promise<void> {
+    return this.session((session) =>
+      session.run(sql`SET threads = ${threads}; SET memory_limit = ${text(`${Math.floor(memoryBytes)}B`)}`),
+    );
+  }
+
+  close(): void {
+    this.instance.closeSync();
+  }
+}
+
+/** A connection, for one query at a time. Every error that it throws is a `BrasaError`. */
+export class Session {
+  constructor(
+    /** For use inside `kernel/` only. */
+    readonly connection: DuckDBConnection,
+    private readonly signal: AbortSignal | undefined,
+  ) {}
+
+  async run(statement: Sql): Promise<void> {
+    await this.guard(() => this.connection.run(statement));
+  }
+
+  /** For small results. The caller states the row type that its query gives. */
+  async rows<Row = Record<string, unknown>>(query: Sql, options: ValueOptions = {}): Promise<Row[]> {
+    const result = await this.guard(() => this.connection.run(query));
+    const names = result.columnNames();
+    const rows: Row[] = [];
+    for await (const batch of this.drain(result, names, options)) {
+      for (const values of batch) rows.push(Object.fromEntries(names.map((name, i) => [name, values[i]])) as Row);
+    }
+    return rows;
+  }
+
+  /** Streams a result, each row an array of values. `names` are for error messages. */
+  async *batches(query: Sql, options: ValueOptions & { names?: readonly string[] } = {}): AsyncGenerator<unknown[][]> {
+    const result = await this.guard(() => this.connection.stream(query));
+    yield* this.drain(result, options.names ?? result.columnNames(), options);
+  }
+
+  /** The columns that a query would give, without running it. Cast to these types: they may be wider than the kernel's. */
+  async describe(query: Sql): Promise<Field[]> {
+    const statement = await this.guard(() => this.connection.prepare(query));
+    try {
+      return Array.from({ length: statement.columnCount }, (_, i) => ({
+        name: statement.columnName(i),
+        type: fromKernelType(statement.columnType(i)),
+      }));
+    } finally {
+      statement.destroySync();
+    }
+  }
+
+  close(): void {
+    this.connection.closeSync();
+  }
+
+  /** Runs one call to the kernel under this session's signal. */
+  async guard<T>(call: () => Promise<T>): Promise<T> {
+    if (this.signal?.aborted) throw cancelled();
+    let timer: NodeJS.Timeout | undefined;
+    // An interrupt that comes before the query starts is lost, so it is repeated.
+    const interrupt = (): void => {
+      timer = setInterval(() => this.connection.interrupt(), INTERRUPT_EVERY_MS);
+    };
+    this.signal?.addEventListener('abort', interrupt, { once: true });
+    try {
+      return await call();
+    } catch (error) {
+      throw this.signal?.aborted ? cancelled() : kernelError(error);
+    } finally {
+      this.signal?.removeEventListener('abort', interrupt);
+      clearInterval(timer);
+    }
+  }
+
+  private async *drain(
+    result: DuckDBResult,
+    names: readonly string[],
+    options: ValueOptions,
+  ): AsyncGenerator<unknown[][]> {
+    const converters = result.columnTypes().map((type, i) => jsConverter(type, names[i] ?? '', options));
+    for (;;) {
+      const chunk = await this.guard(() => result.fetchChunk());
+      if (!chunk || chunk.rowCount === 0) break;
+      const rows = Array.from({ length: chunk.rowCount }, () => new Array<unknown>(converters.length));
+      converters.forEach((convert, column) => {
+        const vector = chunk.getColumnVector(column);
+        rows.forEach((row, index) => {
+          row[column] = convert(vector.getItem(index));
+        });
+      });
+      yield rows;
+    }
+    // An interrupted stream looks like one that ended.
+    if (this.signal?.aborted) throw cancelled();
+  }
+}
+
+function cancelled(): BrasaError {
+  return new BrasaError('cancelled', 'The query was cancelled.');
+}

@@ -1,0 +1,83 @@
+import type { DataType, SimpleKind } from '../base/data-type.js';
+
+declare const checked: unique symbol;
+
+/** Kernel SQL. Only this module makes it, so a name or a value cannot get in unquoted. */
+export type Sql = string & { readonly [checked]: true };
+
+/** Joins the engine's own SQL with parts that are SQL already. An array is joined by commas. */
+export function sql(
+  strings: TemplateStringsArray,
+  ...parts: (Sql | readonly Sql[] | number | bigint | boolean)[]
+): Sql {
+  let result = strings[0] ?? '';
+  parts.forEach((part, index) => {
+    // Parentheses keep a minus sign from meeting another and starting a comment.
+    const negative = (typeof part === 'number' || typeof part === 'bigint') && part < 0;
+    result += (Array.isArray(part) ? part.join(', ') : negative ? `(${part})` : String(part)) + strings[index + 1];
+  });
+  return result as Sql;
+}
+
+export const NOTHING: Sql = sql``;
+
+export function joinSql(parts: readonly Sql[], separator: Sql): Sql {
+  return parts.join(separator) as Sql;
+}
+
+/** The fixed pieces of a template literal in the engine's source. */
+export function templatePieces(strings: TemplateStringsArray): Sql[] {
+  return [...strings] as Sql[];
+}
+
+export function identifier(name: string): Sql {
+  return `"${name.replaceAll('"', '""')}"` as Sql;
+}
+
+export function text(value: string): Sql {
+  const quoted = `'${value.toWellFormed().replaceAll("'", "''")}'`;
+  // The parser takes a NUL for the end of the statement.
+  return (value.includes('\0') ? `(${quoted.replaceAll('\0', "' || chr(0) || '")})` : quoted) as Sql;
+}
+
+/** A path for the kernel's readers, which would take `*`, `?` and `[` for a pattern. Writers take `text(path)`. */
+export function exactPath(path: string): Sql {
+  return text(path.replace(/[*?[]/g, '[$&]'));
+}
+
+const KERNEL_TYPES: Record<SimpleKind, Sql> = {
+  null: sql`INTEGER`,
+  boolean: sql`BOOLEAN`,
+  tinyint: sql`TINYINT`,
+  smallint: sql`SMALLINT`,
+  int: sql`INTEGER`,
+  bigint: sql`BIGINT`,
+  float: sql`FLOAT`,
+  double: sql`DOUBLE`,
+  string: sql`VARCHAR`,
+  binary: sql`BLOB`,
+  date: sql`DATE`,
+  timestamp: sql`TIMESTAMP`,
+  time: sql`TIME`,
+  interval: sql`INTERVAL`,
+};
+
+export function typeSql(type: DataType): Sql {
+  switch (type.kind) {
+    case 'decimal':
+      return sql`DECIMAL(${type.precision},${type.scale})`;
+    case 'array':
+      return sql`${typeSql(type.element)}[]`;
+    case 'map':
+      return sql`MAP(${typeSql(type.key)}, ${typeSql(type.value)})`;
+    case 'struct':
+      return sql`STRUCT(${type.fields.map((field) => sql`${identifier(field.name)} ${typeSql(field.type)}`)})`;
+    default:
+      return KERNEL_TYPES[type.kind];
+  }
+}
+
+/** The kernel's own cast, which is not Spark's. */
+export function castSql(value: Sql, type: DataType): Sql {
+  return sql`CAST(${value} AS ${typeSql(type)})`;
+}

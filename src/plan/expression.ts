@@ -1,0 +1,46 @@
+import type { DataType } from '../base/data-type.js';
+
+/** An expression as the user built it: names are not resolved, and there are no types yet. */
+export type Expression =
+  /** `frame` ties the name to one DataFrame, as `df.col(name)` does. */
+  | { readonly kind: 'column'; readonly name: string; readonly frame?: number }
+  /** Every column, or every column of an alias or a struct. */
+  | { readonly kind: 'star'; readonly qualifier?: string }
+  | Literal
+  /** A function of the registry in `functions/`. `options` holds what is not a column: a type, a pattern, a flag. */
+  | {
+      readonly kind: 'call';
+      readonly name: string;
+      readonly args: readonly Expression[];
+      readonly options?: CallOptions;
+    }
+  | { readonly kind: 'alias'; readonly input: Expression; readonly name: string }
+  | { readonly kind: 'order'; readonly input: Expression; readonly descending: boolean; readonly nullsFirst: boolean }
+  | { readonly kind: 'over'; readonly input: Expression; readonly window: WindowDefinition }
+  /** An expression in the kernel's SQL, as `expr()` takes it. */
+  | { readonly kind: 'sql'; readonly text: string };
+
+/**
+ * A constant that is not nested. Booleans, doubles and strings are held as they are, and binary as hex. Every other
+ * value is the text that the kernel casts from: `'12'`, `'1.50'`, `'2024-01-31'`, `'2024-01-31 08:00:00.5'` (UTC).
+ */
+export interface Literal {
+  readonly kind: 'literal';
+  readonly type: DataType;
+  readonly value: string | number | boolean | null;
+}
+
+export type CallOptions = Readonly<Record<string, unknown>>;
+
+export interface WindowDefinition {
+  readonly partitionBy: readonly Expression[];
+  readonly orderBy: readonly Expression[];
+  readonly frame?: Frame;
+}
+
+/** Offsets from the current row: negative before it, positive after it, null for no bound. */
+export interface Frame {
+  readonly unit: 'rows' | 'range';
+  readonly start: number | null;
+  readonly end: number | null;
+}

@@ -1,0 +1,3 @@
+import type { Connector } from '../connector.js';
+
+export const connector: Connector = {};

@@ -1,0 +1,34 @@
+import { Child, type ChildOptions, type Exit } from './child.js';
+import { cliPath, root } from './paths.js';
+import { tempDir } from './temp.js';
+
+/** Starts `brasa ARGS`, from the repository root unless told otherwise, and never on the developer's own cluster. */
+export function spawnCli(args: readonly string[], { cwd = root, env }: ChildOptions = {}): Child {
+  return new Child(process.execPath, [cliPath, ...args], { cwd, env: { NATS_URL: undefined, ...env } });
+}
+
+export function runCli(args: readonly string[], options?: ChildOptions): Promise<Exit> {
+  return spawnCli(args, options).exited;
+}
+
+export interface RoleOptions extends ChildOptions {
+  readonly nats: string;
+  readonly slots?: number;
+  readonly workDir?: string;
+  readonly args?: readonly string[];
+}
+
+export type RoleProcess = Child & { readonly workDir: string };
+
+/** Starts `brasa --role=ROLE`, by default with one slot and a work folder of its own, and waits until it serves. */
+export async function startRole(
+  role: 'worker' | 'executor' | 'shuffle' | 'scheduler',
+  { nats, slots = 1, workDir = tempDir(), args = [], ...options }: RoleOptions,
+): Promise<RoleProcess> {
+  const child = spawnCli(
+    [`--role=${role}`, '--nats', nats, '--slots', String(slots), '--work-dir', workDir, ...args],
+    options,
+  );
+  await child.waitFor(/"msg":"ready"/);
+  return Object.assign(child, { workDir });
+}

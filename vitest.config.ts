@@ -1,0 +1,14 @@
+import { fileURLToPath } from 'node:url';
+import { defineConfig } from 'vitest/config';
+
+export default defineConfig(({ mode }) => ({
+  resolve: { alias: { brasa: fileURLToPath(new URL('src/index.ts', import.meta.url)) } },
+  test: {
+    include: ['test/**/*.test.ts'],
+    globalSetup: ['test/support/global-setup.ts'],
+    env: { BRASA_TEST_SERVERS: mode === 'quick' ? 'off' : 'on' },
+    // These only end a hang: no test is timed, and the machine may be busy.
+    testTimeout: 120_000,
+    hookTimeout: 120_000,
+  },
+}));

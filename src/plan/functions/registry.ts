@@ -1,11 +1,32 @@
 import { BrasaError } from '../../base/errors.js';
 import type { CallOptions } from '../expression.js';
 import type { Scalar } from '../scalar.js';
+import { aggregates } from './aggregates.js';
+import { arithmetic } from './arithmetic.js';
 import { comparisons } from './comparisons.js';
 import { conditionals } from './conditionals.js';
 import type { BindContext } from './definition.js';
+import { hashes } from './hashes.js';
+import { maths } from './maths.js';
+import { patterns } from './patterns.js';
+import { random } from './random.js';
+import { statistics } from './statistics.js';
+import { strings } from './strings.js';
+import { windows } from './windows.js';
 
-const FAMILIES = [comparisons, conditionals];
+const FAMILIES = [
+  aggregates,
+  arithmetic,
+  comparisons,
+  conditionals,
+  hashes,
+  maths,
+  patterns,
+  random,
+  statistics,
+  strings,
+  windows,
+];
 
 const FUNCTIONS = new Map(FAMILIES.flatMap((family) => Object.entries(family)));
 

@@ -1,0 +1,87 @@
+import { readFile } from 'node:fs/promises';
+import { createRequire } from 'node:module';
+import { dirname, extname } from 'node:path';
+import { fileURLToPath, pathToFileURL } from 'node:url';
+import type { BuildFailure, Loader, Message, Plugin } from 'esbuild';
+import { BrasaError } from '../base/errors.js';
+
+/** This code runs from `dist/`, beside the library's entry. */
+const RUNNING_COPY = fileURLToPath(new URL('./index.js', import.meta.url));
+
+const SCRIPT = /\.[cm]?[jt]sx?$/;
+
+/** Writes a job and its own files as one ES module, which works from any folder of this machine. */
+export async function bundleJob(entry: string, outfile: string): Promise<void> {
+  // `import` would first scan the whole of this large CommonJS file for its export names.
+  const esbuild: typeof import('esbuild') = createRequire(import.meta.url)('esbuild');
+  try {
+    await esbuild.build({
+      entryPoints: [entry],
+      outfile,
+      bundle: true,
+      format: 'esm',
+      platform: 'node',
+      target: `node${process.versions.node}`,
+      // Node's own rules, since it is Node that loads the packages.
+      conditions: [],
+      mainFields: ['main'],
+      sourcemap: 'inline',
+      logLevel: 'silent',
+      banner: { js: `const require = process.getBuiltinModule('module').createRequire(${JSON.stringify(entry)});` },
+      plugins: [packagesInPlace, ownLocations],
+    });
+  } catch (error) {
+    const { errors } = error as Partial<BuildFailure>;
+    if (!errors) throw error;
+    throw new BrasaError('user-code', `The job does not compile.\n${errors.slice(0, 5).map(describe).join('\n')}`);
+  } finally {
+    await esbuild.stop();
+  }
+}
+
+/** Installed packages are imported where they lie, so that their native addons and data files are found. */
+const packagesInPlace: Plugin = {
+  name: 'packages-in-place',
+  setup(build): void {
+    build.onResolve({ filter: /^[^./]/ }, async ({ path, kind, importer, resolveDir, pluginData }) => {
+      if (kind === 'entry-point' || pluginData === packagesInPlace) return undefined;
+      const external = (file: string): { path: string; external: true } => ({
+        path: kind === 'require-call' || kind === 'require-resolve' ? file : pathToFileURL(file).href,
+        external: true,
+      });
+      if (path === 'brasa') return external(RUNNING_COPY);
+      const found = await build.resolve(path, { kind, importer, resolveDir, pluginData: packagesInPlace });
+      return /[\\/]node_modules[\\/].*\.[cm]?js$/.test(found.path) ? external(found.path) : undefined;
+    });
+  },
+};
+
+/** In a bundle, every file would see the bundle's location as its own. */
+const ownLocations: Plugin = {
+  name: 'own-locations',
+  setup(build): void {
+    build.onLoad({ filter: SCRIPT }, async ({ path }) => {
+      const source = await readFile(path, 'utf8');
+      if (!/import\.meta|__dirname|__filename/.test(source)) return undefined;
+      const [url, file, dir] = [pathToFileURL(path).href, path, dirname(path)].map((text) => JSON.stringify(text));
+      const { code } = await build.esbuild.transform(source, {
+        loader: extname(path).replace(/^\.[cm]?/, '') as Loader,
+        sourcefile: path,
+        sourcemap: 'inline',
+        define: {
+          'import.meta.url': `${url}`,
+          'import.meta.filename': `${file}`,
+          'import.meta.dirname': `${dir}`,
+          __filename: `${file}`,
+          __dirname: `${dir}`,
+        },
+      });
+      return { contents: code, loader: 'js' };
+    });
+  },
+};
+
+function describe({ location, text }: Message): string {
+  const advice = /^Could not resolve "[^./]/.test(text) ? '. Install it with npm, in the folder of the job' : '';
+  return `  ${location ? `${location.file}:${location.line}:${location.column + 1}: ` : ''}${text}${advice}`;
+}

@@ -1,0 +1,40 @@
+import { Option } from 'commander';
+import { startRole } from '../../actors/start-role.js';
+import { parseCommand } from '../command.js';
+import { choiceFlag, type ExecutorFlags, executorFlags } from '../flags.js';
+import { interruption } from '../interrupt.js';
+
+const ROLES = ['worker', 'executor', 'shuffle', 'scheduler'] as const;
+const DEFAULT_NATS = 'nats://127.0.0.1:4222';
+
+interface RoleFlags extends ExecutorFlags {
+  readonly role: (typeof ROLES)[number];
+  readonly nats?: string;
+}
+
+export async function run(args: readonly string[]): Promise<void> {
+  const parsed = parseCommand<RoleFlags>(
+    {
+      usage: '--role=ROLE [flags]',
+      description:
+        'Serves a cluster until stopped. A worker is an executor and a shuffle service in one process; ' +
+        'run apart, the two are paired by --work-dir.',
+      flags: [
+        choiceFlag('--role <role>', 'What to run', ROLES),
+        new Option('--nats <url>', `The cluster (default: ${DEFAULT_NATS})`).env('NATS_URL'),
+        ...executorFlags(),
+      ],
+      examples: ['brasa --role=worker --slots 4 --memory 8GB', 'brasa --role=scheduler --nats nats://10.0.0.5:4222'],
+    },
+    args.includes('--help') ? ['--help'] : args,
+  );
+  if (!parsed) return;
+  const { role, nats, slots, memory, workDir } = parsed.flags;
+  // Listening first, since a stop may come the moment that the role says it is ready.
+  const stopRequest = interruption();
+  const running = await startRole({ role, nats: nats || DEFAULT_NATS, slots, memoryBytes: memory, workDir });
+  const signal = await Promise.race([stopRequest, running.done]);
+  await running.stop();
+  // SIGTERM is how a service manager ends a healthy service.
+  if (signal === 'SIGINT') process.exitCode = 130;
+}

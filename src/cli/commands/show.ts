@@ -1,0 +1,37 @@
+import { once } from 'node:events';
+import { Option } from 'commander';
+import { parseCommand } from '../command.js';
+import { countFlag, type EngineFlags, engineFlags } from '../flags.js';
+import { runEngine } from '../run-engine.js';
+import { stdoutClosed } from '../streams.js';
+
+interface ShowFlags extends EngineFlags {
+  readonly limit: number;
+  readonly schema?: boolean;
+}
+
+export async function run(args: readonly string[]): Promise<void> {
+  const parsed = parseCommand<ShowFlags>(
+    {
+      usage: 'show PATH [flags]',
+      description: 'Prints the rows of a file or a folder.',
+      operands: ['<path>'],
+      flags: [
+        countFlag('--limit <n>', 'Rows to print; 0 for all', 0).default(20),
+        new Option('--schema', 'Print the columns and their types instead'),
+        ...engineFlags(),
+      ],
+      examples: ['brasa show data/retail/orders.csv --limit 5', 'brasa show out/top --limit 0 --format jsonl'],
+    },
+    args,
+  );
+  if (!parsed) return;
+  const [path = ''] = parsed.operands;
+  const { limit, schema, ...settings } = parsed.flags;
+  await runEngine('show', settings, (ctx) => {
+    const frame = ctx.read.load(path);
+    const printing = schema ? frame.printSchema() : frame.show(limit === 0 ? Number.POSITIVE_INFINITY : limit);
+    // Printing is all there is to do, so it stops when nobody reads on.
+    return Promise.race([printing, once(stdoutClosed, 'abort')]);
+  });
+}

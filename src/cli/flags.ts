@@ -1,0 +1,66 @@
+import { Option } from 'commander';
+import { checkChoice, checkCount } from '../base/options.js';
+import { parseSize } from '../base/size.js';
+
+export interface ExecutorFlags {
+  readonly slots?: number;
+  readonly memory?: number;
+  readonly workDir?: string;
+}
+
+/** Named as the options of `connect`, but for `report`. */
+export interface EngineFlags extends ExecutorFlags {
+  readonly nats?: string;
+  readonly workers?: number;
+  readonly partitions?: number;
+  readonly splitSize?: number;
+  readonly broadcastThreshold?: number;
+  readonly timeZone?: string;
+  readonly format: 'table' | 'csv' | 'jsonl';
+  readonly explain?: boolean;
+  readonly report?: string;
+}
+
+export function executorFlags(): Option[] {
+  return [
+    countFlag('--slots <n>', "An executor's cores (default: from the machine)", 1),
+    sizeFlag('--memory <size>', "An executor's memory in all, such as 2GB (default: from the machine)"),
+    new Option('--work-dir <dir>', "An executor's scratch folder (default: a temporary one)"),
+  ];
+}
+
+/** The flags of every command that runs queries. */
+export function engineFlags(): Option[] {
+  return [
+    new Option('--nats <url>', 'The cluster to run on; without one, the job runs embedded').env('NATS_URL'),
+    countFlag('--workers <n>', 'Embedded: executors to start. On a cluster: workers to wait for (default: 1)', 1),
+    ...executorFlags(),
+    countFlag('--partitions <n>', 'Force the width of every shuffle', 1),
+    sizeFlag('--split-size <size>', 'Force the largest piece of input for one task, such as 64MB'),
+    sizeFlag('--broadcast-threshold <size>', 'The largest join side to broadcast unasked; 0 for never'),
+    new Option('--time-zone <zone>', 'The time zone of timestamps, such as Europe/Madrid (default: UTC)'),
+    choiceFlag('--format <format>', 'How rows are printed', ['table', 'csv', 'jsonl']).default('table'),
+    new Option('--explain', 'Print the plan of each query'),
+    new Option('--report <file>', 'Write the run report, as JSON'),
+  ];
+}
+
+export function countFlag(flag: string, description: string, least: number): Option {
+  return parsedFlag(flag, description, (text, name) =>
+    checkCount(/^\d+$/.test(text) ? Number(text) : `"${text}"`, least, name),
+  );
+}
+
+export function choiceFlag(flag: string, description: string, choices: readonly string[]): Option {
+  return parsedFlag(flag, `${description}: ${choices.join(', ')}`, (text, name) => checkChoice(text, choices, name));
+}
+
+function sizeFlag(flag: string, description: string): Option {
+  return parsedFlag(flag, description, parseSize);
+}
+
+/** `parse` is given the flag's name, for its errors. */
+export function parsedFlag(flag: string, description: string, parse: (text: string, name: string) => unknown): Option {
+  const option = new Option(flag, description);
+  return option.argParser((text) => parse(text, `--${option.name()}`));
+}

@@ -1,0 +1,29 @@
+import { mkdtemp, realpath, rm, stat } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { defineJob, type JobDefinition } from '../api/define-job.js';
+import { BrasaError } from '../base/errors.js';
+import { bundleJob } from './bundle-job.js';
+
+/** Compiles and imports a job file. Nothing is written beside it, and nothing is left behind. */
+export async function loadJob(path: string): Promise<JobDefinition> {
+  const stats = await stat(path).catch(() => undefined);
+  if (!stats?.isFile()) {
+    const problem = stats ? 'is a folder' : 'does not exist';
+    throw new BrasaError('usage', `The job ${path} ${problem}. Give the path of a .ts or .js file.`);
+  }
+  // Node resolves links in a module's path, and the source map is relative to the result.
+  const dir = await realpath(await mkdtemp(join(tmpdir(), 'brasa-job-')));
+  try {
+    const bundle = join(dir, 'job.mjs');
+    await bundleJob(await realpath(path), bundle);
+    process.setSourceMapsEnabled(true);
+    const { default: exported } = await import(pathToFileURL(bundle).href);
+    if (typeof exported?.run !== 'function')
+      throw new BrasaError('usage', `${path} exports no job. Write: export default defineJob({ name, run }).`);
+    return defineJob(exported);
+  } finally {
+    await rm(dir, { recursive: true, force: true });
+  }
+}

@@ -1,0 +1,81 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import type { JobStatus, RunReport } from '../actors/job.js';
+import { Context } from '../api/context.js';
+import { Engine } from '../api/engine.js';
+import { BrasaError } from '../base/errors.js';
+import type { EngineFlags } from './flags.js';
+import { interrupted, interruption } from './interrupt.js';
+import { startProgressBar } from './progress.js';
+import { clearReport, writeReport } from './report-file.js';
+
+/** The first error decides how a run ended. Boxed, since a job may throw `undefined`. */
+type Failure = { readonly error: unknown } | undefined;
+
+/** Runs `work` on an engine of its own. However it ends, the engine is closed and the report is written. */
+export async function runEngine(name: string, flags: EngineFlags, work: (ctx: Context) => unknown): Promise<void> {
+  const { report: reportPath, nats, ...options } = flags;
+  if (reportPath !== undefined) await clearReport(reportPath);
+  const startedAt = performance.now();
+  const bar = startProgressBar(process);
+
+  let failure: Failure;
+  const stopped = new Promise<void>((resolve) =>
+    watchProcess((error) => {
+      failure ??= { error };
+      resolve();
+    }),
+  );
+
+  let engine: Engine | undefined;
+  try {
+    const settings = { ...options, name, nats: nats || undefined, onNotice: notice };
+    engine = await Engine.start(settings, { onProgress: bar?.update });
+    notice(`Running ${name}: ${engine.where}`);
+    if (!failure) await Promise.race([work(new Context(engine)), stopped]);
+  } catch (error) {
+    failure ??= { error };
+  }
+
+  bar?.stop();
+  const report = await engine?.close(statusOf(failure));
+  // An action that nobody awaited is cancelled by the close, and its rejection is seen a turn later.
+  await nextTurn();
+  if (reportPath !== undefined) {
+    const unstarted = {
+      version: 1,
+      id: '',
+      name,
+      wallMs: Math.round(performance.now() - startedAt),
+      stages: [],
+    } as const;
+    await writeReport(reportPath, { ...(report ?? unstarted), status: statusOf(failure) } satisfies RunReport);
+  }
+  if (failure) throw failure.error;
+}
+
+/** Reports each way in which a run can end other than by `work` settling. */
+function watchProcess(fail: (error: unknown) => void): void {
+  void interruption().then(() => fail(interrupted()));
+  process.on('uncaughtException', fail);
+  process.on('unhandledRejection', (error) => {
+    const forgotten =
+      'The job returned while an action was still running, so it was cancelled. Add the missing "await".';
+    fail(isCancellation(error) ? new BrasaError('user-code', forgotten) : error);
+  });
+  process.once('beforeExit', () =>
+    fail(new BrasaError('user-code', 'The job awaits a promise that can never settle.')),
+  );
+}
+
+function statusOf(failure: Failure): JobStatus {
+  if (!failure) return 'succeeded';
+  return isCancellation(failure.error) ? 'cancelled' : 'failed';
+}
+
+function isCancellation(error: unknown): boolean {
+  return error instanceof BrasaError && error.code === 'cancelled';
+}
+
+function notice(message: string): void {
+  process.stderr.write(`${message}\n`);
+}

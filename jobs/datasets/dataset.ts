@@ -1,0 +1,21 @@
+import { type Column, floor, rand } from 'brasa';
+
+export interface DatasetOptions {
+  readonly scale: number;
+  readonly seed: number;
+  readonly output: string;
+}
+
+export interface Dice {
+  /** From 0 up to, but not including, 1. */
+  fraction(): Column;
+  /** A whole number from `low` to `high`, both included. */
+  between(low: number, high: number): Column;
+}
+
+/** Random columns, each independent of the others. */
+export function dice(seed: number): Dice {
+  let columns = 0;
+  const fraction = (): Column => rand(seed * 1000 + columns++);
+  return { fraction, between: (low, high) => floor(fraction().mul(high - low + 1)).add(low) };
+}

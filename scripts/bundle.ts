@@ -21,7 +21,7 @@ export async function bundle(): Promise<void> {
   const { dependencies } = JSON.parse(await readFile(join(root, 'package.json'), 'utf8'));
   const { outputFiles } = await build({
     absWorkingDir: root,
-    entryPoints: Object.fromEntries(Object.entries(ENTRIES).filter(([, path]) => existsSync(join(root, path)))),
+    entryPoints: Object.fromEntries(Object.entries(ENTRIES).filter(([, path]) => buildable(path))),
     outdir: dist,
     bundle: true,
     splitting: true,
@@ -42,6 +42,11 @@ export async function bundle(): Promise<void> {
   for (const name of await readdir(dist)) {
     if (/\.js(\.map)?$/.test(name) && !files.has(name)) await rm(join(dist, name), { force: true });
   }
+}
+
+function buildable(entry: string): boolean {
+  const needs = entry === ENTRIES.cli ? ['src/index.ts', 'src/api/engine.ts', 'src/actors/start-role.ts'] : [];
+  return [entry, ...needs].every((path) => existsSync(join(root, path)));
 }
 
 async function replace(name: string, text: string): Promise<void> {

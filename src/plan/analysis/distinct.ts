@@ -1,0 +1,37 @@
+import { BIGINT, BOOLEAN } from '../../base/data-type.js';
+import { sql } from '../../kernel/sql.js';
+import { call, literal } from '../build-scalar.js';
+import { newAttribute, type Plan } from '../logical.js';
+import type { QueryOf } from '../query.js';
+import { reference, type WindowCall } from '../scalar.js';
+import { aggregateItems, plainKey } from './aggregate.js';
+import { Binder } from './binder.js';
+import type { AnalysisHost } from './host.js';
+import { wholeColumns } from './projection.js';
+import type { Scope } from './scope.js';
+
+export function distinctRows(scope: Scope): Scope {
+  const items = scope.columns.map((column) => ({ name: column.name, value: reference(column.attribute), column }));
+  if (items.length === 0) return { ...scope, plan: { kind: 'limit', input: scope.plan, count: 1, offset: 0 } };
+  return aggregateItems(scope.plan, items.map(plainKey), items);
+}
+
+/** Keeps the first row of each key, in the input's order. */
+export function dropDuplicates(scope: Scope, { columns }: QueryOf<'distinct'>, host: AnalysisHost): Scope {
+  if (!columns) return distinctRows(scope);
+  const partitionBy = wholeColumns(scope, columns, 'dropDuplicates').map((column) => reference(column.attribute));
+  const binder = new Binder(scope, host);
+  const over = { partitionBy, orderBy: [{ value: reference(binder.rowToken()), descending: false, nullsFirst: true }] };
+  const column = newAttribute('copy', BIGINT);
+  const value: WindowCall = {
+    kind: 'window',
+    name: 'rowNumber',
+    args: [],
+    template: [sql`row_number()`],
+    type: BIGINT,
+    over,
+  };
+  const numbered: Plan = { kind: 'window', input: binder.plan, partitionBy, functions: [{ column, value }] };
+  const condition = call('eq', BOOLEAN, { total: true })`${reference(column)} = ${literal('1', BIGINT)}`;
+  return { plan: { kind: 'filter', input: numbered, condition }, columns: scope.columns, hidden: [] };
+}

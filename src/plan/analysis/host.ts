@@ -1,0 +1,17 @@
+import type { Field } from '../../base/data-type.js';
+import type { Session } from '../../kernel/kernel.js';
+import type { Literal } from '../expression.js';
+import type { Query, QueryOf } from '../query.js';
+import type { NamedColumn } from './scope.js';
+
+/** What analysis needs from the world outside the query. */
+export interface AnalysisHost {
+  readonly timeZone: string;
+  readonly nowMs: number;
+  describeSource(read: QueryOf<'read'>): Promise<{ readonly label: string; readonly schema: readonly Field[] }>;
+  /** The columns of a frame whose rows are held already: rows from the driver, or a filled cache. */
+  storedColumns(query: Query): Promise<readonly NamedColumn[] | undefined>;
+  /** Runs a query of one column. A pivot needs its values before its columns are known. */
+  literals(query: Query): Promise<Literal[]>;
+  withKernel<T>(work: (session: Session) => Promise<T>): Promise<T>;
+}

@@ -1,0 +1,61 @@
+import type { Field } from '../base/data-type.js';
+import type { Expression } from './expression.js';
+import type { SourceSpec } from './source.js';
+
+export type JoinType = 'inner' | 'left' | 'right' | 'full' | 'semi' | 'anti' | 'cross';
+
+/** What the user asked for, one node for each DataFrame. Analysis turns it into a logical plan. */
+export type Query = Step & {
+  /** Identifies the DataFrame, for `df.col(name)`. */
+  readonly frame: number;
+};
+
+export type Step =
+  | { readonly kind: 'read'; readonly source: SourceSpec }
+  | { readonly kind: 'rows'; readonly schema: readonly Field[]; readonly rows: readonly (readonly unknown[])[] }
+  | { readonly kind: 'range'; readonly start: number; readonly step: number; readonly count: number }
+  | Unary<'select', { columns: readonly Expression[] }>
+  | Unary<'withColumns', { columns: readonly (readonly [string, Expression])[] }>
+  | Unary<'drop', { columns: readonly Expression[] }>
+  | Unary<'rename', { from: string; to: string }>
+  | Unary<'renameAll', { names: readonly string[] }>
+  /** With no name, it only gives the input a frame of its own. */
+  | Unary<'alias', { name?: string }>
+  | Unary<'broadcast', unknown>
+  | Unary<'filter', { condition: Expression }>
+  | Unary<'aggregate', Grouping & { aggregates: readonly Expression[] }>
+  | Unary<'sort', { keys: readonly Expression[] }>
+  | Unary<'limit', { count: number | null; offset: number }>
+  | Unary<'distinct', { columns?: readonly Expression[] }>
+  | Unary<'repartition', { count?: number; keys: readonly Expression[] }>
+  | Unary<'coalesce', { count: number }>
+  | Unary<'fillNull', { values: readonly (readonly [string | null, Expression])[]; strict: boolean }>
+  | Unary<'dropNull', { columns?: readonly Expression[]; keepWith: number | 'all' }>
+  | Unary<'describe', { columns: readonly Expression[] }>
+  | Binary<'join', { type: JoinType; on: { names: readonly string[] } | { condition: Expression } }>
+  | Binary<'union', { match: 'position' | 'name' | 'name-or-null' }>
+  | Binary<'intersect' | 'except', { all: boolean }>;
+
+export interface Grouping {
+  readonly keys: readonly Expression[];
+  readonly sets?: 'rollup' | 'cube';
+  readonly pivot?: { readonly column: Expression; readonly values?: readonly Expression[] };
+}
+
+type Unary<Kind, Rest> = { readonly kind: Kind; readonly input: Query } & Readonly<Rest>;
+type Binary<Kind, Rest> = Kind extends string
+  ? { readonly kind: Kind; readonly left: Query; readonly right: Query } & Readonly<Rest>
+  : never;
+
+export type QueryOf<Kind extends Step['kind']> = Extract<Query, { kind: Kind }>;
+
+let frames = 0;
+
+export function newQuery<S extends Step>(step: S): S & Query {
+  return { ...step, frame: ++frames } as S & Query;
+}
+
+export function queryInputs(query: Query): Query[] {
+  if ('input' in query) return [query.input];
+  return 'left' in query ? [query.left, query.right] : [];
+}

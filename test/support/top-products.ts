@@ -5,7 +5,7 @@ import { oracle } from './oracle.js';
 type Rows = Record<string, any>[];
 
 /** A CSV file, or the part files of a folder. */
-function csvFiles(path: string): string {
+export function csvFiles(path: string): string {
   return existsSync(path) && statSync(path).isDirectory() ? join(path, '*.csv') : path;
 }
 

@@ -1,0 +1,25 @@
+export interface DataOptions {
+  /** Multiplies the size of generated data. */
+  readonly scale: number;
+  /** A folder of real invoices, with orders.csv and order_items.csv. */
+  readonly invoices?: string;
+}
+
+export interface Paths {
+  readonly input: string;
+  /** An empty folder, for the run's result. */
+  readonly output: string;
+}
+
+/** One question, put to every engine that has a program for it. */
+export interface Case {
+  readonly name: string;
+  /** Makes or finds the input folder, or says why the case cannot run. */
+  prepare(options: DataOptions): Promise<{ readonly input: string } | { readonly skipped: string }>;
+  /** What follows `brasa submit`. */
+  job(paths: Paths): readonly string[];
+  /** The same question as each peer's source text, by the peer's name. */
+  readonly peers: Readonly<Record<string, (paths: Paths) => string>>;
+  /** Reads a result, in a form and an order in which right answers are equal. */
+  answer(output: string): Promise<readonly unknown[]>;
+}

@@ -1,0 +1,24 @@
+import type { Child } from '../test/support/child.js';
+import type { Case, Paths } from './case.js';
+
+/** Brasa in one of its modes, or a peer. */
+export interface Engine {
+  readonly name: string;
+  supports(benchCase: Case): boolean;
+  /** Installs and starts whatever outlives a run. None of that is timed. */
+  start(cores: number): Promise<StartedEngine>;
+}
+
+export interface StartedEngine {
+  readonly version: string;
+  /** Standing processes, whose memory counts towards each run's. */
+  readonly servers: readonly Child[];
+  launch(benchCase: Case, paths: Paths): Run;
+  stop(): Promise<void>;
+}
+
+export interface Run {
+  readonly child: Child;
+  /** The time without the process's start-up, by the engine's own clock. Called once the process has succeeded. */
+  queryMs(): number;
+}

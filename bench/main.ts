@@ -1,0 +1,59 @@
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { availableParallelism, cpus, totalmem } from 'node:os';
+import { dirname } from 'node:path';
+import setUp from '../test/support/global-setup.js';
+import { folderBytes } from './data.js';
+import type { StartedEngine } from './engine.js';
+import { measure } from './measure.js';
+import { parseOptions } from './options.js';
+import { type EngineResult, formatTable, megabytes, summarise } from './summary.js';
+
+// npm moves to the package's folder, but relative paths are meant from where the user stands.
+process.chdir(process.env.INIT_CWD ?? '.');
+const options = parseOptions();
+const { runs, cores, scale, json } = options;
+const machine = {
+  cpu: cpus()[0]?.model,
+  cores: availableParallelism(),
+  memoryBytes: totalmem(),
+  platform: `${process.platform}-${process.arch}`,
+  node: process.version,
+};
+
+const tearDown = await setUp();
+const started = new Map<string, StartedEngine>();
+try {
+  for (const engine of options.engines) started.set(engine.name, await engine.start(cores));
+  const versions = [...new Set([...started.values()].map(({ version }) => version))];
+  console.log(`${versions.join(', ')}, Node ${machine.node}; ${cores} of ${machine.cores} cores, ${machine.cpu}`);
+  console.log(`Median (least-most) of ${runs} runs, after one that is not counted.`);
+
+  const cases: { name: string; inputBytes: number; engines: EngineResult[] }[] = [];
+  for (const benchCase of options.cases) {
+    const able = options.engines.filter((engine) => engine.supports(benchCase)).map(({ name }) => name);
+    const data = able.length > 0 ? await benchCase.prepare(options) : { skipped: 'none of these engines runs it' };
+    if ('skipped' in data) {
+      console.log(`\n${benchCase.name}: skipped, since ${data.skipped}.`);
+      continue;
+    }
+    const inputBytes = folderBytes(data.input);
+    console.log(`\n${benchCase.name}, ${megabytes(inputBytes)}\n`);
+    const contenders = new Map([...started].filter(([name]) => able.includes(name)));
+    const engines = summarise(await measure(benchCase, data.input, contenders, runs));
+    console.log(formatTable(engines));
+    cases.push({ name: benchCase.name, inputBytes, engines });
+  }
+
+  const results = { version: 1, date: new Date().toISOString(), machine, versions, cores, scale, runs, cases };
+  mkdirSync(dirname(json), { recursive: true });
+  writeFileSync(json, `${JSON.stringify(results, null, 2)}\n`);
+  console.log(`\nWrote ${json}`);
+} catch (error) {
+  console.error(`error: ${error instanceof Error ? error.message : error}`);
+  process.exitCode = 1;
+} finally {
+  for (const engine of started.values()) await engine.stop();
+  await tearDown();
+}
+// An engine that failed to start may have left a server running, which exiting ends.
+process.exit();

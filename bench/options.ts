@@ -1,0 +1,50 @@
+import { join } from 'node:path';
+import { Command, InvalidArgumentError } from 'commander';
+import { cacheDir } from '../test/support/paths.js';
+import type { Case, DataOptions } from './case.js';
+import type { Engine } from './engine.js';
+import { CASES, ENGINES } from './registry.js';
+
+export interface BenchOptions extends DataOptions {
+  readonly cases: readonly Case[];
+  readonly engines: readonly Engine[];
+  readonly runs: number;
+  readonly cores: number;
+  readonly json: string;
+}
+
+export function parseOptions(): BenchOptions {
+  const flags = new Command('npm run bench --')
+    .description('Times Brasa beside its peers, and checks that their answers agree.')
+    .option('--cases <names>', `Some of ${names(CASES)} (default: all)`, someOf(CASES))
+    .option('--engines <names>', `Some of ${names(ENGINES)} (default: all)`, someOf(ENGINES))
+    .option('--scale <n>', 'Multiplies the size of generated data', positive(Number.isFinite, 'number'), 1)
+    .option('--runs <n>', 'Timed runs of each engine', positive(Number.isInteger, 'whole number'), 5)
+    .option('--cores <n>', 'Cores that each engine is told to use', positive(Number.isInteger, 'whole number'), 2)
+    .option('--invoices <dir>', 'A folder of real invoices, with orders.csv and order_items.csv')
+    .option('--json <file>', 'Where to write the results', join(cacheDir, 'bench', 'results.json'))
+    .parse()
+    .opts<BenchOptions>();
+  return { ...flags, cases: flags.cases ?? CASES, engines: flags.engines ?? ENGINES };
+}
+
+function names(all: readonly { name: string }[]): string {
+  return all.map(({ name }) => name).join(',');
+}
+
+function someOf<Item extends { name: string }>(all: readonly Item[]): (text: string) => Item[] {
+  return (text) => {
+    const wanted = new Set(text.split(','));
+    const chosen = all.filter(({ name }) => wanted.has(name));
+    if (chosen.length < wanted.size) throw new InvalidArgumentError(`Choose from ${names(all)}.`);
+    return chosen;
+  };
+}
+
+function positive(isValid: (value: number) => boolean, kind: string): (text: string) => number {
+  return (text) => {
+    const value = Number(text);
+    if (!isValid(value) || value <= 0) throw new InvalidArgumentError(`It must be a ${kind} above 0.`);
+    return value;
+  };
+}

@@ -4,7 +4,8 @@ import { defineConfig } from 'vitest/config';
 export default defineConfig(({ mode }) => ({
   resolve: { alias: { brasa: fileURLToPath(new URL('src/index.ts', import.meta.url)) } },
   test: {
-    include: ['test/**/*.test.ts'],
+    // The install tests reach the npm registry, so they run only when asked for.
+    include: mode === 'install' ? ['test/install/*.test.ts'] : ['test/**/*.test.ts', '!test/install/**'],
     globalSetup: ['test/support/global-setup.ts'],
     env: { BRASA_TEST_SERVERS: mode === 'quick' ? 'off' : 'on' },
     // These only end a hang: no test is timed, and the machine may be busy.

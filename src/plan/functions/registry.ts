@@ -1,30 +1,40 @@
 import { BrasaError } from '../../base/errors.js';
 import type { CallOptions } from '../expression.js';
 import type { Scalar } from '../scalar.js';
+import { access } from './access.js';
 import { aggregates } from './aggregates.js';
 import { arithmetic } from './arithmetic.js';
+import { arrays } from './arrays.js';
 import { comparisons } from './comparisons.js';
 import { conditionals } from './conditionals.js';
+import { dates } from './dates.js';
 import type { BindContext } from './definition.js';
 import { hashes } from './hashes.js';
+import { maps } from './maps.js';
 import { maths } from './maths.js';
 import { patterns } from './patterns.js';
 import { random } from './random.js';
 import { statistics } from './statistics.js';
 import { strings } from './strings.js';
+import { timestamps } from './timestamps.js';
 import { windows } from './windows.js';
 
 const FAMILIES = [
+  access,
   aggregates,
   arithmetic,
+  arrays,
   comparisons,
   conditionals,
+  dates,
   hashes,
+  maps,
   maths,
   patterns,
   random,
   statistics,
   strings,
+  timestamps,
   windows,
 ];
 

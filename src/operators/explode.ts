@@ -1,0 +1,19 @@
+import { castSql, sql } from '../kernel/sql.js';
+import { printScalar } from '../plan/print-scalar.js';
+import { columnSql, scalarSql } from '../plan/render-scalar.js';
+import type { OperatorDefinition } from './operator.js';
+import { as } from './select.js';
+
+export const explode: OperatorDefinition<'explode'> = {
+  name: () => 'Explode',
+  detail: ({ array }) => printScalar(array),
+  async open({ input, array, outer, element, position }, task) {
+    const elements = outer ? sql`CASE WHEN len(items) > 0 THEN items ELSE [NULL] END` : sql`items`;
+    const list = [
+      ...input.columns.map(columnSql),
+      as(sql`unnest(${elements})`, element),
+      ...(position ? [as(castSql(sql`unnest(range(len(items)))`, position.type), position)] : []),
+    ];
+    return sql`SELECT ${list} FROM (SELECT *, ${scalarSql(array)} AS items FROM (${await task.open(input)}))`;
+  },
+};

@@ -1,0 +1,10 @@
+import { sql } from '../kernel/sql.js';
+import { printColumns } from '../plan/print-scalar.js';
+import type { OperatorDefinition } from './operator.js';
+import { columnList } from './select.js';
+
+export const project: OperatorDefinition<'project'> = {
+  name: () => 'Project',
+  detail: ({ keep, add }) => printColumns(keep, add),
+  open: async ({ input, keep, add }, task) => sql`SELECT ${columnList(keep, add)} FROM (${await task.open(input)})`,
+};

@@ -1,0 +1,35 @@
+import { aggregate } from './aggregate.js';
+import { explode } from './explode.js';
+import { filter } from './filter.js';
+import { join } from './join.js';
+import { limit } from './limit.js';
+import type { Operator, OperatorDefinition } from './operator.js';
+import { project } from './project.js';
+import { range } from './range.js';
+import { read } from './read.js';
+import { scan } from './scan.js';
+import { sort } from './sort.js';
+import { token } from './token.js';
+import { union } from './union.js';
+import { topRanks, window } from './window.js';
+
+const OPERATORS: { readonly [Kind in Operator['kind']]: OperatorDefinition<Kind> } = {
+  aggregate,
+  explode,
+  filter,
+  join,
+  limit,
+  project,
+  range,
+  read,
+  scan,
+  sort,
+  token,
+  topRanks,
+  union,
+  window,
+};
+
+export function definitionOf(operator: Operator): OperatorDefinition<Operator['kind']> {
+  return OPERATORS[operator.kind] as OperatorDefinition<Operator['kind']>;
+}

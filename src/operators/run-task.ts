@@ -1,0 +1,30 @@
+import type { Kernel } from '../kernel/kernel.js';
+import { sql } from '../kernel/sql.js';
+import { TaskQuery } from './open-task.js';
+import type { TaskBody } from './operator.js';
+import { startProfile } from './profile.js';
+import type { TaskOutput, TaskRun } from './task.js';
+import { writeOutput } from './write-output.js';
+
+/** A bucket whose file the kernel closed early would get a second file. */
+const SETTINGS = sql`SET partitioned_write_max_open_files = 100000; SET max_expression_depth = 10000`;
+
+/** Runs one attempt as one kernel query. The kernel must run nothing else meanwhile. */
+export async function runTask(run: TaskRun, kernel: Kernel, signal: AbortSignal): Promise<TaskOutput> {
+  const { worker, partition, attemptId, scratchDir, threads, memoryBytes } = run;
+  const body = run.body as TaskBody;
+  await kernel.setLimits({ threads, memoryBytes });
+  return kernel.session(async (session) => {
+    await session.run(SETTINGS);
+    const environment = { session, worker, partition, attemptId, scratchDir, signal };
+    const task = new TaskQuery(run.inputs, environment);
+    const query = await task.open(body.root);
+    if (task.needsOneThread) await kernel.setLimits({ threads: 1, memoryBytes });
+    const readProfile = await startProfile(session, scratchDir);
+    const written = await writeOutput(body, query, run.outputDir, environment).catch(async (error) => {
+      throw await task.diagnose(error);
+    });
+    const { textRows, spillBytes } = await readProfile();
+    return { ...written, rowsIn: task.knownRowsIn + textRows, spillBytes };
+  }, signal);
+}

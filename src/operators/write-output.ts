@@ -1,0 +1,68 @@
+import { join, relative, sep } from 'node:path';
+import { must } from '../base/errors.js';
+import type { TaskEnvironment } from '../connectors/connector.js';
+import { loadConnector } from '../connectors/registry.js';
+import type { Session } from '../kernel/kernel.js';
+import { identifier, type Sql, sql, text } from '../kernel/sql.js';
+import { columnSql, scalarSql } from '../plan/render-scalar.js';
+import type { Scalar } from '../plan/scalar.js';
+import { BLOCK_OPTIONS, blockColumns, totalRows } from './block-format.js';
+import type { TaskBody } from './operator.js';
+import type { TaskOutput, WrittenBlock } from './task.js';
+
+type Written = Pick<TaskOutput, 'blocks' | 'receipt' | 'rowsOut'>;
+
+/** Runs the task's query, and puts its rows where the stage wants them. */
+export async function writeOutput(
+  { root, output }: TaskBody,
+  query: Sql,
+  outputDir: string,
+  environment: TaskEnvironment,
+): Promise<Written> {
+  const { session } = environment;
+  switch (output.kind) {
+    case 'blocks': {
+      const blocks = await writeBlocks(session, blockColumns(root.columns), query, output.bucket, outputDir);
+      return { blocks, rowsOut: totalRows(blocks) };
+    }
+    case 'sink': {
+      const writer = must((await loadConnector(output.writer)).writer, 'a writer');
+      const named = output.columns.map((column) => sql`${columnSql(column)} AS ${identifier(column.name)}`);
+      const { rows, receipt } = await writer.write(output.settings, sql`SELECT ${named} FROM (${query})`, environment);
+      return { blocks: [], receipt, rowsOut: rows };
+    }
+    case 'probe': {
+      const rows = (await session.rows(query)).map((row) => Object.values(row));
+      return { blocks: [], receipt: rows, rowsOut: rows.length };
+    }
+  }
+}
+
+interface CopiedFile {
+  readonly filename: string;
+  readonly count: number;
+  readonly file_size_bytes: number;
+  readonly partition_keys: ReadonlyMap<string, string> | null;
+}
+
+async function writeBlocks(
+  session: Session,
+  columns: Sql,
+  query: Sql,
+  bucket: Scalar | undefined,
+  dir: string,
+): Promise<WrittenBlock[]> {
+  const copy = bucket
+    ? sql`(SELECT ${columns}, ${scalarSql(bucket)} AS b FROM (${query})) TO ${text(dir)} (PARTITION_BY (b),`
+    : sql`(SELECT ${columns} FROM (${query})) TO ${text(join(dir, 'rows.parquet'))} (`;
+  const files = await session.rows<CopiedFile>(sql`COPY ${copy} ${BLOCK_OPTIONS}, RETURN_STATS)`);
+  return files
+    .filter((file) => file.count > 0)
+    .map((file) => ({
+      bucket: Number(file.partition_keys?.get('b') ?? 0),
+      file: relative(dir, file.filename).replaceAll(sep, '/'),
+      rows: file.count,
+      bytes: file.file_size_bytes,
+    }))
+    .sort((a, b) => a.bucket - b.bucket);
+}

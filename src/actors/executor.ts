@@ -1,0 +1,159 @@
+import { toFault } from '../base/errors.js';
+import { HEARTBEAT_MS } from '../scheduler/limits.js';
+import type { ExecutorInfo, ExecutorOrder, ExecutorReport, Launch, Outcome } from '../scheduler/messages.js';
+import { Actor, type Surroundings } from './actor.js';
+import { Leases } from './leases.js';
+import { Post } from './post.js';
+import {
+  type ExecutorBeat,
+  SCHEDULER_BEAT_MS,
+  SCHEDULER_BEATS_TO_DIE,
+  type SchedulerBeat,
+  SUBJECTS,
+} from './protocol.js';
+
+/** An executor's disk and slots. */
+export interface Workshop {
+  /** Settles only once the attempt has stopped. */
+  attempt(launch: Launch, width: number, signal: AbortSignal): Promise<Outcome>;
+  removeStages(job: string, stages: readonly number[]): Promise<void>;
+  removeJob(job: string): Promise<void>;
+}
+
+interface Held {
+  readonly launch: Launch;
+  readonly scheduler: string;
+  readonly abort: AbortController;
+  /** Set once it has its slots. */
+  running?: { readonly width: number; readonly over: Promise<void> };
+}
+
+type Message =
+  | { readonly kind: 'order'; readonly order: ExecutorOrder; readonly from: string }
+  | { readonly kind: 'over'; readonly held: Held; readonly outcome: Outcome; readonly ms: number }
+  | { readonly kind: 'job-removed'; readonly job: string; readonly scheduler: string }
+  | { readonly kind: 'scheduler-beat'; readonly beat: SchedulerBeat }
+  | { readonly kind: 'heartbeat' }
+  | { readonly kind: 'check-jobs' };
+
+/** Has the last word on its slots: what several schedulers send beyond them waits here. */
+export class ExecutorActor extends Actor<Message> {
+  private readonly post: Post<ExecutorOrder, ExecutorReport>;
+  /** In order of arrival. */
+  private readonly held = new Map<string, Held>();
+  private readonly jobs = new Leases();
+  private freeSlots: number;
+
+  constructor(
+    world: Surroundings,
+    private readonly info: ExecutorInfo,
+    private readonly workshop: Workshop,
+  ) {
+    super(world);
+    this.freeSlots = info.slots;
+    this.post = new Post(world, info.id, (order, from) => this.tell({ kind: 'order', order, from }));
+    this.onHalt(() => this.post.close());
+    this.listen(SUBJECTS.rollCall, () => ({ kind: 'heartbeat' }));
+    this.listen(SUBJECTS.schedulers, (beat: SchedulerBeat) => ({ kind: 'scheduler-beat', beat }));
+    this.repeat(HEARTBEAT_MS, { kind: 'heartbeat' });
+    this.repeat(SCHEDULER_BEAT_MS, { kind: 'check-jobs' });
+    this.tell({ kind: 'heartbeat' });
+  }
+
+  /** Stops its attempts, then tells the schedulers, which run them elsewhere without waiting for silence. */
+  async stop(): Promise<void> {
+    this.halt();
+    const all = [...this.held.values()];
+    for (const { abort } of all) abort.abort();
+    await Promise.all(all.map(({ running }) => running?.over));
+    this.announce({ kind: 'leaving', executor: this.info.id });
+  }
+
+  protected receive(message: Message): void {
+    switch (message.kind) {
+      case 'order':
+        this.obey(message.order, message.from);
+        break;
+      case 'over':
+        this.finish(message.held, message.outcome, message.ms);
+        break;
+      case 'job-removed':
+        this.post.send(message.scheduler, { kind: 'job-ended', job: message.job, executor: this.info.id });
+        break;
+      case 'scheduler-beat':
+        for (const job of message.beat.jobs) if (this.jobs.has(job)) this.jobs.renew(job);
+        break;
+      case 'heartbeat':
+        this.announce({ kind: 'heartbeat', executor: this.info, attempts: [...this.held.keys()] });
+        break;
+      case 'check-jobs':
+        if (!this.world.bus.connected) break;
+        for (const [job] of this.jobs.tick(SCHEDULER_BEATS_TO_DIE)) {
+          this.world.log.warn({ job }, 'job abandoned by its scheduler');
+          void this.endJob(job);
+        }
+        break;
+    }
+    for (const held of this.held.values()) if (!held.running && this.freeSlots > 0) this.start(held);
+  }
+
+  private obey(order: ExecutorOrder, scheduler: string): void {
+    switch (order.kind) {
+      case 'launch':
+        this.jobs.renew(order.launch.job);
+        this.held.set(order.launch.attempt, { launch: order.launch, scheduler, abort: new AbortController() });
+        break;
+      case 'cancel':
+        this.cancel(this.held.get(order.attempt));
+        break;
+      case 'remove-stages':
+        this.workshop.removeStages(order.job, order.stages).catch(() => {});
+        break;
+      case 'end-job':
+        void this.endJob(order.job).then(() => this.tell({ kind: 'job-removed', job: order.job, scheduler }));
+        break;
+    }
+  }
+
+  private start(held: Held): void {
+    const { clock } = this.world;
+    const width = Math.min(held.launch.width, this.freeSlots);
+    const began = clock.now();
+    this.freeSlots -= width;
+    const over = this.workshop
+      .attempt(held.launch, width, held.abort.signal)
+      .catch((error): Outcome => ({ kind: 'failed', fault: toFault(error) }))
+      .then((outcome) => this.tell({ kind: 'over', held, outcome, ms: clock.now() - began }));
+    held.running = { width, over };
+  }
+
+  private cancel(held: Held | undefined): void {
+    held?.abort.abort();
+    if (held && !held.running) this.finish(held, this.stopped(), 0);
+  }
+
+  private finish({ launch, scheduler, running, abort }: Held, result: Outcome, ms: number): void {
+    const { attempt } = launch;
+    const outcome = abort.signal.aborted ? this.stopped() : result;
+    this.held.delete(attempt);
+    this.freeSlots += running?.width ?? 0;
+    this.post.send(scheduler, { kind: 'attempt-over', attempt, outcome, ms });
+    this.world.log.info({ attempt, outcome: outcome.kind, ms: Math.round(ms) }, 'attempt over');
+  }
+
+  private async endJob(job: string): Promise<void> {
+    this.jobs.end(job);
+    const its = [...this.held.values()].filter(({ launch }) => launch.job === job);
+    for (const held of its) this.cancel(held);
+    await Promise.all(its.map(({ running }) => running?.over));
+    await this.workshop.removeJob(job).catch(() => {});
+  }
+
+  private stopped(): Outcome {
+    return { kind: 'lost', reason: `Worker ${this.info.id} stopped it.` };
+  }
+
+  private announce(report: ExecutorBeat['report']): void {
+    this.world.bus.publish(SUBJECTS.executors, { from: this.info.id, versions: this.world.versions, report });
+  }
+}

@@ -1,0 +1,86 @@
+import type { AttemptEnd } from '../scheduler/messages.js';
+import type { StageSpec } from '../scheduler/stage.js';
+import type { Clock } from './clock.js';
+import type { AttemptReport, StageProgress, StageReport } from './job.js';
+
+interface Entry extends StageReport {
+  readonly attempts: AttemptReport[];
+  readonly tasks: number;
+  readonly done: Set<number>;
+  running: number;
+}
+
+/** The driver's record of every attempt, from which come the progress and the run report. */
+export class Ledger {
+  private readonly began: number;
+  private readonly stages = new Map<number, Entry>();
+  private readonly unreleased = new Set<Entry>();
+  private readonly running = new Map<string, { stage: Entry; index: number; report: AttemptReport }>();
+  private changed = false;
+
+  constructor(private readonly clock: Clock) {
+    this.began = clock.now();
+  }
+
+  get elapsedMs(): number {
+    return Math.round(this.clock.now() - this.began);
+  }
+
+  addStage({ id, operators, tasks }: StageSpec): void {
+    const reads = tasks.flatMap((task) => task.inputs.flatMap((input) => (input.kind === 'blocks' ? input.reads : [])));
+    const inputs = [...new Set(reads.map((read) => read.stage))];
+    const entry: Entry = { id, operators, inputs, attempts: [], tasks: tasks.length, done: new Set(), running: 0 };
+    this.stages.set(id, entry);
+    this.unreleased.add(entry);
+    this.changed = true;
+  }
+
+  release(id: number): void {
+    const entry = this.stages.get(id);
+    if (entry) this.unreleased.delete(entry);
+  }
+
+  start(attempt: string, stageId: number, partition: number, worker: string): void {
+    const stage = this.stages.get(stageId);
+    if (!stage) return;
+    const nothing = { rowsIn: 0, rowsOut: 0, ms: 0, bytesOut: 0, spillBytes: 0 };
+    // It stays `cancelled` if the job ends first.
+    const report: AttemptReport = { partition, worker, status: 'cancelled', ...nothing, startMs: this.elapsedMs };
+    this.running.set(attempt, { stage, index: stage.attempts.push(report) - 1, report });
+    stage.running++;
+    this.changed = true;
+  }
+
+  end(attempt: string, end: AttemptEnd): void {
+    const found = this.running.get(attempt);
+    if (!found) return;
+    const { stage, index, report } = found;
+    this.running.delete(attempt);
+    stage.attempts[index] = { ...report, ...end, ms: Math.round(end.ms ?? this.elapsedMs - report.startMs) };
+    stage.running--;
+    if (end.status === 'succeeded') stage.done.add(report.partition);
+    this.changed = true;
+  }
+
+  /** The stages not yet released, if anything has happened since the last call. */
+  freshProgress(): StageProgress[] | undefined {
+    if (!this.changed) return undefined;
+    this.changed = false;
+    return [...this.unreleased].map(({ id, operators, tasks, running, done }) => ({
+      id,
+      operators,
+      tasks,
+      running,
+      done: done.size,
+    }));
+  }
+
+  report(): StageReport[] {
+    return [...this.stages.values()].map(({ id, operators, inputs, attempts }) => ({
+      id,
+      operators,
+      inputs,
+      attempts,
+    }));
+  }
+}

@@ -1,0 +1,60 @@
+import { randomBytes } from 'node:crypto';
+import type { ExecutorReport } from '../scheduler/messages.js';
+
+export const PROTOCOL_VERSION = 1;
+
+export interface Versions {
+  readonly protocol: number;
+  readonly kernel: string;
+}
+
+/** These subjects, and the `from` and `versions` of what they carry, stay the same in every protocol version. */
+export const SUBJECTS = {
+  /** Executors say that they live, to every scheduler. */
+  executors: 'brasa.executors',
+  /** Schedulers say that they live, and which jobs do. */
+  schedulers: 'brasa.schedulers',
+  /** A new scheduler asks every executor for a heartbeat now. */
+  rollCall: 'brasa.roll-call',
+  /** Answered by standing schedulers, with a `Greeting`. */
+  findScheduler: 'brasa.find-scheduler',
+} as const;
+
+export interface Greeting {
+  readonly from: string;
+  readonly versions: Versions;
+}
+
+export interface ExecutorBeat extends Greeting {
+  readonly report: Extract<ExecutorReport, { kind: 'heartbeat' | 'leaving' }>;
+}
+
+export interface SchedulerBeat extends Greeting {
+  readonly jobs: readonly string[];
+}
+
+/** How long a new scheduler listens before it trusts that it has heard every executor. */
+export const ROLL_CALL_MS = 100;
+export const SCHEDULER_BEAT_MS = 1000;
+/** Beats missed before a scheduler, and with it each of its jobs, is taken for gone. */
+export const SCHEDULER_BEATS_TO_DIE = 10;
+
+export function inboxSubject(address: string): string {
+  return `brasa.actor.${address}`;
+}
+
+/** Served by a driver. NATS says at once when nobody serves it, which tells a dead driver from a busy one. */
+export function presenceSubject(job: string): string {
+  return `brasa.driver.${job}`;
+}
+
+export function newAddress(prefix: string, bytes = 6): string {
+  return `${prefix}-${randomBytes(bytes).toString('hex')}`;
+}
+
+/** Why two peers cannot work together, if they cannot. */
+export function versionClash(peer: string, theirs: Versions, self: string, ours: Versions): string | undefined {
+  if (theirs.protocol === ours.protocol && theirs.kernel === ours.kernel) return undefined;
+  const shown = ({ protocol, kernel }: Versions): string => `protocol ${protocol} and DuckDB ${kernel}`;
+  return `${peer} has ${shown(theirs)}, but ${self} has ${shown(ours)}. Install the same version of Brasa on both.`;
+}

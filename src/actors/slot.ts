@@ -1,0 +1,25 @@
+import type { Fault } from '../base/errors.js';
+import type { TaskOutput, TaskRun } from '../operators/task.js';
+
+/** Runs one task at a time, on a kernel that stays warm. */
+export interface Slot {
+  readonly alive: boolean;
+  /** Settles only once the task has stopped. */
+  run(task: TaskRun, signal: AbortSignal): Promise<TaskOutput>;
+  close(): Promise<void>;
+}
+
+export interface Slots {
+  run(task: TaskRun, userCode: boolean, signal: AbortSignal): Promise<TaskOutput>;
+}
+
+export type ToSlot =
+  | { readonly kind: 'run'; readonly task: TaskRun }
+  | { readonly kind: 'cancel' }
+  /** User code is about to run, and may never give the event loop back. */
+  | { readonly kind: 'watch-parent' };
+
+export type FromSlot =
+  | { readonly kind: 'ready' }
+  | { readonly kind: 'done'; readonly output: TaskOutput }
+  | { readonly kind: 'failed'; readonly fault: Fault };

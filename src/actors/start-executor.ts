@@ -1,0 +1,33 @@
+import type { Bus } from '../bus/bus.js';
+import { Fetcher } from '../shuffle/fetcher.js';
+import type { Store } from '../shuffle/store.js';
+import { makeTempFolder, removeFolder } from '../shuffle/temp-folder.js';
+import type { Surroundings } from './actor.js';
+import type { Capacity } from './capacity.js';
+import { DiskWorkshop } from './disk-workshop.js';
+import { ExecutorActor } from './executor.js';
+import { SlotPool } from './slot-pool.js';
+
+export interface ExecutorSetup {
+  readonly id: string;
+  readonly bulk: Bus;
+  readonly store: Store;
+  readonly capacity: Capacity;
+  readonly servesStore: boolean;
+  readonly slots: 'preforked' | 'forked-when-needed' | 'one-in-process';
+}
+
+/** Starts an executor on real slots and a real disk. Gives the function that stops it. */
+export async function startExecutor(world: Surroundings, setup: ExecutorSetup): Promise<() => Promise<void>> {
+  const { id, bulk, store, capacity, servesStore } = setup;
+  const spillFolder = await makeTempFolder(store.root);
+  const pool = new SlotPool(spillFolder, setup.slots === 'one-in-process');
+  if (setup.slots === 'preforked') await pool.prefork(capacity.slots);
+  const info = { id, ...capacity, store: store.id, servesStore };
+  const executor = new ExecutorActor(world, info, new DiskWorkshop(info, store, new Fetcher(bulk, store), pool));
+  return async () => {
+    await executor.stop();
+    await pool.close();
+    await removeFolder(spillFolder);
+  };
+}

@@ -1,0 +1,96 @@
+import { mkdir } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { BrasaError } from '../base/errors.js';
+import { silentLog } from '../base/log.js';
+import type { Bus } from '../bus/bus.js';
+import { connectCluster } from '../bus/connect-cluster.js';
+import { LocalBus } from '../bus/local-bus.js';
+import { kernelVersion } from '../kernel/kernel.js';
+import { Fetcher } from '../shuffle/fetcher.js';
+import { Store } from '../shuffle/store.js';
+import { makeTempFolder, removeFolder } from '../shuffle/temp-folder.js';
+import type { Surroundings } from './actor.js';
+import { capacityOf } from './capacity.js';
+import { systemClock } from './clock.js';
+import { DriverActor } from './driver.js';
+import type { Job, JobOptions } from './job.js';
+import { type Greeting, newAddress, PROTOCOL_VERSION, ROLL_CALL_MS, SUBJECTS, versionClash } from './protocol.js';
+import { RunningJob } from './running-job.js';
+import { SchedulerActor } from './scheduler.js';
+import { serveStore } from './shuffle-service.js';
+import { startExecutor } from './start-executor.js';
+import { Teardown } from './teardown.js';
+
+const FIND_SCHEDULER_MS = 2000;
+
+interface Venue {
+  readonly world: Surroundings;
+  readonly bulk: Bus;
+  readonly scheduler: string;
+  readonly where: string;
+  readonly rollCallEnds: number;
+}
+
+export function startJob(options: JobOptions): Promise<Job> {
+  const teardown = new Teardown();
+  return teardown.guard(async () => {
+    const id = newAddress('j', 8);
+    const folder = await makeTempFolder(options.workDir ?? tmpdir());
+    teardown.add(() => removeFolder(folder));
+    const scratchDir = join(folder, 'scratch');
+    const [store] = await Promise.all([Store.open(folder), mkdir(scratchDir)]);
+    const { world, bulk, scheduler, where, rollCallEnds } = options.nats
+      ? await joinCluster(options.nats, id, store, teardown)
+      : await embed(options, store, teardown);
+    const driver = new DriverActor(world, { ...options, job: id, scheduler });
+    teardown.add(() => driver.halt());
+    const fetcher = new Fetcher(bulk, store);
+    return new RunningJob({ ...options, id, where, scratchDir, driver, store, fetcher, rollCallEnds, teardown });
+  });
+}
+
+/** The executors share the driver's work folder, so every block is read in place. */
+async function embed(options: JobOptions, store: Store, teardown: Teardown): Promise<Venue> {
+  const bulk = new LocalBus();
+  teardown.add(() => bulk.close());
+  const world = surroundings(bulk);
+  const scheduler = hostScheduler(world, teardown);
+  const { workers } = options;
+  const capacity = capacityOf(options, workers);
+  for (let i = 0; i < workers; i++) {
+    const slots = i === 0 ? 'one-in-process' : 'forked-when-needed';
+    teardown.add(await startExecutor(world, { id: `w-${i + 1}`, bulk, store, capacity, servesStore: false, slots }));
+  }
+  const slots = capacity.slots === 1 ? '1 slot' : `${capacity.slots} slots`;
+  const where = `embedded, ${workers === 1 ? slots : `${workers} workers of ${slots}`}`;
+  return { world, bulk, scheduler, where, rollCallEnds: 0 };
+}
+
+async function joinCluster(url: string, job: string, store: Store, teardown: Teardown): Promise<Venue> {
+  const { control, bulk, shown, close } = await connectCluster(url, `driver ${job}`, silentLog);
+  teardown.add(close);
+  serveStore(bulk, store);
+  const world = surroundings(control);
+  const [found] = await Promise.all([control.request(SUBJECTS.findScheduler, null, FIND_SCHEDULER_MS), bulk.flush()]);
+  if (found.kind !== 'reply') {
+    const scheduler = hostScheduler(world, teardown);
+    await control.flush();
+    const where = `${shown}, with its own scheduler`;
+    return { world, bulk, scheduler, where, rollCallEnds: performance.now() + ROLL_CALL_MS };
+  }
+  const { from, versions } = found.value as Greeting;
+  const clash = versionClash(`The scheduler at ${shown}`, versions, 'this program', world.versions);
+  if (clash) throw new BrasaError('cluster', clash);
+  return { world, bulk, scheduler: from, where: `${shown}, with ${from}`, rollCallEnds: 0 };
+}
+
+function hostScheduler(world: Surroundings, teardown: Teardown): string {
+  const scheduler = new SchedulerActor(world, newAddress('scheduler'));
+  teardown.add(() => scheduler.halt());
+  return scheduler.id;
+}
+
+function surroundings(bus: Bus): Surroundings {
+  return { bus, clock: systemClock, log: silentLog, versions: { protocol: PROTOCOL_VERSION, kernel: kernelVersion() } };
+}

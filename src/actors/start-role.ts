@@ -1,0 +1,93 @@
+import { createHash } from 'node:crypto';
+import { homedir, tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { setTimeout as pause } from 'node:timers/promises';
+import { openLog } from '../base/log.js';
+import { type Buses, connectCluster } from '../bus/connect-cluster.js';
+import { kernelVersion } from '../kernel/kernel.js';
+import { Store } from '../shuffle/store.js';
+import { makeTempFolder, removeFolder } from '../shuffle/temp-folder.js';
+import type { Surroundings } from './actor.js';
+import { capacityOf } from './capacity.js';
+import { keepAlive, systemClock } from './clock.js';
+import { newAddress, PROTOCOL_VERSION, ROLL_CALL_MS } from './protocol.js';
+import { SchedulerActor } from './scheduler.js';
+import { ShuffleService } from './shuffle-service.js';
+import { startExecutor } from './start-executor.js';
+import { Teardown } from './teardown.js';
+
+export interface RoleOptions {
+  readonly role: 'worker' | 'executor' | 'shuffle' | 'scheduler';
+  readonly nats: string;
+  readonly slots?: number;
+  readonly memoryBytes?: number;
+  readonly workDir?: string;
+}
+
+export interface RunningRole {
+  /** Safe to call twice. */
+  stop(): Promise<void>;
+  /** Settles once it has stopped. */
+  readonly done: Promise<void>;
+}
+
+/** Serves a cluster, and keeps the process alive, until stopped. */
+export function startRole(options: RoleOptions): Promise<RunningRole> {
+  const { role } = options;
+  const teardown = new Teardown();
+  const done = new Promise<void>((resolve) => teardown.add(resolve));
+  teardown.add(keepAlive());
+  return teardown.guard(async () => {
+    const id = newAddress(role === 'scheduler' || role === 'shuffle' ? role : 'w', 4);
+    const log = await openLog({ role, id });
+    const buses = await connectCluster(options.nats, `${role} ${id}`, log);
+    teardown.add(buses.close);
+    const versions = { protocol: PROTOCOL_VERSION, kernel: kernelVersion() };
+    const world = { bus: buses.control, clock: systemClock, log, versions };
+    const facts =
+      role === 'scheduler'
+        ? await startScheduler(world, id, teardown)
+        : await startWorker(world, id, teardown, buses, options);
+    await Promise.all([buses.control.flush(), buses.bulk.flush()]);
+    log.info({ nats: buses.shown, ...facts, ...versions }, 'ready');
+    return { stop: () => teardown.run(), done };
+  });
+}
+
+async function startScheduler(world: Surroundings, id: string, teardown: Teardown): Promise<object> {
+  const scheduler = new SchedulerActor(world, id);
+  teardown.add(() => scheduler.halt());
+  await pause(ROLL_CALL_MS);
+  scheduler.stand();
+  return {};
+}
+
+async function startWorker(
+  world: Surroundings,
+  id: string,
+  teardown: Teardown,
+  { bulk, shown }: Buses,
+  options: RoleOptions,
+): Promise<object> {
+  const { role } = options;
+  const store = await Store.open(options.workDir ?? (await defaultFolder(role, shown, teardown)));
+  if (role !== 'executor') {
+    const service = new ShuffleService(world, bulk, store);
+    teardown.add(() => service.halt());
+  }
+  if (role === 'shuffle') return { workDir: store.root };
+  const capacity = capacityOf(options);
+  const servesStore = role === 'worker';
+  teardown.add(await startExecutor(world, { id, bulk, store, capacity, servesStore, slots: 'preforked' }));
+  return { workDir: store.root, ...capacity };
+}
+
+/** A worker gets a folder of its own. An executor and a shuffle service must meet, so theirs is named by the cluster. */
+async function defaultFolder(role: RoleOptions['role'], cluster: string, teardown: Teardown): Promise<string> {
+  if (role !== 'worker') {
+    return join(homedir(), '.brasa', 'work', createHash('sha256').update(cluster).digest('hex').slice(0, 12));
+  }
+  const folder = await makeTempFolder(tmpdir());
+  teardown.add(() => removeFolder(folder));
+  return folder;
+}

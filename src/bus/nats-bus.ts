@@ -1,0 +1,123 @@
+import { createInbox, DebugEvents, Events, type Msg, type NatsConnection } from 'nats';
+import { messageOf } from '../base/errors.js';
+import type { Log } from '../base/log.js';
+import type { Answer, Bus, Unsubscribe } from './bus.js';
+import { decode, encode } from './codec.js';
+import { FrameJoiner, toFrames } from './frames.js';
+import type { NatsAddress } from './nats-address.js';
+import { connectToNats, letProcessExit } from './nats-connect.js';
+
+const NO_RESPONDERS = 503;
+const FLUSH_TIMEOUT_MS = 2000;
+
+/** One connection to NATS. */
+export class NatsBus implements Bus {
+  connected = true;
+  private readonly inbox = createInbox();
+  private readonly waiting = new Map<string, (answer: Answer) => void>();
+  private requests = 0;
+  private maxPayload: number;
+
+  private constructor(
+    private readonly connection: NatsConnection,
+    private readonly log: Log,
+  ) {
+    this.maxPayload = connection.info?.max_payload ?? 0;
+    this.listen(`${this.inbox}.*`, (value, { subject }) => this.waiting.get(subject)?.({ kind: 'reply', value }));
+    letProcessExit(connection);
+    void this.followStatus();
+  }
+
+  static async connect(address: NatsAddress, name: string, log: Log): Promise<NatsBus> {
+    return new NatsBus(await connectToNats(address, name), log);
+  }
+
+  publish(subject: string, message: unknown): void {
+    this.send(subject, message);
+  }
+
+  subscribe(subject: string, receive: (message: unknown) => void): Unsubscribe {
+    return this.listen(subject, (message) => receive(message));
+  }
+
+  request(subject: string, message: unknown, timeoutMs: number): Promise<Answer> {
+    const reply = `${this.inbox}.${this.requests++}`;
+    return new Promise((resolve) => {
+      const settle = (answer: Answer): void => {
+        clearTimeout(timer);
+        this.waiting.delete(reply);
+        resolve(answer);
+      };
+      // After a stall timers run before sockets are read, so a reply that is already here gets one turn more.
+      const timer = setTimeout(() => setImmediate(settle, { kind: 'timeout' }), timeoutMs).unref();
+      this.waiting.set(reply, settle);
+      this.send(subject, message, reply);
+    });
+  }
+
+  // Not a queue group, which would deal out the frames of one request among its members. The first reply wins.
+  serve(subject: string, answer: (message: unknown) => unknown): Unsubscribe {
+    return this.listen(subject, async (message, { reply }) => {
+      if (reply) this.send(reply, await answer(message));
+    });
+  }
+
+  async flush(): Promise<void> {
+    if (!this.connected) return;
+    await new Promise<void>((resolve) => {
+      const done = (): void => {
+        clearTimeout(timer);
+        resolve();
+      };
+      const timer = setTimeout(done, FLUSH_TIMEOUT_MS);
+      this.connection.flush().then(done, done);
+    });
+  }
+
+  async close(): Promise<void> {
+    await this.flush();
+    this.connected = false;
+    for (const settle of this.waiting.values()) settle({ kind: 'timeout' });
+    // Closing waits on a socket that does not keep the process alive.
+    await new Promise<void>((resolve) => {
+      const timer = setTimeout(resolve, FLUSH_TIMEOUT_MS);
+      void this.connection.close().finally(() => resolve(clearTimeout(timer)));
+    });
+  }
+
+  private send(subject: string, message: unknown, reply?: string): void {
+    if (!this.connected || this.connection.isClosed()) return;
+    for (const frame of toFrames(encode(message), this.maxPayload)) this.connection.publish(subject, frame, { reply });
+  }
+
+  private listen(subject: string, receive: (message: unknown, envelope: Msg) => unknown): Unsubscribe {
+    const joiner = new FrameJoiner();
+    const deliver = async (envelope: Msg): Promise<void> => {
+      if (envelope.headers?.code === NO_RESPONDERS) {
+        this.waiting.get(envelope.subject)?.({ kind: 'no-responders' });
+        return;
+      }
+      const bytes = joiner.add(envelope.data);
+      if (bytes) await receive(decode(bytes), envelope);
+    };
+    const drop = (error: unknown): void => this.log.warn({ subject, error: messageOf(error) }, 'message dropped');
+    const subscription = this.connection.subscribe(subject, {
+      callback: (error, envelope) => (error ? drop(error) : void deliver(envelope).catch(drop)),
+    });
+    return () => subscription.unsubscribe();
+  }
+
+  private async followStatus(): Promise<void> {
+    for await (const { type } of this.connection.status()) {
+      if (type === Events.Disconnect) {
+        this.connected = false;
+        this.log.warn({}, 'disconnected from NATS');
+      } else if (type === Events.Reconnect) {
+        this.connected = true;
+        this.maxPayload = this.connection.info?.max_payload ?? this.maxPayload;
+        this.log.info({}, 'reconnected to NATS');
+      }
+      if (type === Events.Reconnect || type === DebugEvents.PingTimer) setImmediate(letProcessExit, this.connection);
+    }
+  }
+}

@@ -1,0 +1,12 @@
+export const TICK_MS = 250;
+export const HEARTBEAT_MS = 500;
+/** Silence is counted in ticks, not read from a clock, so a scheduler's own stall counts for one tick at most. */
+export const SILENT_TICKS_TO_DIE = 15;
+/** Heartbeats in a row that do not list an attempt, before it is taken for lost. */
+export const UNLISTED_BEATS_TO_LOSE = 30;
+/** Attempts at a task that meets passing faults. */
+export const MAX_FAILURES = 4;
+/** Attempts that lose their worker or their input. More are allowed, since the task is seldom the cause. */
+export const MAX_LOSSES = 10;
+/** Tripled after each failure. */
+export const FIRST_BACKOFF_MS = 100;

@@ -1,0 +1,50 @@
+import { must } from '../base/errors.js';
+import type { LocatedInput } from './messages.js';
+import type { Executor, SchedulerState } from './state.js';
+
+/** Looking at a few executors keeps the cost of a choice the same in a cluster of any size. */
+const CANDIDATES = 8;
+/** Below this share, a store's lead is too slight to be worth crowding its executor. */
+const LOCAL_SHARE = 0.6;
+
+/** Chooses among the executors with a free slot, of which there must be one. */
+export function place(state: SchedulerState, inputs: readonly LocatedInput[], wide: boolean): Executor {
+  const near = state.hosts.get(mainStore(inputs) ?? '')?.free;
+  const merit = (executor: Executor): number => (wide ? freeSlots(executor) : -executor.usedSlots);
+  let best: Executor | undefined;
+  let seen = 0;
+  for (const executor of near?.size ? near : state.free) {
+    if (!best || merit(executor) > merit(best)) best = executor;
+    if (++seen === CANDIDATES) break;
+  }
+  return must(best, 'a free executor');
+}
+
+export function freeSlots(executor: Executor): number {
+  return executor.info.slots - executor.usedSlots;
+}
+
+/** Takes slots, or gives them back if `count` is negative. The executor goes to the back of the line. */
+export function useSlots(state: SchedulerState, executor: Executor, count: number): void {
+  executor.usedSlots += count;
+  const available = freeSlots(executor) > 0 && executor.host.executors.has(executor);
+  for (const line of [state.free, executor.host.free]) {
+    line.delete(executor);
+    if (available) line.add(executor);
+  }
+}
+
+/** Shared blocks do not count: each executor fetches them only once. */
+function mainStore(inputs: readonly LocatedInput[]): string | undefined {
+  const bytes = new Map<string, number>();
+  let total = 0;
+  for (const input of inputs) {
+    if (input.kind !== 'blocks' || input.shared) continue;
+    for (const block of input.blocks) {
+      bytes.set(block.store, (bytes.get(block.store) ?? 0) + block.bytes);
+      total += block.bytes;
+    }
+  }
+  for (const [store, held] of bytes) if (held > total * LOCAL_SHARE) return store;
+  return undefined;
+}

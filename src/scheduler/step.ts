@@ -1,0 +1,88 @@
+import { endAttempt } from './attempts.js';
+import { dispatch } from './dispatch.js';
+import { countSilence, hearHeartbeat, removeExecutor } from './executors.js';
+import { closeJob, executorDoneWith, openJob } from './jobs.js';
+import { answerReader, recordLoss } from './lineage.js';
+import type { Action, DriverRequest, SchedulerEvent } from './messages.js';
+import { releaseStages, startStage, stopStage } from './stages.js';
+import { enqueue, type JobState, type SchedulerState, tellDriver } from './state.js';
+
+/** The whole scheduler, with no I/O and no clock: it updates `state` in place and says what to do. */
+export function step(state: SchedulerState, event: SchedulerEvent): Action[] {
+  apply(state, event);
+  dispatch(state);
+  const { actions } = state;
+  state.actions = [];
+  return actions;
+}
+
+function apply(state: SchedulerState, event: SchedulerEvent): void {
+  const job = 'job' in event ? state.jobs.get(event.job) : undefined;
+  switch (event.kind) {
+    case 'tick':
+      countSilence(state);
+      break;
+    case 'heartbeat':
+      hearHeartbeat(state, event.executor, event.attempts);
+      break;
+    case 'leaving': {
+      const executor = state.executors.get(event.executor);
+      if (executor) removeExecutor(state, executor, 'was stopped');
+      break;
+    }
+    case 'attempt-over': {
+      // An attempt that was given up is unknown here, which is why a task has only one accepted.
+      const attempt = state.attempts.get(event.attempt);
+      if (attempt) endAttempt(state, attempt, event.outcome, event.ms);
+      break;
+    }
+    case 'retry': {
+      const task = job?.stages.get(event.stage)?.tasks[event.partition];
+      if (task?.phase === 'backoff') enqueue(state, task);
+      break;
+    }
+    case 'job-ended':
+      if (job) executorDoneWith(state, job, event.executor);
+      break;
+    case 'drop-job':
+      tellDriver(state, event.job, { kind: 'job-closed', fault: event.fault });
+      if (job) closeJob(state, job, event.fault);
+      break;
+    case 'open-job':
+      openJob(state, event.job);
+      break;
+    default:
+      if (!job) tellDriver(state, event.job, { kind: 'job-closed' });
+      else if (!job.closing) serveDriver(state, job, event);
+  }
+}
+
+function serveDriver(state: SchedulerState, job: JobState, event: Exclude<DriverRequest, { kind: 'open-job' }>): void {
+  switch (event.kind) {
+    case 'check-job':
+      break;
+    case 'add-blob':
+      job.blobs.set(event.hash, event.file);
+      break;
+    case 'run-stage':
+      startStage(state, job, event.stage, event.request);
+      break;
+    case 'cancel-stage': {
+      const stage = job.stages.get(event.stage);
+      if (stage?.request !== undefined) stopStage(state, stage, event.fault);
+      break;
+    }
+    case 'locate':
+      if (event.loss) recordLoss(job, event.loss);
+      answerReader(state, { kind: 'reader', job, request: event.request, read: event.read, awaited: new Set() });
+      break;
+    case 'release':
+      releaseStages(state, job, event.stages);
+      break;
+    case 'close-job':
+      closeJob(state, job, { code: 'cancelled', message: 'The job was closed.' });
+      break;
+    default:
+      event satisfies never;
+  }
+}

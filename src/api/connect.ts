@@ -1,0 +1,19 @@
+import { checkOptions } from './arguments.js';
+import { Context } from './context.js';
+import { Engine } from './engine.js';
+import type { ConnectOptions } from './settings.js';
+
+/**
+ * Starts an engine on this machine, or joins the cluster at `nats`. Close the context when done.
+ *
+ * @example
+ * const ctx = await connect();
+ * try {
+ *   await ctx.read.csv('sales.csv').groupBy('region').count().show();
+ * } finally {
+ *   await ctx.close();
+ * }
+ */
+export async function connect(options: ConnectOptions = {}): Promise<Context> {
+  return new Context(await Engine.start(checkOptions(options, 'connect')));
+}

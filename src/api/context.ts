@@ -1,0 +1,60 @@
+import type { RunReport } from '../actors/job.js';
+import { BrasaError } from '../base/errors.js';
+import { newQuery } from '../plan/query.js';
+import { DataFrame } from './data-frame.js';
+import type { Engine } from './engine.js';
+import { type InferredRow, layOutRows } from './from-rows.js';
+import { DataFrameReader } from './reader.js';
+import type { Derived } from './row-types.js';
+import type { RowOfSchema, Schema } from './schema.js';
+import type { Untyped } from './type-names.js';
+
+/** Where DataFrames come from. A job is given one; a script gets one from `connect`. */
+export class Context {
+  /** Reads files. */
+  readonly read: DataFrameReader;
+  readonly #engine: Engine;
+  #closing: Promise<RunReport> | undefined;
+
+  /** @internal */
+  constructor(engine: Engine) {
+    this.#engine = engine;
+    this.read = new DataFrameReader(engine);
+  }
+
+  /** One `bigint` column, `id`, from 0 up to but not including `end`. */
+  range(end: number): DataFrame<{ id: number }>;
+  /** One `bigint` column, `id`, from `start` up to but not including `end`. `step` may be negative. */
+  range(start: number, end: number, step?: number): DataFrame<{ id: number }>;
+  range(first: number, second?: number, step = 1): DataFrame<{ id: number }> {
+    const [start, end] = second === undefined ? [0, first] : [first, second];
+    if (![start, end, step].every(Number.isSafeInteger) || step === 0) {
+      const reason = 'It takes whole numbers, and a step other than 0.';
+      throw new BrasaError('usage', `range() cannot go from ${start} to ${end} in steps of ${step}. ${reason}`);
+    }
+    const steps = (BigInt(end) - BigInt(start) + BigInt(step - Math.sign(step))) / BigInt(step);
+    return new DataFrame(this.#engine, newQuery({ kind: 'range', start, step, count: Math.max(0, Number(steps)) }));
+  }
+
+  /**
+   * A frame of objects, with types inferred from all of them: a whole number is a `bigint`, any other a `double`,
+   * a `Date` a `timestamp`, an object a struct. A missing property is null.
+   */
+  fromRows<R extends object>(rows: Iterable<R>): DataFrame<InferredRow<R>>;
+  /** A frame of arrays, under these names, with inferred types. */
+  fromRows<const Name extends string>(
+    rows: Iterable<object>,
+    names: readonly Name[],
+  ): DataFrame<Derived<Name, Record<Name, Untyped>>>;
+  /** A frame of objects or arrays, with a schema. A value that does not fit its type is an error, never rounded. */
+  fromRows<const S extends Schema>(rows: Iterable<object>, schema: S): DataFrame<RowOfSchema<S>>;
+  fromRows(rows: Iterable<object>, schema?: Schema | readonly string[]): DataFrame {
+    return new DataFrame(this.#engine, newQuery({ kind: 'rows', ...layOutRows(rows, schema) }));
+  }
+
+  /** Cancels what still runs, frees workers and scratch files, and gives the run report. A job need not call it. */
+  close(): Promise<RunReport> {
+    this.#closing ??= this.#engine.close('succeeded');
+    return this.#closing;
+  }
+}

@@ -1,0 +1,50 @@
+import { BrasaError } from '../base/errors.js';
+import type { CsvReadOptions } from '../connectors/options.js';
+import { resolveLocation } from '../connectors/storage/location.js';
+import { newQuery } from '../plan/query.js';
+import { checkOptions } from './arguments.js';
+import { DataFrame } from './data-frame.js';
+import type { Engine } from './engine.js';
+import { type RowOfSchema, type Schema, schemaFields } from './schema.js';
+
+/** A file, a folder or a pattern, or several. */
+export type Paths = string | readonly string[];
+
+interface WithSchema<S> {
+  /** The columns and their types. Given as an object, it types the frame too. */
+  readonly schema?: S;
+}
+
+/** `ctx.read`. Nothing is opened until an action runs. */
+export class DataFrameReader {
+  readonly #engine: Engine;
+
+  /** @internal */
+  constructor(engine: Engine) {
+    this.#engine = engine;
+  }
+
+  /** Reads CSV. Unless told otherwise, it expects a header and infers the separator and the types. */
+  csv<const S extends Schema = Schema>(
+    paths: Paths,
+    options: CsvReadOptions & WithSchema<S> = {},
+  ): DataFrame<RowOfSchema<S>> {
+    return this.#files('csv', paths, checkOptions(options, 'read.csv'));
+  }
+
+  /** Reads files in the format that they prove to have, or in `format`. Other options go to that format's reader. */
+  load<const S extends Schema = Schema>(
+    paths: Paths,
+    options: WithSchema<S> & { readonly format?: string; readonly [option: string]: unknown } = {},
+  ): DataFrame<RowOfSchema<S>> {
+    const { format = 'auto', ...rest } = checkOptions(options, 'read.load');
+    return this.#files(format, paths, rest);
+  }
+
+  #files(format: string, paths: Paths, { schema, ...rest }: WithSchema<Schema>): DataFrame {
+    const resolved = [paths].flat().map((path) => resolveLocation(path));
+    if (resolved.length === 0) throw new BrasaError('usage', 'The list of paths to read is empty.');
+    const options = { ...rest, ...(schema !== undefined && { schema: schemaFields(schema) }) };
+    return new DataFrame(this.#engine, newQuery({ kind: 'read', source: { format, paths: resolved, options } }));
+  }
+}

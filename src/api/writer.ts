@@ -1,0 +1,27 @@
+import type { CsvWriteOptions } from '../connectors/options.js';
+import { resolveLocation } from '../connectors/storage/location.js';
+import type { Query } from '../plan/query.js';
+import { checkOptions } from './arguments.js';
+import type { Engine } from './engine.js';
+
+/** `df.write`. An output appears whole or not at all. */
+export class DataFrameWriter {
+  readonly #engine: Engine;
+  readonly #query: Query;
+
+  /** @internal */
+  constructor(engine: Engine, query: Query) {
+    this.#engine = engine;
+    this.#query = query;
+  }
+
+  /** Writes a folder of CSV files, each with a header. The folder must not exist, unless `mode` says otherwise. */
+  csv(path: string, options: CsvWriteOptions = {}): Promise<void> {
+    return this.#files('csv', path, options);
+  }
+
+  async #files(format: string, path: string, options: object): Promise<void> {
+    const sink = { format, target: resolveLocation(path), options: { ...checkOptions(options, `write.${format}`) } };
+    await this.#engine.write(this.#query, sink);
+  }
+}

@@ -1,18 +1,19 @@
 import { addExtension, Packr } from 'msgpackr';
 
-/** Stands in for a value that msgpackr would change: -0, half a surrogate pair, or a key named `__proto__`. */
+/** Stands in for a value that msgpackr would change: -0, half a surrogate pair, a Map, or a key named `__proto__`. */
 class Escaped {
-  constructor(readonly form: null | number[] | { entries: [unknown, unknown][] }) {}
+  constructor(readonly form: null | number[] | { entries: [unknown, unknown][]; isMap: boolean }) {}
 }
 
 addExtension({
   Class: Escaped,
-  type: 66,
+  // msgpackr keeps the codes of letters for itself.
+  type: 1,
   write: ({ form }: Escaped) => form,
   read(form: Escaped['form']): unknown {
     if (form === null) return -0;
     if (Array.isArray(form)) return form.map((unit) => String.fromCharCode(unit)).join('');
-    return Object.fromEntries(form.entries);
+    return form.isMap ? new Map(form.entries) : Object.fromEntries(form.entries);
   },
 });
 
@@ -33,7 +34,7 @@ function escaped(value: unknown): unknown {
     return value.isWellFormed() ? value : new Escaped(value.split('').map((unit) => unit.charCodeAt(0)));
   }
   if (typeof value !== 'object' || value === null || ArrayBuffer.isView(value)) return value;
-  if (value instanceof Map) return new Map([...value].map(([key, item]) => [escaped(key), escaped(item)]));
+  if (value instanceof Map) return escapedEntries([...value], true);
   if (value instanceof Set) return new Set([...value].map(escaped));
   if (Array.isArray(value)) {
     const items = value.map(escaped);
@@ -41,7 +42,7 @@ function escaped(value: unknown): unknown {
   }
   // These keys would change how msgpackr sees the object itself.
   if (Object.hasOwn(value, '__proto__') || Object.hasOwn(value, 'constructor') || Object.hasOwn(value, 'toJSON')) {
-    return new Escaped({ entries: Object.entries(value).map(([key, item]) => [escaped(key), escaped(item)]) });
+    return escapedEntries(Object.entries(value), false);
   }
   let copy: Record<string, unknown> | undefined;
   for (const [key, item] of Object.entries(value)) {
@@ -51,4 +52,8 @@ function escaped(value: unknown): unknown {
     copy[key] = safe;
   }
   return copy ?? value;
+}
+
+function escapedEntries(entries: [unknown, unknown][], isMap: boolean): Escaped {
+  return new Escaped({ entries: entries.map(([key, item]) => [escaped(key), escaped(item)]), isMap });
 }

@@ -70,7 +70,7 @@ export class SchedulerActor extends Actor<Message> {
         });
         break;
       case 'tick':
-        if (this.world.bus.connected) this.apply({ kind: 'tick' });
+        if (this.world.bus.connected) this.tick();
         break;
       case 'beat':
         if (this.world.bus.connected) this.beat();
@@ -91,6 +91,7 @@ export class SchedulerActor extends Actor<Message> {
       const known = this.state.executors.has(from);
       this.apply(report);
       if (!known && this.state.executors.has(from)) this.world.log.info({ worker: from }, 'worker joined');
+      if (known && !this.state.executors.has(from)) this.world.log.info({ worker: from }, 'worker left');
       return;
     }
     const told = this.refused.get(from);
@@ -98,6 +99,12 @@ export class SchedulerActor extends Actor<Message> {
     const jobs = new Set(this.state.jobs.keys());
     for (const job of jobs) if (!told?.has(job)) this.post.send(job, { kind: 'executor-refused', reason: clash });
     this.refused.set(from, jobs);
+  }
+
+  private tick(): void {
+    const before = [...this.state.executors.keys()];
+    this.apply({ kind: 'tick' });
+    for (const worker of before) if (!this.state.executors.has(worker)) this.world.log.warn({ worker }, 'worker lost');
   }
 
   private beat(): void {

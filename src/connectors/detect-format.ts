@@ -1,4 +1,35 @@
-/** The format of a file, or of the files in a folder. */
-export async function detectFormat(_path: string): Promise<string> {
-  return 'csv';
+import { BrasaError } from '../base/errors.js';
+import { KB } from '../base/size.js';
+import { type InputFile, listInputs } from './files/list-inputs.js';
+import { resolveLocation } from './storage/location.js';
+import { readRange } from './storage/read-range.js';
+
+const EXTENSIONS: readonly [RegExp, string][] = [
+  [/\.(csv|tsv)(\.gz)?$/i, 'csv'],
+  [/\.(json|jsonl|ndjson)(\.gz)?$/i, 'json'],
+  [/\.(parquet|pq)$/i, 'parquet'],
+];
+
+/** The format of a file, or of the files in a folder: by their extensions, or else by the first one's first bytes. */
+export async function detectFormat(path: string): Promise<string> {
+  const files = await listInputs([resolveLocation(path)]);
+  const examples = new Map<string, string>();
+  for (const { name } of files) {
+    const format = EXTENSIONS.find(([pattern]) => pattern.test(name))?.[1];
+    if (format && !examples.has(format)) examples.set(format, name);
+  }
+  if (examples.size > 1) {
+    throw new BrasaError(
+      'input',
+      `${path} holds files of several formats, such as ${[...examples.values()].join(' and ')}.\n` +
+        'Name one file, or use a pattern such as *.csv.',
+    );
+  }
+  return [...examples.keys()][0] ?? formatOfContent(files.find(({ bytes }) => bytes > 0));
+}
+
+async function formatOfContent(file: InputFile | undefined): Promise<string> {
+  const head = file ? (await readRange(file.path, 0, KB)).toString() : '';
+  if (/^PAR1\p{Cc}/u.test(head) && !/^PAR1[\t\r\n]/.test(head)) return 'parquet';
+  return /^\s*(\[\s*)?\{\s*["}]/.test(head) ? 'json' : 'csv';
 }

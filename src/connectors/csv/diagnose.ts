@@ -1,0 +1,77 @@
+import { createHash } from 'node:crypto';
+import { isInteger, typeName } from '../../base/data-type.js';
+import { BrasaError } from '../../base/errors.js';
+import { type Sql, sql, text } from '../../kernel/sql.js';
+import { type CsvPart, excerpt, lineError } from './csv-file.js';
+import { KERNEL_RECORD_BYTES } from './raw-query.js';
+import type { CsvScan } from './scan.js';
+import type { ValueFormat } from './settings.js';
+import { isWhole } from './splits.js';
+import type { CsvColumn } from './values.js';
+import { walkRecords } from './walk.js';
+
+const MISFIT = /CSV misfit (\w+) (\d+) ([\dA-F]*);/;
+const FROM_CSV_READER = /CSV (Error|Parser|Reader)|Maximum line size/i;
+
+/** Raises an error that says which scan, column and value it came from, as one query may hold several scans. */
+export function misfitSql(scan: CsvScan, column: number, value: Sql): Sql {
+  return sql`error(concat(${text(`CSV misfit ${scanKey(scan)} ${column} `)}, hex(${value}), ';'))`;
+}
+
+function scanKey({ label, columns }: CsvScan): string {
+  return createHash('sha256').update(JSON.stringify([label, columns])).digest('hex').slice(0, 12);
+}
+
+/** Reads the parts again, slowly, to find what made a query fail: a bad row, a bad value or a wrong guess. */
+export async function diagnose(
+  error: BrasaError,
+  scan: CsvScan,
+  parts: readonly CsvPart[],
+  signal: AbortSignal,
+): Promise<BrasaError | undefined> {
+  const wrongGuess = (what: string): BrasaError =>
+    new BrasaError(scan.isSettled ? 'input' : 'wrong-guess', `${scan.label}: ${what}.`, { detail: { source: scan.label } });
+  const [, key, position, hex = ''] = MISFIT.exec(error.message) ?? [];
+  const column = key === scanKey(scan) ? scan.columns[Number(position)] : undefined;
+  const value = Buffer.from(hex, 'hex').toString();
+  if (column && column.origin !== 'given' && !scan.isSettled) {
+    return wrongGuess(`column "${column.name}" holds ${excerpt(value)}, unlike the rows that its type was inferred from`);
+  }
+  // The rows after a wrong cut are nonsense, and can fail any expression.
+  const mayBeCutWrong = !scan.isSettled && !parts.every(isWhole) && ['data', 'user-code'].includes(error.code);
+  if (!column && !mayBeCutWrong && !FROM_CSV_READER.test(error.message)) return undefined;
+
+  try {
+    for (const { file, start, end } of parts) {
+      const place = column ? (file.places[column.index] ?? -1) : -1;
+      await walkRecords(file, signal, (record, offset, line) => {
+        if (offset >= end) return true;
+        const bytes = record.end - record.start;
+        if (offset + bytes <= start) return false;
+        if (!scan.isSettled && record.breaks > 0 && !file.hasQuotedBreaks) {
+          throw wrongGuess('a quoted value holds a line break, so not every line starts a row');
+        }
+        if (bytes > Math.max(KERNEL_RECORD_BYTES, file.longestRecord)) throw wrongGuess('a row is longer than expected');
+        if (column && place >= 0 && place < record.width && record.value(place) === value) {
+          throw lineError(file.path, line, misfitText(column, value, scan.format), column.name);
+        }
+        return false;
+      });
+    }
+  } catch (found) {
+    if (found instanceof BrasaError) return found;
+    throw found;
+  }
+  return column && new BrasaError('input', `${scan.label}, column "${column.name}": ${misfitText(column, value, scan.format)}`);
+}
+
+function misfitText({ type }: CsvColumn, value: string, format: ValueFormat): string {
+  const isMoment = type.kind === 'date' || type.kind === 'timestamp';
+  const pattern = isMoment ? format[type.kind]?.pattern : undefined;
+  const wanted = isInteger(type) ? `a whole number that fits ${type.kind}` : `a ${typeName(type)}`;
+  const option = isMoment ? `${type.kind}Format` : 'nullValue';
+  return (
+    `${excerpt(value)} is not ${wanted}${pattern ? ` of the form ${pattern}` : ''}.\n` +
+    `Fix the file, set { ${option} }, or give the column another type in the schema.`
+  );
+}

@@ -1,0 +1,31 @@
+import { identifier, sql } from '../../kernel/sql.js';
+import type { Reader } from '../connector.js';
+import { checkInput } from '../files/check-input.js';
+import { mapConcurrently } from '../files/concurrently.js';
+import type { CsvPart } from './csv-file.js';
+import { diagnose, misfitSql } from './diagnose.js';
+import { rawColumn, rawQuery } from './raw-query.js';
+import type { CsvScan } from './scan.js';
+import { alignParts } from './splits.js';
+import { looseCast, typedValue } from './values.js';
+
+/** Reads every value as text and converts it under a guard, since the kernel's own conversion rounds in silence. */
+export const reader: Reader<CsvScan, CsvPart> = {
+  async open(scan, given, environment) {
+    const { columns, format } = scan;
+    const files = new Map(given.map(({ file }) => [file.path, file]));
+    await mapConcurrently([...files.values()], (file) => checkInput(file, environment.worker));
+    const parts = await alignParts(given);
+    const indexes = [...new Set(columns.map(({ index }) => index))];
+    const raw = await rawQuery(parts, indexes, format.nullValue, environment);
+
+    const casts = columns.map(({ index, type }, i) => sql`${looseCast(rawColumn(index), type)} AS q${i}`);
+    const values = columns.map((column, i) => {
+      const value = rawColumn(column.index);
+      return sql`${typedValue(value, sql`q${i}`, column, format, misfitSql(scan, i, value))} AS ${identifier(column.name)}`;
+    });
+    // Qualifying nothing is safe here: a column of the subquery wins over an alias of the same name.
+    const query = columns.length === 0 ? raw : sql`SELECT ${values} FROM (SELECT *, ${casts} FROM (${raw}))`;
+    return { query, diagnose: (error) => diagnose(error, scan, parts, environment.signal) };
+  },
+};

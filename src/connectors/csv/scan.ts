@@ -1,0 +1,12 @@
+import type { ValueFormat } from './settings.js';
+import type { CsvColumn } from './values.js';
+
+/** What the tasks of one scan share. */
+export interface CsvScan {
+  readonly label: string;
+  /** `index` is the column's place in the source's schema. */
+  readonly columns: readonly (CsvColumn & { readonly index: number })[];
+  readonly format: ValueFormat;
+  /** Whether every file was read through, so that nothing rests on a sample. */
+  readonly isSettled: boolean;
+}

@@ -1,0 +1,71 @@
+import { BrasaError } from '../../base/errors.js';
+import { checkOptionNames } from '../../base/options.js';
+import { compileDatePattern, type DatePattern } from './date-pattern.js';
+
+/** How values are written as text. */
+export interface ValueFormat {
+  readonly nullValue: string;
+  readonly date?: DatePattern;
+  readonly timestamp?: DatePattern;
+  readonly timeZone: string;
+}
+
+/** The options that reading and writing share, checked and with their defaults. */
+export interface CsvSettings extends ValueFormat {
+  readonly header: boolean;
+  readonly sep: string | undefined;
+  readonly quote: string;
+  readonly escape: string;
+}
+
+type Options = Readonly<Record<string, unknown>>;
+
+const SHARED = ['header', 'sep', 'delimiter', 'quote', 'escape', 'nullValue', 'dateFormat', 'timestampFormat'];
+
+export function csvSettings(options: Options, others: readonly string[], owner: string, timeZone: string): CsvSettings {
+  checkOptionNames(options, [...SHARED, ...others], owner);
+  const sep = (textOption(options, 'sep') ?? textOption(options, 'delimiter'))?.replace(/^\\t$/, '\t');
+  const quote = textOption(options, 'quote') ?? '"';
+  const escaper = textOption(options, 'escape') || quote;
+  const nullValue = textOption(options, 'nullValue') ?? '';
+  const pattern = (name: string): DatePattern | undefined => {
+    const value = textOption(options, name);
+    return value === undefined ? undefined : compileDatePattern(value, name);
+  };
+
+  if (sep !== undefined && (sep === '' || Buffer.byteLength(sep) > 4 || /[\r\n\0]/.test(sep))) {
+    refuse('sep', sep, 'one to four bytes, and no line break');
+  }
+  for (const [name, value] of Object.entries({ quote, escape: escaper })) {
+    if (!/^[!-~]?$/.test(value) || (value !== '' && (sep ?? ',').includes(value))) {
+      refuse(name, value, 'one ASCII character that is not in the separator');
+    }
+  }
+  if ([sep ?? ',', quote, '\n', '\r'].some((special) => special !== '' && nullValue.includes(special))) {
+    refuse('nullValue', nullValue, 'text without the separator, the quote or a line break');
+  }
+  return {
+    header: flagOption(options, 'header') ?? true,
+    sep,
+    quote,
+    escape: quote && escaper,
+    nullValue,
+    date: pattern('dateFormat'),
+    timestamp: pattern('timestampFormat'),
+    timeZone,
+  };
+}
+
+export function flagOption(options: Options, name: string): boolean | undefined {
+  const value = options[name];
+  return value === undefined || typeof value === 'boolean' ? value : refuse(name, value, 'true or false');
+}
+
+function textOption(options: Options, name: string): string | undefined {
+  const value = options[name];
+  return value === undefined || typeof value === 'string' ? value : refuse(name, value, 'text');
+}
+
+function refuse(name: string, value: unknown, wanted: string): never {
+  throw new BrasaError('usage', `The CSV option "${name}" is ${JSON.stringify(value)}. It must be ${wanted}.`);
+}

@@ -1,0 +1,53 @@
+import { type Field, isNested, typeName } from '../../base/data-type.js';
+import { BrasaError } from '../../base/errors.js';
+import { identifier, NOTHING, type Sql, sql, text } from '../../kernel/sql.js';
+import { toLocal } from '../../plan/functions/time-zone.js';
+import type { DriverEnvironment, Sink, SinkSpec } from '../connector.js';
+import { type FileFormat, fileWriter, openFileSink } from '../files/file-sink.js';
+import { type CsvSettings, csvSettings, flagOption, type ValueFormat } from './settings.js';
+import { render } from './values.js';
+
+interface CsvWriteSettings extends CsvSettings {
+  readonly quoteAll: boolean;
+  readonly schema: readonly Field[];
+}
+
+const csv: FileFormat<CsvWriteSettings> = {
+  name: 'csv',
+  extension: () => '.csv',
+  async writeFile(query, path, options, session) {
+    const values = options.schema.map((field) => sql`${valueText(field, options)} AS ${identifier(field.name)}`);
+    const [result] = await session.rows<{ Count: number }>(
+      sql`COPY (SELECT ${values} FROM (${query})) TO ${text(path)} (FORMAT csv, COMPRESSION 'none', USE_TMP_FILE false,
+        HEADER ${options.header}, DELIMITER ${text(options.sep ?? ',')}, QUOTE ${text(options.quote)},
+        ESCAPE ${text(options.escape)}, NULLSTR ${text(options.nullValue)}${options.quoteAll ? sql`, FORCE_QUOTE *` : NOTHING})`,
+    );
+    return result?.Count ?? 0;
+  },
+};
+
+export const writer = fileWriter(csv);
+
+export async function openSink(spec: SinkSpec, schema: readonly Field[], environment: DriverEnvironment): Promise<Sink | undefined> {
+  const settings = csvSettings(spec.options, ['mode', 'quoteAll'], 'write.csv', environment.timeZone);
+  if (settings.quote === '') throw new BrasaError('usage', 'write.csv needs a quote, for values that hold the separator.');
+  const unfit = schema.find(({ type }) => isNested(type) || type.kind === 'binary');
+  if (unfit) {
+    throw new BrasaError('analysis', `CSV cannot hold column "${unfit.name}", of type ${typeName(unfit.type)}. Turn it into text, or drop it.`);
+  }
+  const quoteAll = flagOption(spec.options, 'quoteAll') ?? false;
+  return openFileSink(csv, { ...settings, quoteAll, schema }, { spec, schema, environment });
+}
+
+function valueText({ name, type }: Field, { date, timestamp, timeZone }: ValueFormat): Sql {
+  const value = identifier(name);
+  if (type.kind === 'date' && date) return sql`strftime(${value}, ${text(date.format)})`;
+  if (type.kind !== 'timestamp') return value;
+  const local = render(toLocal(value, timeZone));
+  if (timestamp) return sql`strftime(${local}, ${text(timestamp.format)})`;
+  if (timeZone === 'UTC') return value;
+  // Without its offset, a time in the hour that clocks repeat would name two instants.
+  const minutes = sql`date_diff('minute', ${value}, ${local})`;
+  return sql`CAST(${local} AS VARCHAR) || CASE WHEN ${minutes} < 0 THEN '-' ELSE '+' END
+    || printf('%02d:%02d', abs(${minutes}) // 60, abs(${minutes}) % 60)`;
+}

@@ -1,0 +1,116 @@
+import { type Field, isNested, STRING, sameName, typeName } from '../../base/data-type.js';
+import { BrasaError, must } from '../../base/errors.js';
+import { parseSchema, type SchemaSpec } from '../../base/parse-type.js';
+import { KB } from '../../base/size.js';
+import type { Estimate, SourceSpec } from '../../plan/source.js';
+import type { DriverEnvironment, Source } from '../connector.js';
+import { mapConcurrently } from '../files/concurrently.js';
+import { type InputFile, listInputs } from '../files/list-inputs.js';
+import type { CsvFile } from './csv-file.js';
+import { emptyProfile, Form, mergeProfiles, type Profile, profiler, typeOf } from './forms.js';
+import { type Head, readHead } from './head.js';
+import { matchColumns } from './match-columns.js';
+import type { CsvScan } from './scan.js';
+import { type CsvSettings, csvSettings, flagOption, type ValueFormat } from './settings.js';
+import { splitFile } from './splits.js';
+import { surveyRecords, surveyTypes } from './survey.js';
+import type { CsvColumn } from './values.js';
+
+/** Shared among the files, each of which gives at least `LEAST_SAMPLE_BYTES`. */
+const SAMPLE_BYTES = 256 * KB;
+const LEAST_SAMPLE_BYTES = 4 * KB;
+
+interface Table {
+  readonly label: string;
+  readonly files: readonly CsvFile[];
+  readonly columns: readonly CsvColumn[];
+  readonly format: ValueFormat;
+  readonly estimate: Estimate;
+}
+
+export async function openSource({ paths, options }: SourceSpec, environment: DriverEnvironment): Promise<Source> {
+  const settings = csvSettings(options, ['schema', 'inferSchema', 'multiLine'], 'read.csv', environment.timeZone);
+  const given = givenSchema(options.schema);
+  const infers = (flagOption(options, 'inferSchema') ?? true) && !given;
+  const label = paths.length > 3 ? `${paths[0]} and ${paths.length - 1} more` : paths.join(', ');
+
+  const samples = await sampleFiles(await listInputs(paths), settings, infers);
+  if (samples.length === 0 && !given) {
+    throw new BrasaError('input', `${label} is empty, so its columns are unknown. Give a schema to read it as no rows.`);
+  }
+  const { names, files } = matchColumns(samples, given, environment.notice);
+  const columns = names.map((name, index): CsvColumn => {
+    if (!infers) return { name, type: given?.[index]?.type ?? STRING, origin: 'given' };
+    const profile = files
+      .map(({ places }, i) => samples[i]?.profiles[places[index] ?? -1] ?? emptyProfile())
+      .reduce(mergeProfiles);
+    return { name, type: typeOf(profile), origin: profile.forms === 0 ? 'empty' : 'inferred' };
+  });
+  const { nullValue, date, timestamp, timeZone } = settings;
+  const format = { nullValue, date, timestamp, timeZone };
+  return sourceOf({ label, files, columns, format, estimate: estimateOf(samples) }, false, environment);
+}
+
+function givenSchema(schema: unknown): readonly Field[] | undefined {
+  if (schema === undefined || schema === null) return undefined;
+  const fields: readonly Field[] = Array.isArray(schema) ? schema : parseSchema(schema as SchemaSpec | string);
+  if (fields.length === 0) throw new BrasaError('usage', 'The schema has no columns. Add some, or leave it out.');
+  const nested = fields.find(({ type }) => isNested(type));
+  if (!nested) return fields;
+  throw new BrasaError('usage', `CSV cannot hold column "${nested.name}" as ${typeName(nested.type)}. Read it as string.`);
+}
+
+async function sampleFiles(inputs: readonly InputFile[], settings: CsvSettings, infers: boolean) {
+  const bytes = Math.max(LEAST_SAMPLE_BYTES, Math.ceil(SAMPLE_BYTES / inputs.length));
+  const observe = profiler(settings);
+  const samples = await mapConcurrently(inputs, async (input) => {
+    const profiles: Profile[] = [];
+    const head = await readHead(input, settings, bytes, (row) => {
+      for (let place = 0; infers && place < row.width; place++) {
+        const profile = profiles[place] ?? emptyProfile();
+        if (!(profile.forms & Form.text)) observe(profile, row.value(place));
+        profiles[place] = profile;
+      }
+    });
+    return head ? [{ ...head, profiles }] : [];
+  });
+  return samples.flat();
+}
+
+function estimateOf(heads: readonly Head[]): Estimate {
+  let [rows, bytes] = [0, 0];
+  for (const head of heads) {
+    const data = head.file.bytes - head.file.dataStart;
+    bytes += data;
+    rows += head.rows > 0 ? Math.round((head.rows * data) / head.rowBytes) : Math.ceil(data / LEAST_SAMPLE_BYTES);
+  }
+  return { rows, bytes };
+}
+
+function sourceOf(table: Table, isSettled: boolean, environment: DriverEnvironment): Source {
+  const { label, files, columns, format, estimate } = table;
+  const { signal } = environment;
+  const source: Source = {
+    label,
+    estimate,
+    schema: columns.map(({ name, type }) => ({ name, type })),
+    async plan(request) {
+      const wanted = request.columns.map(({ name }) => {
+        const index = columns.findIndex((column) => sameName(column.name, name));
+        return { ...must(columns[index], `a column "${name}" in ${label}`), index };
+      });
+      const settings: CsvScan = { label, columns: wanted, format, isSettled };
+      const parts = (await mapConcurrently(files, (file) => splitFile(file, request.splitBytes, signal))).flat();
+      return { reader: 'csv', settings, splits: parts.map((part) => ({ bytes: part.end - part.start, part })) };
+    },
+  };
+  if (isSettled) return source;
+  return {
+    ...source,
+    async settle() {
+      const surveyed = await mapConcurrently(files, (file) => surveyRecords(file, signal));
+      const typed = await surveyTypes(surveyed, columns, format, environment);
+      return sourceOf({ ...table, files: surveyed, columns: typed }, true, environment);
+    },
+  };
+}

@@ -1,0 +1,110 @@
+import { BIGINT, DATE, type DataType, DOUBLE, type Field, isInteger, TIMESTAMP } from '../../base/data-type.js';
+import { castSql, joinSql, type Sql, sql, text, typeSql } from '../../kernel/sql.js';
+import { type Code, toTemplate } from '../../plan/functions/code.js';
+import { parseText } from '../../plan/functions/from-text.js';
+import { fromLocal } from '../../plan/functions/time-zone.js';
+import { templateSql } from '../../plan/render-scalar.js';
+import type { DatePattern } from './date-pattern.js';
+import { Form, formPatterns, formsOf } from './forms.js';
+import type { ValueFormat } from './settings.js';
+
+export interface CsvColumn extends Field {
+  /** `given` by the user, `inferred` from values, or taken for text because the sample had it `empty`. */
+  readonly origin: 'given' | 'inferred' | 'empty';
+}
+
+export function render(code: Code): Sql {
+  return templateSql(toTemplate(code).template, []);
+}
+
+/** The kernel's cast. It is fast, but rounds `1.5` to an integer and drops the zeros of `007`. */
+export function looseCast(value: Sql, type: DataType): Sql {
+  return sql`TRY_CAST(${value} AS ${typeSql(type)})`;
+}
+
+/**
+ * The value of `raw` in the column's type, or `misfit` if it has none. `loose` is its `looseCast`, which serves for
+ * text written in the usual way; only other text pays for patterns.
+ */
+export function typedValue(raw: Sql, loose: Sql, column: CsvColumn, format: ValueFormat, misfit: Sql): Sql {
+  const { type, origin } = column;
+  if (origin === 'empty') return sql`CASE WHEN ${isNull(raw, format)} OR ${raw} IS NULL THEN ${raw} ELSE ${misfit} END`;
+  if (type.kind === 'string') return raw;
+  const usual = isUsual(raw, loose, type, format);
+  const quick = type.kind === 'timestamp' ? render(fromLocal(loose, format.timeZone)) : loose;
+  const careful = origin === 'given' ? parse(raw, type, format) : parseInferred(raw, type, format);
+  return sql`CASE WHEN ${usual} THEN ${quick} WHEN ${raw} IS NULL OR ${isNull(raw, format)} THEN NULL
+    ELSE coalesce(${careful}, ${misfit}) END`;
+}
+
+/** The `Form` of `raw`, or 0 for null. `likely` is the type to try first. */
+export function formOf(raw: Sql, likely: DataType, format: ValueFormat): Sql {
+  const checks: Record<number, DataType> = { [Form.long]: BIGINT, [Form.scientific]: DOUBLE, [Form.date]: DATE, [Form.timestamp]: TIMESTAMP };
+  const cases = formPatterns(format).map(([form, pattern]) => {
+    const type = checks[form];
+    const parses = type ? sql`${parseInferred(raw, type, format)} IS NOT NULL` : sql`true`;
+    return sql`WHEN CASE WHEN regexp_matches(${raw}, ${text(pattern)}) THEN ${parses} END THEN ${form}`;
+  });
+  const usualForms: Partial<Record<DataType['kind'], Sql>> = {
+    bigint: sql`CASE WHEN strlen(${raw}) <= 15 + CAST(${raw} < '0' AS INTEGER) THEN ${Form.short} ELSE ${Form.long} END`,
+    date: sql`${Form.date}`,
+    timestamp: sql`${Form.timestamp}`,
+  };
+  const usualForm = usualForms[likely.kind];
+  if (usualForm) cases.unshift(sql`WHEN ${isUsual(raw, looseCast(raw, likely), likely, format)} THEN ${usualForm}`);
+  return sql`CASE WHEN ${raw} IS NULL OR ${isNull(raw, format)} THEN 0 ${joinSql(cases, sql` `)} ELSE ${Form.text} END`;
+}
+
+/** Outside text columns, quotes make no difference to a null. */
+function isNull(raw: Sql, { nullValue }: ValueFormat): Sql {
+  return nullValue === '' ? sql`${raw} = ''` : sql`${raw} IN ('', ${text(nullValue)})`;
+}
+
+/** The cheapest test that passes only text which `looseCast` reads exactly. */
+function isUsual(raw: Sql, loose: Sql, type: DataType, format: ValueFormat): Sql {
+  const test = usualShape(raw, loose, type, format);
+  if (!test) return sql`false`;
+  return format.nullValue === '' ? test : sql`(${test}) AND ${raw} <> ${text(format.nullValue)}`;
+}
+
+function usualShape(raw: Sql, loose: Sql, type: DataType, format: ValueFormat): Sql | undefined {
+  if (isInteger(type) || type.kind === 'decimal' || type.kind === 'boolean') {
+    return sql`CAST(${loose} AS VARCHAR) = ${raw}`;
+  }
+  if (type.kind === 'double') {
+    return sql`strlen(${raw}) <= 15 AND isfinite(${loose}) AND NOT contains(${raw}, '_') AND (${raw} BETWEEN '1' AND ':'
+      OR starts_with(${raw}, '0.') OR ${raw} = '0' OR ${raw} BETWEEN '-1' AND '-:' OR starts_with(${raw}, '-0.'))`;
+  }
+  if (type.kind === 'date' && !format.date) return sql`strlen(${raw}) = 10 AND CAST(${loose} AS VARCHAR) = ${raw}`;
+  if (type.kind !== 'timestamp' || format.timestamp) return undefined;
+  const longer = `\\d{4}-\\d\\d-\\d\\d[ T]\\d\\d:\\d\\d:\\d\\d(\\.\\d{1,6})?${format.timeZone === 'UTC' ? 'Z?' : ''}`;
+  return sql`${loose} IS NOT NULL AND CASE WHEN ${raw} LIKE '____-__-__ __:__:__' THEN true
+    ELSE regexp_full_match(${raw}, ${text(longer)}) END`;
+}
+
+/** As `parse`, but null for any text from which this type would not have been inferred. */
+function parseInferred(raw: Sql, type: DataType, format: ValueFormat): Sql {
+  const patterns = formPatterns(format).flatMap(([form, pattern]) => (form & formsOf(type) ? pattern : []));
+  const tests = [sql`regexp_matches(${raw}, ${text(patterns.join('|'))})`];
+  if (type.kind === 'decimal') tests.push(sql`strlen(rtrim(split_part(${raw}, '.', 2))) <= ${type.scale}`);
+  // 1e999 is no infinity.
+  if (type.kind === 'double') tests.push(sql`(isfinite(${looseCast(raw, type)}) OR contains(${raw}, 'n') OR contains(${raw}, 'N'))`);
+  const isMoment = type.kind === 'date' || type.kind === 'timestamp';
+  const value = isMoment ? parse(raw, type, format) : looseCast(sql`trim(${raw})`, type);
+  return sql`CASE WHEN ${joinSql(tests, sql` AND `)} THEN ${value} END`;
+}
+
+/** Spark's cast, or the user's date pattern. Null where the text does not fit. */
+function parse(raw: Sql, type: DataType, format: ValueFormat): Sql {
+  const { date, timestamp, timeZone } = format;
+  const local = ({ format: kernelFormat, shape }: DatePattern): Sql =>
+    sql`CASE WHEN regexp_full_match(trim(${raw}), ${text(shape)}) THEN try_strptime(trim(${raw}), ${text(kernelFormat)}) END`;
+  if (type.kind === 'date' && date) return castSql(local(date), type);
+  const cast = parseText(raw, type, timeZone);
+  const standard = cast ? render(cast) : sql`NULL`;
+  if (type.kind !== 'timestamp') return standard;
+  const instant = (pattern: DatePattern): Sql => render(fromLocal(local(pattern), timeZone));
+  const isoDate = sql`CASE WHEN strlen(trim(${raw})) = 10 THEN ${standard} END`;
+  if (timestamp) return sql`coalesce(${instant(timestamp)}, ${date ? instant(date) : isoDate})`;
+  return date ? sql`coalesce(${instant(date)}, ${standard})` : standard;
+}

@@ -9,7 +9,10 @@ import { openSink, readCsv, runWriter, writeCsv } from './harness.js';
 const target = (): string => join(tempDir(), 'new', 'out');
 const one = (n: number) => sql`SELECT ${n} AS n`;
 const numbers = async (path: string) => (await readCsv(path)).rows.map(([n]) => Number(n));
-const parts = (path: string): string[] => readdirSync(path).filter((name) => name.startsWith('part-')).sort();
+const parts = (path: string): string[] =>
+  readdirSync(path)
+    .filter((name) => name.startsWith('part-'))
+    .sort();
 const texts = (path: string): string[] => parts(path).map((name) => readFileSync(join(path, name), 'utf8'));
 
 describe('what is written', () => {

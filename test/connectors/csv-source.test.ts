@@ -14,9 +14,14 @@ const late = (usual: string, last: string): string => file(`v,pad\n${`${usual},$
 describe('dialects', () => {
   for (const sep of [',', ';', '\t', '|']) {
     it.each(['\n', '\r\n', '\r'])(`reads ${JSON.stringify(sep)} and %j after a byte-order mark`, async (end) => {
-      const { rows, types } = await readCsv(file(`\ufeff"id"${sep}name${end}1${sep}"a${sep} ""b"""${end}${end}2${sep}ñ`));
+      const { rows, types } = await readCsv(
+        file(`\ufeff"id"${sep}name${end}1${sep}"a${sep} ""b"""${end}${end}2${sep}ñ`),
+      );
       expect(types).toEqual({ id: 'bigint', name: 'string' });
-      expect(rows).toEqual([[1n, `a${sep} "b"`], [2n, 'ñ']]);
+      expect(rows).toEqual([
+        [1n, `a${sep} "b"`],
+        [2n, 'ñ'],
+      ]);
     });
   }
 
@@ -91,7 +96,10 @@ describe('inferred types', () => {
     }
   });
 
-  it.each([['2024-01-31', '2024-02-30'], ['1.5', '1e999']])('keeps %j then the impossible %j as text', async (usual, last) => {
+  it.each([
+    ['2024-01-31', '2024-02-30'],
+    ['1.5', '1e999'],
+  ])('keeps %j then the impossible %j as text', async (usual, last) => {
     expect((await readCsv(late(usual, last))).rows.at(-1)?.[0]).toBe(last);
   });
 
@@ -127,13 +135,23 @@ describe('a given schema', () => {
 
 describe('several files', () => {
   it('are matched by name whatever their order, case, types and dialect', async () => {
-    const dir = tempDir({ 'a.csv': 'id,n\n1,2\n', 'b [1].csv': 'N;ID;x\r\n1.7;2;y\r\n', 'c.csv': '', 'd.csv': 'id,n,x' });
-    expect((await readCsv(dir, {}, Infinity, 9)).rows).toEqual([[1n, 2, null], [2n, 1.7, 'y']]);
+    const dir = tempDir({
+      'a.csv': 'id,n\n1,2\n',
+      'b [1].csv': 'N;ID;x\r\n1.7;2;y\r\n',
+      'c.csv': '',
+      'd.csv': 'id,n,x',
+    });
+    expect((await readCsv(dir, {}, Infinity, 9)).rows).toEqual([
+      [1n, 2, null],
+      [2n, 1.7, 'y'],
+    ]);
     expect(notices.at(-1)).toContain('a.csv lacks x');
   });
 
   it('must have something in common', async () => {
-    await expect(openCsv(tempDir({ 'a.csv': 'id\n1\n', 'notes.txt': 'Hello\n' }))).rejects.toThrow('notes.txt has no column');
+    await expect(openCsv(tempDir({ 'a.csv': 'id\n1\n', 'notes.txt': 'Hello\n' }))).rejects.toThrow(
+      'notes.txt has no column',
+    );
   });
 });
 
@@ -145,7 +163,10 @@ describe('bad input', () => {
     ['1,"a"b', 'text follows a closing quote'],
     ['1,caf\xe9', 'the text is not UTF-8'],
   ])('gives the line of %j, early or late, split or whole', async (row, problem) => {
-    for (const [count, line] of [[1, '3'], [ROWS, '3,002']] as const) {
+    for (const [count, line] of [
+      [1, '3'],
+      [ROWS, '3,002'],
+    ] as const) {
       const path = file(Buffer.from(`a,b\n${`1,${padding}\n`.repeat(count)}${row}\n2,x\n`, 'latin1'));
       for (const splitBytes of [Infinity, 70_000]) {
         await expect(readCsv(path, {}, splitBytes)).rejects.toThrow(`${path}, line ${line}: ${problem}`);

@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { join } from 'node:path';
 import { typeName } from '../../src/base/data-type.js';
 import { BrasaError, must } from '../../src/base/errors.js';
+import { parseSchema, type SchemaSpec } from '../../src/base/parse-type.js';
 import { GB } from '../../src/base/size.js';
 import type { DriverEnvironment, Sink, Source, TaskEnvironment } from '../../src/connectors/connector.js';
 import { connector } from '../../src/connectors/csv/connector.js';
@@ -27,14 +28,17 @@ async function inTask<T>(partition: number, work: (environment: TaskEnvironment)
   return (await kernel).session((session) => work({ ...task, session }));
 }
 
-export function openCsv(path: string | string[], { timeZone, ...options }: Options = {}): Promise<Source> {
+export function openCsv(path: string | string[], { timeZone, schema, ...rest }: Options = {}): Promise<Source> {
+  const options = { ...rest, schema: schema && parseSchema(schema as SchemaSpec) };
   const spec = { format: 'csv', paths: [path].flat(), options };
   return must(connector.openSource, 'a source')(spec, driver(timeZone as string));
 }
 
 /** Runs a task for every `perTask` splits, as the engine would. */
 export async function scan(source: Source, splitBytes = Infinity, perTask = 1, names?: string[]): Promise<unknown[][]> {
-  const columns = source.schema.map((field, id) => ({ ...field, id })).filter(({ name }) => names?.includes(name) ?? true);
+  const columns = source.schema
+    .map((field, id) => ({ ...field, id }))
+    .filter(({ name }) => names?.includes(name) ?? true);
   const { settings, splits } = plain(await source.plan({ columns, filters: [], splitBytes }));
   let rows: unknown[][] = [];
   for (let from = 0; from < splits.length; from += perTask) {
@@ -66,7 +70,11 @@ export async function readCsv(path: string | string[], options: Options = {}, sp
   });
 }
 
-export async function openSink(target: string, query: Sql, { timeZone, ...options }: Options = {}): Promise<Sink | undefined> {
+export async function openSink(
+  target: string,
+  query: Sql,
+  { timeZone, ...options }: Options = {},
+): Promise<Sink | undefined> {
   const schema = await (await kernel).session((session) => session.describe(query));
   return must(connector.openSink, 'a sink')({ format: 'csv', target, options }, schema, driver(timeZone as string));
 }

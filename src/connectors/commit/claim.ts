@@ -1,6 +1,15 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { BrasaError } from '../../base/errors.js';
-import { applyCommit, type Commit, claimFile, listClaims, type Output, readJournal, recordJournal, releaseClaim } from './journal.js';
+import {
+  applyCommit,
+  type Commit,
+  claimFile,
+  listClaims,
+  type Output,
+  readJournal,
+  recordJournal,
+  releaseClaim,
+} from './journal.js';
 
 const ATTEMPTS = 30;
 const LONGEST_PAUSE_MS = 3000;

@@ -7,7 +7,15 @@ import type { WriteMode } from '../options.js';
 import type { Storage } from '../storage/storage.js';
 import { ownerRecord, recoverOutput } from './abandoned.js';
 import { recordCommit } from './claim.js';
-import { applyCommit, type Commit, listClaims, type Output, readJournal, releaseClaim, type StagedFile } from './journal.js';
+import {
+  applyCommit,
+  type Commit,
+  listClaims,
+  type Output,
+  readJournal,
+  releaseClaim,
+  type StagedFile,
+} from './journal.js';
 import { isVisible, OWNER, SUCCESS, stagingArea, WORK } from './layout.js';
 
 /** Hidden files that Spark writes about its data, and that would mislead once the data is replaced. */
@@ -30,7 +38,10 @@ export class OutputWrite {
     const found = await storage.stat(folder);
     if (found !== undefined && found !== 'folder') {
       if (mode === 'ignore') return undefined;
-      throw new BrasaError('output', `${folder} already exists as a file, and an output is a folder. Remove it, or write elsewhere.`);
+      throw new BrasaError(
+        'output',
+        `${folder} already exists as a file, and an output is a folder. Remove it, or write elsewhere.`,
+      );
     }
     if (found && mode === 'overwrite') await refuseVitalFolder(output);
     await recoverOutput(output);
@@ -46,7 +57,10 @@ export class OutputWrite {
 
   async commit(publish: readonly StagedFile[]): Promise<void> {
     const { storage, folder } = this.output;
-    const lost = new BrasaError('output', `Files staged in ${this.area} were removed. The output is as it was: run the job again.`);
+    const lost = new BrasaError(
+      'output',
+      `Files staged in ${this.area} were removed. The output is as it was: run the job again.`,
+    );
     const staged = await Promise.all(publish.map(({ token }) => storage.isStaged(this.area, token)));
     if (staged.includes(false)) throw lost;
     const recorded = await recordCommit(this.output, this.id, async (): Promise<Commit | undefined> => {
@@ -82,7 +96,10 @@ export class OutputWrite {
     if (this.mode === 'overwrite') return names.filter((name) => name !== SUCCESS);
     if (!names.some((name) => name === SUCCESS || isVisible(name))) return [];
     if (this.mode === 'ignore') return undefined;
-    throw new BrasaError('output', `${folder} already exists.\nWrite with { mode: 'overwrite' } or { mode: 'append' }, or choose another path.`);
+    throw new BrasaError(
+      'output',
+      `${folder} already exists.\nWrite with { mode: 'overwrite' } or { mode: 'append' }, or choose another path.`,
+    );
   }
 }
 
@@ -98,6 +115,9 @@ async function refuseVitalFolder({ storage, folder }: Output): Promise<void> {
   for (const [what, vital] of Object.entries({ working: process.cwd(), home: homedir() })) {
     const path = relative(await realpath(local), await realpath(vital).catch(() => vital));
     if (path.split(sep)[0] === '..' || isAbsolute(path)) continue;
-    throw new BrasaError('output', `Overwriting ${folder} would delete the files in your ${what} folder. Give the output a folder of its own.`);
+    throw new BrasaError(
+      'output',
+      `Overwriting ${folder} would delete the files in your ${what} folder. Give the output a folder of its own.`,
+    );
   }
 }

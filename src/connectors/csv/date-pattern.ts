@@ -47,5 +47,9 @@ export function compileDatePattern(pattern: string, option: string): DatePattern
     return [literal.replaceAll('%', '%%'), literal.replace(/[\\^$.|?*+()[\]{}]/g, '\\$&')];
   });
   if (pieces.length === 0) throw new BrasaError('usage', `The ${option} is empty. Give one such as dd/MM/yyyy.`);
-  return { pattern, format: pieces.map(([format]) => format).join(''), shape: pieces.map(([, shape]) => shape).join('') };
+  return {
+    pattern,
+    format: pieces.map(([format]) => format).join(''),
+    shape: pieces.map(([, shape]) => shape).join(''),
+  };
 }

@@ -19,7 +19,10 @@ export function misfitSql(scan: CsvScan, column: number, value: Sql): Sql {
 }
 
 function scanKey({ label, columns }: CsvScan): string {
-  return createHash('sha256').update(JSON.stringify([label, columns])).digest('hex').slice(0, 12);
+  return createHash('sha256')
+    .update(JSON.stringify([label, columns]))
+    .digest('hex')
+    .slice(0, 12);
 }
 
 /** Reads the parts again, slowly, to find what made a query fail: a bad row, a bad value or a wrong guess. */
@@ -30,12 +33,16 @@ export async function diagnose(
   signal: AbortSignal,
 ): Promise<BrasaError | undefined> {
   const wrongGuess = (what: string): BrasaError =>
-    new BrasaError(scan.isSettled ? 'input' : 'wrong-guess', `${scan.label}: ${what}.`, { detail: { source: scan.label } });
+    new BrasaError(scan.isSettled ? 'input' : 'wrong-guess', `${scan.label}: ${what}.`, {
+      detail: { source: scan.label },
+    });
   const [, key, position, hex = ''] = MISFIT.exec(error.message) ?? [];
   const column = key === scanKey(scan) ? scan.columns[Number(position)] : undefined;
   const value = Buffer.from(hex, 'hex').toString();
   if (column && column.origin !== 'given' && !scan.isSettled) {
-    return wrongGuess(`column "${column.name}" holds ${excerpt(value)}, unlike the rows that its type was inferred from`);
+    return wrongGuess(
+      `column "${column.name}" holds ${excerpt(value)}, unlike the rows that its type was inferred from`,
+    );
   }
   // The rows after a wrong cut are nonsense, and can fail any expression.
   const mayBeCutWrong = !scan.isSettled && !parts.every(isWhole) && ['data', 'user-code'].includes(error.code);
@@ -51,7 +58,8 @@ export async function diagnose(
         if (!scan.isSettled && record.breaks > 0 && !file.hasQuotedBreaks) {
           throw wrongGuess('a quoted value holds a line break, so not every line starts a row');
         }
-        if (bytes > Math.max(KERNEL_RECORD_BYTES, file.longestRecord)) throw wrongGuess('a row is longer than expected');
+        if (bytes > Math.max(KERNEL_RECORD_BYTES, file.longestRecord))
+          throw wrongGuess('a row is longer than expected');
         if (column && place >= 0 && place < record.width && record.value(place) === value) {
           throw lineError(file.path, line, misfitText(column, value, scan.format), column.name);
         }
@@ -62,7 +70,10 @@ export async function diagnose(
     if (found instanceof BrasaError) return found;
     throw found;
   }
-  return column && new BrasaError('input', `${scan.label}, column "${column.name}": ${misfitText(column, value, scan.format)}`);
+  return (
+    column &&
+    new BrasaError('input', `${scan.label}, column "${column.name}": ${misfitText(column, value, scan.format)}`)
+  );
 }
 
 function misfitText({ type }: CsvColumn, value: string, format: ValueFormat): string {

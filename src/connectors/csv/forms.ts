@@ -1,4 +1,14 @@
-import { BIGINT, BOOLEAN, DATE, type DataType, DOUBLE, decimal, MAX_PRECISION, STRING, TIMESTAMP } from '../../base/data-type.js';
+import {
+  BIGINT,
+  BOOLEAN,
+  DATE,
+  type DataType,
+  DOUBLE,
+  decimal,
+  MAX_PRECISION,
+  STRING,
+  TIMESTAMP,
+} from '../../base/data-type.js';
 import type { ValueFormat } from './settings.js';
 
 /** The ways in which a value can be written. Each is a bit, so that those of a column add up to one number. */
@@ -51,7 +61,10 @@ export function formPatterns({ date, timestamp }: ValueFormat): [form: number, p
     [Form.short, '-?(?:0|[1-9]\\d{0,14})'],
     [Form.long, '-?[1-9]\\d{15,18}'],
     [Form.fraction, `[+-]?(?:0\\.|0?\\.0*\\d{1,17}0*|${FRACTIONS.join('|')})`],
-    [Form.scientific, '[+-]?(?:(?:(?:0|[1-9]\\d*)\\.?|(?:0|[1-9]\\d*)?\\.\\d+)[eE][+-]?\\d{1,3}|NaN|nan|[Ii]nf(?:inity)?)'],
+    [
+      Form.scientific,
+      '[+-]?(?:(?:(?:0|[1-9]\\d*)\\.?|(?:0|[1-9]\\d*)?\\.\\d+)[eE][+-]?\\d{1,3}|NaN|nan|[Ii]nf(?:inity)?)',
+    ],
     [Form.precise, '-?(?:0|[1-9]\\d*)(?:\\.\\d*)?'],
     [Form.boolean, 'true|false|True|False|TRUE|FALSE'],
   ];

@@ -58,7 +58,10 @@ export async function readHead(
   const shape = { path, width: record.width, newline: record.newline || '\n' };
   checkRecord(record, shape, line);
   if (shape.width > MAX_COLUMNS) {
-    throw new BrasaError('input', `${path} has ${shape.width} columns, and the limit is ${MAX_COLUMNS}. Check { sep }.`);
+    throw new BrasaError(
+      'input',
+      `${path} has ${shape.width} columns, and the limit is ${MAX_COLUMNS}. Check { sep }.`,
+    );
   }
   const names = header ? record.values() : undefined;
   const start = header ? record.end : 0;

@@ -14,7 +14,6 @@ export function matchColumns(
   const all = new Map<string, string>();
   for (const name of given?.map((field) => field.name) ?? headers.flat()) {
     if (!all.has(name.toLowerCase())) all.set(name.toLowerCase(), name);
-    else if (given) throw new BrasaError('usage', `The schema has the column "${name}" twice. Remove one.`);
   }
   const names = [...all.values()];
   const files = heads.map(({ file }, index) => {
@@ -29,10 +28,13 @@ export function matchColumns(
     throw new BrasaError(
       'input',
       `The schema has a column "${absent}", but ${first.path} has only ${headers[0]?.join(', ')}.` +
-        (didYouMean(absent, headers.flat()) || '\nUse those names, or set { header: false } if the file has no header.'),
+        (didYouMean(absent, headers.flat()) ||
+          '\nUse those names, or set { header: false } if the file has no header.'),
     );
   }
-  const stranger = files.find(({ places }) => !places.some((place, i) => place >= 0 && (given || first.places[i] !== -1)));
+  const stranger = files.find(
+    ({ places }) => !places.some((place, i) => place >= 0 && (given || first.places[i] !== -1)),
+  );
   if (stranger) {
     throw new BrasaError(
       'input',

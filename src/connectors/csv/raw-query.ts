@@ -36,7 +36,8 @@ export async function rawQuery(
     const list = values.length > 0 ? sql`${values}` : sql`true AS present`;
     const options = readOptions(file, header, nullValue);
     const last = runs.at(-1);
-    if (last?.list === list && last.options === options && last.newline === file.newline) last.paths.push(exactPath(path));
+    if (last?.list === list && last.options === options && last.newline === file.newline)
+      last.paths.push(exactPath(path));
     else runs.push({ list, options, newline: file.newline, paths: [exactPath(path)] });
   }
   const selects = runs.map(({ list, paths, options }) => sql`SELECT ${list} FROM read_csv([${paths}], ${options})`);
@@ -47,7 +48,8 @@ export async function rawQuery(
 function readOptions(file: CsvFile, header: boolean, nullValue: string): Sql {
   const columns = Array.from({ length: file.width }, (_, place) => sql`f${place}: 'VARCHAR'`);
   const room = 2 * file.longestRecord;
-  const long = file.longestRecord > KERNEL_RECORD_BYTES ? sql`, max_line_size = ${room}, buffer_size = ${2 * room}` : NOTHING;
+  const long =
+    file.longestRecord > KERNEL_RECORD_BYTES ? sql`, max_line_size = ${room}, buffer_size = ${2 * room}` : NOTHING;
   // The kernel's threads guess where records start, as our cuts do.
   return sql`columns = {${columns}}, header = ${header}, delim = ${text(file.sep)}, quote = ${text(file.quote)},
     escape = ${text(file.escape)}, nullstr = ${text(nullValue)}, allow_quoted_nulls = false, auto_detect = false,
@@ -72,7 +74,8 @@ async function localCopy(part: CsvPart, { scratchDir, signal }: Scratch): Promis
       copied += chunk.length;
       yield chunk;
     }
-    if (copied < end - start) throw new BrasaError('input', `${file.path} shrank while it was read. Run the job again.`);
+    if (copied < end - start)
+      throw new BrasaError('input', `${file.path} shrank while it was read. Run the job again.`);
   }
   const path = join(scratchDir, `${randomUUID()}.csv`);
   await explained('write', path, () => writeFile(path, content()));

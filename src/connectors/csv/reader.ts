@@ -24,7 +24,7 @@ export const reader: Reader<CsvScan, CsvPart> = {
       const value = rawColumn(column.index);
       return sql`${typedValue(value, sql`q${i}`, column, format, misfitSql(scan, i, value))} AS ${identifier(column.name)}`;
     });
-    // Qualifying nothing is safe here: a column of the subquery wins over an alias of the same name.
+    // A user's column may be named like one of ours, since the subquery's columns win over aliases.
     const query = columns.length === 0 ? raw : sql`SELECT ${values} FROM (SELECT *, ${casts} FROM (${raw}))`;
     return { query, diagnose: (error) => diagnose(error, scan, parts, environment.signal) };
   },

@@ -28,12 +28,20 @@ const csv: FileFormat<CsvWriteSettings> = {
 
 export const writer = fileWriter(csv);
 
-export async function openSink(spec: SinkSpec, schema: readonly Field[], environment: DriverEnvironment): Promise<Sink | undefined> {
+export async function openSink(
+  spec: SinkSpec,
+  schema: readonly Field[],
+  environment: DriverEnvironment,
+): Promise<Sink | undefined> {
   const settings = csvSettings(spec.options, ['mode', 'quoteAll'], 'write.csv', environment.timeZone);
-  if (settings.quote === '') throw new BrasaError('usage', 'write.csv needs a quote, for values that hold the separator.');
+  if (settings.quote === '')
+    throw new BrasaError('usage', 'write.csv needs a quote, for values that hold the separator.');
   const unfit = schema.find(({ type }) => isNested(type) || type.kind === 'binary');
   if (unfit) {
-    throw new BrasaError('analysis', `CSV cannot hold column "${unfit.name}", of type ${typeName(unfit.type)}. Turn it into text, or drop it.`);
+    throw new BrasaError(
+      'analysis',
+      `CSV cannot hold column "${unfit.name}", of type ${typeName(unfit.type)}. Turn it into text, or drop it.`,
+    );
   }
   const quoteAll = flagOption(spec.options, 'quoteAll') ?? false;
   return openFileSink(csv, { ...settings, quoteAll, schema }, { spec, schema, environment });

@@ -1,6 +1,5 @@
 import { type Field, isNested, STRING, sameName, typeName } from '../../base/data-type.js';
 import { BrasaError, must } from '../../base/errors.js';
-import { parseSchema, type SchemaSpec } from '../../base/parse-type.js';
 import { KB } from '../../base/size.js';
 import type { Estimate, SourceSpec } from '../../plan/source.js';
 import type { DriverEnvironment, Source } from '../connector.js';
@@ -30,13 +29,17 @@ interface Table {
 
 export async function openSource({ paths, options }: SourceSpec, environment: DriverEnvironment): Promise<Source> {
   const settings = csvSettings(options, ['schema', 'inferSchema', 'multiLine'], 'read.csv', environment.timeZone);
-  const given = givenSchema(options.schema);
+  const given = options.schema as readonly Field[] | undefined;
+  if (given) refuseNested(given);
   const infers = (flagOption(options, 'inferSchema') ?? true) && !given;
   const label = paths.length > 3 ? `${paths[0]} and ${paths.length - 1} more` : paths.join(', ');
 
   const samples = await sampleFiles(await listInputs(paths), settings, infers);
   if (samples.length === 0 && !given) {
-    throw new BrasaError('input', `${label} is empty, so its columns are unknown. Give a schema to read it as no rows.`);
+    throw new BrasaError(
+      'input',
+      `${label} is empty, so its columns are unknown. Give a schema to read it as no rows.`,
+    );
   }
   const { names, files } = matchColumns(samples, given, environment.notice);
   const columns = names.map((name, index): CsvColumn => {
@@ -51,13 +54,13 @@ export async function openSource({ paths, options }: SourceSpec, environment: Dr
   return sourceOf({ label, files, columns, format, estimate: estimateOf(samples) }, false, environment);
 }
 
-function givenSchema(schema: unknown): readonly Field[] | undefined {
-  if (schema === undefined || schema === null) return undefined;
-  const fields: readonly Field[] = Array.isArray(schema) ? schema : parseSchema(schema as SchemaSpec | string);
-  if (fields.length === 0) throw new BrasaError('usage', 'The schema has no columns. Add some, or leave it out.');
+function refuseNested(fields: readonly Field[]): void {
   const nested = fields.find(({ type }) => isNested(type));
-  if (!nested) return fields;
-  throw new BrasaError('usage', `CSV cannot hold column "${nested.name}" as ${typeName(nested.type)}. Read it as string.`);
+  if (!nested) return;
+  throw new BrasaError(
+    'usage',
+    `CSV cannot hold column "${nested.name}" as ${typeName(nested.type)}. Read it as string.`,
+  );
 }
 
 async function sampleFiles(inputs: readonly InputFile[], settings: CsvSettings, infers: boolean) {

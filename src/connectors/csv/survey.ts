@@ -47,7 +47,9 @@ export async function surveyTypes(
   const kernel = await environment.kernel();
 
   for (let from = 0; from < files.length; from += FILES_A_QUERY) {
-    const parts = files.slice(from, from + FILES_A_QUERY).map((file) => ({ file, start: file.dataStart, end: file.bytes }));
+    const parts = files
+      .slice(from, from + FILES_A_QUERY)
+      .map((file) => ({ file, start: file.dataStart, end: file.bytes }));
     const scratchDir = await mkdtemp(join(environment.scratchDir, 'survey-'));
     try {
       const raw = await rawQuery(parts, indexes, format.nullValue, { scratchDir, signal });

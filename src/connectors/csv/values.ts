@@ -39,7 +39,12 @@ export function typedValue(raw: Sql, loose: Sql, column: CsvColumn, format: Valu
 
 /** The `Form` of `raw`, or 0 for null. `likely` is the type to try first. */
 export function formOf(raw: Sql, likely: DataType, format: ValueFormat): Sql {
-  const checks: Record<number, DataType> = { [Form.long]: BIGINT, [Form.scientific]: DOUBLE, [Form.date]: DATE, [Form.timestamp]: TIMESTAMP };
+  const checks: Record<number, DataType> = {
+    [Form.long]: BIGINT,
+    [Form.scientific]: DOUBLE,
+    [Form.date]: DATE,
+    [Form.timestamp]: TIMESTAMP,
+  };
   const cases = formPatterns(format).map(([form, pattern]) => {
     const type = checks[form];
     const parses = type ? sql`${parseInferred(raw, type, format)} IS NOT NULL` : sql`true`;
@@ -88,7 +93,8 @@ function parseInferred(raw: Sql, type: DataType, format: ValueFormat): Sql {
   const tests = [sql`regexp_matches(${raw}, ${text(patterns.join('|'))})`];
   if (type.kind === 'decimal') tests.push(sql`strlen(rtrim(split_part(${raw}, '.', 2))) <= ${type.scale}`);
   // 1e999 is no infinity.
-  if (type.kind === 'double') tests.push(sql`(isfinite(${looseCast(raw, type)}) OR contains(${raw}, 'n') OR contains(${raw}, 'N'))`);
+  if (type.kind === 'double')
+    tests.push(sql`(isfinite(${looseCast(raw, type)}) OR contains(${raw}, 'n') OR contains(${raw}, 'N'))`);
   const isMoment = type.kind === 'date' || type.kind === 'timestamp';
   const value = isMoment ? parse(raw, type, format) : looseCast(sql`trim(${raw})`, type);
   return sql`CASE WHEN ${joinSql(tests, sql` AND `)} THEN ${value} END`;

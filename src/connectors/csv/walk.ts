@@ -45,7 +45,11 @@ export async function walkRecords(file: CsvFile, signal: AbortSignal, visit: Vis
 }
 
 export function tooLong(path: string, line: number): BrasaError {
-  return lineError(path, line, `the row is longer than ${formatSize(MAX_RECORD_BYTES)}.\nLook for a quote that is never closed.`);
+  return lineError(
+    path,
+    line,
+    `the row is longer than ${formatSize(MAX_RECORD_BYTES)}.\nLook for a quote that is never closed.`,
+  );
 }
 
 /** `isText` says that the bytes are known to be UTF-8. */

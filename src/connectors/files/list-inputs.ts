@@ -50,7 +50,11 @@ async function missing(storage: Storage, path: string, folder: string, name: str
   const siblings: string[] = [];
   const note = (sibling: string): boolean => siblings.push(sibling) < 0;
   await storage.list(folder, { accept: note }).catch(() => undefined);
-  const advice = didYouMean(name, siblings.filter((sibling) => sibling !== name)) || ' Check the path.';
+  const advice =
+    didYouMean(
+      name,
+      siblings.filter((sibling) => sibling !== name),
+    ) || ' Check the path.';
   return new BrasaError('input', `${path} does not exist.${advice}`);
 }
 

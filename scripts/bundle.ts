@@ -45,7 +45,7 @@ export async function bundle(): Promise<void> {
 }
 
 function buildable(entry: string): boolean {
-  const needs = entry === ENTRIES.cli ? ['src/index.ts', 'src/api/engine.ts', 'src/actors/start-role.ts'] : [];
+  const needs = entry === ENTRIES.slot ? [] : ['src/api/engine.ts', 'src/actors/start-role.ts'];
   return [entry, ...needs].every((path) => existsSync(join(root, path)));
 }
 

@@ -124,7 +124,7 @@ test('a wrong name is refused with the nearest right one', async () => {
 
 test.each<[string, (frame: any) => unknown]>([
   ["JavaScript's operators", (frame) => frame.filter((c: any) => c.id > 1)],
-  ['it is undefined', (frame) => frame.filter(() => {})],
+  ['it is undefined', (frame) => frame.filter(() => undefined)],
   ['lit(value)', (frame) => frame.withColumn('a', 'text')],
   ['at least one column', (frame) => frame.select()],
   ['whole number', (frame) => frame.limit(-1)],

@@ -1,0 +1,33 @@
+import type { JoinStrategy, Operator } from '../operators/operator.js';
+import { type JoinNode, keepsRight, type Side } from '../plan/logical.js';
+import { rowBytes } from './estimate.js';
+import type { Flow } from './flow.js';
+
+export type Sides<T> = Readonly<Record<Side, T>>;
+
+export const OTHER: Sides<Side> = { left: 'right', right: 'left' };
+
+export interface JoinLayout extends Pick<Flow, 'tasks' | 'clusters'> {
+  readonly strategy: JoinStrategy;
+  /** Why this strategy, for the plan. */
+  readonly reason: string;
+}
+
+/** Joins two flows' operators. Each of the layout's tasks has the left side's inputs, then the right's. */
+export function joinFlow({ type, keys, conditions }: JoinNode, sides: Sides<Flow>, layout: JoinLayout): Flow {
+  const { tasks, clusters, strategy, reason } = layout;
+  const [left, right] = [sides.left.operator, sides.right.operator];
+  const columns = keepsRight(type) ? [...left.columns, ...right.columns] : left.columns;
+  const operator: Operator = { kind: 'join', left, right, type, keys, conditions, strategy, reason, columns };
+
+  const [a, b] = [sides.left.estimate, sides.right.estimate];
+  const rows = !keepsRight(type) ? a.rows : keys.length > 0 ? Math.max(a.rows, b.rows) : a.rows * b.rows;
+  const width = a.bytes / Math.max(1, a.rows) + (keepsRight(type) ? b.bytes / Math.max(1, b.rows) : 0);
+  const estimate = { rows, bytes: rows * Math.max(width, rowBytes(columns)) };
+  return { operator, tasks, clusters, estimate, stable: false, userCode: sides.left.userCode || sides.right.userCode };
+}
+
+/** Whether rows of this side appear in the result even without a match, or decide it by having one. */
+export function isPreserved(side: Side, type: JoinNode['type']): boolean {
+  return type === 'full' || type === side || (side === 'left' && !keepsRight(type));
+}

@@ -1,0 +1,66 @@
+import { columnsOf, type Plan, type Program } from '../plan/logical.js';
+import { ELEMENTS_PER_ARRAY, FILTER_KEEPS } from './estimate.js';
+import { write } from './exchange.js';
+import { ANY, type Demand, type Flow, pipe } from './flow.js';
+import { planAggregate } from './plan-aggregate.js';
+import { planJoin } from './plan-join.js';
+import { planLimit } from './plan-limit.js';
+import { numbered, planRepartition } from './plan-repartition.js';
+import { planRange, planScan } from './plan-scan.js';
+import { planSort } from './plan-sort.js';
+import { planStored } from './plan-stored.js';
+import { planUnion } from './plan-union.js';
+import { planWindow } from './plan-window.js';
+import type { PlannerHost, Planning, Written } from './planning.js';
+
+/** Runs every stage of a program but the last, which the caller ends with an output of its own. */
+export function lowerProgram({ plan, shared }: Program, host: PlannerHost, demand: Demand): Promise<Flow> {
+  const computed = new Map<number, Written>();
+  const planning: Planning = {
+    ...host,
+    lower: (node, wanted) => lower(node, planning, wanted),
+    async held(key) {
+      const subPlan = shared.get(key);
+      if (!subPlan) return host.held(key);
+      const written = computed.get(key) ?? (await write(await lower(subPlan, planning, ANY), host));
+      computed.set(key, written);
+      return written;
+    },
+  };
+  return lower(plan, planning, demand);
+}
+
+async function lower(plan: Plan, planning: Planning, demand: Demand): Promise<Flow> {
+  switch (plan.kind) {
+    case 'scan':
+      return planScan(plan, planning, demand);
+    case 'range':
+      return planRange(plan, planning, demand);
+    case 'stored':
+      return planStored(plan, planning, demand);
+    case 'project':
+      return pipe(await lower(plan.input, planning, demand), { ...plan, columns: columnsOf(plan) });
+    case 'filter':
+      return pipe(await lower(plan.input, planning, demand), plan, { rows: FILTER_KEEPS });
+    case 'explode': {
+      const step = { ...plan, columns: columnsOf(plan) };
+      return pipe(await lower(plan.input, planning, demand), step, { rows: ELEMENTS_PER_ARRAY });
+    }
+    case 'token':
+      return numbered(await lower(plan.input, planning, demand), plan.column);
+    case 'aggregate':
+      return planAggregate(plan, planning, demand);
+    case 'window':
+      return planWindow(plan, planning, demand);
+    case 'join':
+      return planJoin(plan, planning, demand);
+    case 'sort':
+      return planSort(plan, planning, demand);
+    case 'limit':
+      return planLimit(plan, planning, demand);
+    case 'union':
+      return planUnion(plan, planning, demand);
+    case 'repartition':
+      return planRepartition(plan, planning, demand);
+  }
+}

@@ -1,0 +1,94 @@
+import { formatSize } from '../base/size.js';
+import { type JoinNode, keepsRight, type Side } from '../plan/logical.js';
+import type { TaskInput } from '../scheduler/stage.js';
+import { blocksOf, byHash, cluster, perBucket, readBack, readOperator, readSlices, write } from './exchange.js';
+import { ANY, type Demand, type Flow, isSingle } from './flow.js';
+import { isPreserved, joinFlow, OTHER, type Sides } from './join-flow.js';
+import { packUpTo } from './pack.js';
+import { aggregated } from './plan-aggregate.js';
+import type { Planning, Written } from './planning.js';
+import { saltedJoin } from './salt.js';
+
+/** With fewer, a bucket that holds a hot key would not stand out. */
+const MIN_JOIN_BUCKETS = 8;
+
+/** Chooses among one task, a broadcast, a shuffle and a salted shuffle, measuring a side before it relies on its size. */
+export async function planJoin(node: JoinNode, planning: Planning, demand: Demand): Promise<Flow> {
+  const { sizing } = planning;
+  const sides = { left: await planning.lower(node.left, ANY), right: await planning.lower(node.right, ANY) };
+  if (fitsOneTask(sides, planning)) return inOneTask(node, sides, planning);
+  if (!keepsRight(node.type) && node.conditions.length === 0 && node.keys.length > 0) {
+    // Only whether a key is there matters, and dropping its repeats also removes any skew.
+    sides.right = aggregated(sides.right, 'partial', sides.right.operator.columns, []);
+  }
+
+  const copyable = (['right', 'left'] as const)
+    .filter((side) => !isPreserved(side, node.type))
+    .sort((a, b) => sides[a].estimate.bytes - sides[b].estimate.bytes);
+  const hinted = copyable.find((side) => node.hints.includes(side));
+  const small = hinted ?? copyable[0];
+  const broadcast = (side: Side, written: Written, why: string): Flow =>
+    broadcastJoin(node, sides[OTHER[side]], side, written, `${side} side is ${formatSize(written.size.bytes)}, ${why}`);
+  if (hinted) return broadcast(hinted, await write(sides[hinted], planning), 'as hinted');
+  if (node.keys.length === 0) {
+    if (small) return broadcast(small, await write(sides[small], planning), 'and there is no key');
+    const whole = (flow: Flow): Flow | Promise<Flow> => (isSingle(flow) ? flow : cluster(flow, [], planning, ANY));
+    return inOneTask(node, { left: await whole(sides.left), right: await whole(sides.right) }, planning);
+  }
+
+  const within = `within ${formatSize(sizing.broadcastBytes)}`;
+  const fits = (bytes: number): boolean => sizing.broadcastBytes > 0 && bytes <= sizing.broadcastBytes;
+  if (small && fits(sides[small].estimate.bytes)) {
+    const written = await write(sides[small], planning);
+    if (fits(written.size.bytes)) return broadcast(small, written, within);
+    sides[small] = readBack(written, planning, ANY);
+  }
+
+  const wanted = sizing.buckets(sides.left.estimate.bytes + sides.right.estimate.bytes, demand.parallel);
+  const count = sizing.forced.partitions ?? (sizing.executors > 1 ? Math.max(wanted, MIN_JOIN_BUCKETS) : wanted);
+  const shuffle = (side: Side): Promise<Written> =>
+    write(sides[side], planning, byHash(node.keys.map((key) => key[side]), count));
+  const firstSide = small ?? 'right';
+  const first = await shuffle(firstSide);
+  if (small && fits(first.size.bytes)) return broadcast(small, first, within);
+  const second = await shuffle(OTHER[firstSide]);
+  const written = firstSide === 'left' ? { left: first, right: second } : { left: second, right: first };
+  return (await saltedJoin(node, written, planning)) ?? shuffleJoin(node, written, planning, demand);
+}
+
+function fitsOneTask({ left, right }: Sides<Flow>, { sizing }: Planning): boolean {
+  const wantsShuffle = (sizing.forced.partitions ?? 1) > 1 || (sizing.broadcastBytes === 0 && sizing.executors > 1);
+  return isSingle(left) && isSingle(right) && !wantsShuffle;
+}
+
+function inOneTask(node: JoinNode, sides: Sides<Flow>, { sizing }: Planning): Flow {
+  const strategy = sizing.broadcastBytes > 0 || node.hints.length > 0 ? 'broadcast' : 'shuffle';
+  const tasks = [[...sides.left.tasks.flat(), ...sides.right.tasks.flat()]];
+  return joinFlow(node, sides, { strategy, reason: 'one task has both sides', tasks, clusters: [] });
+}
+
+function broadcastJoin(node: JoinNode, stream: Flow, side: Side, written: Written, reason: string): Flow {
+  const copy = { ...readSlices(written, [{}]), operator: readOperator(written, true) };
+  const all: TaskInput = { kind: 'blocks', reads: [{ stage: written.stage.id }], shared: true };
+  const sides = side === 'left' ? { left: copy, right: stream } : { left: stream, right: copy };
+  const tasks = stream.tasks.map((inputs) => (side === 'left' ? [all, ...inputs] : [...inputs, all]));
+  return joinFlow(node, sides, { strategy: 'broadcast', reason, tasks, clusters: stream.clusters });
+}
+
+function shuffleJoin(node: JoinNode, { left, right }: Sides<Written>, { sizing }: Planning, demand: Demand): Flow {
+  const rightBytes = perBucket(right, 'bytes');
+  const bytes = perBucket(left, 'bytes').map((own, bucket) => own + (rightBytes[bucket] ?? 0));
+  const spans = packUpTo(bytes, sizing.taskBytes(left.size.bytes + right.size.bytes, demand.parallel));
+  // Rows that are padded with nulls have lost the keys by which they were placed.
+  const intact = (['left', 'right'] as const).filter((side) => !isPreserved(OTHER[side], node.type));
+  return joinFlow(
+    node,
+    { left: readSlices(left, []), right: readSlices(right, []) },
+    {
+      strategy: 'shuffle',
+      reason: `the sides are ${formatSize(left.size.bytes)} and ${formatSize(right.size.bytes)}`,
+      tasks: spans.map((buckets) => [blocksOf(left, { buckets }), blocksOf(right, { buckets })]),
+      clusters: intact.map((side) => node.keys.map((key) => key[side])),
+    },
+  );
+}

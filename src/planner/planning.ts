@@ -1,0 +1,39 @@
+import type { Source } from '../connectors/connector.js';
+import type { Attribute } from '../plan/scalar.js';
+import type { Estimate } from '../plan/source.js';
+import type { StageResult } from '../scheduler/stage.js';
+import type { Flow, Lower, StageDraft } from './flow.js';
+import type { Sizing } from './sizing.js';
+
+/** What the planner needs from the driver. It plans a stage only once those before it have run and been measured. */
+export interface PlannerHost {
+  readonly sizing: Sizing;
+  source(frame: number): Promise<Source>;
+  /** Rows that exist before the query: the driver's own, or a filled cache. */
+  held(frame: number): Promise<Written | Served>;
+  run(stage: StageDraft): Promise<FinishedStage>;
+}
+
+export interface Planning extends PlannerHost {
+  readonly lower: Lower;
+}
+
+export interface FinishedStage extends StageResult {
+  readonly id: number;
+}
+
+/** The blocks of a finished stage. */
+export interface Written extends Pick<Flow, 'clusters' | 'stable'> {
+  readonly kind: 'written';
+  readonly stage: FinishedStage;
+  readonly columns: readonly Attribute[];
+  readonly buckets: number;
+  readonly size: Estimate;
+}
+
+/** One block that the driver serves. */
+export interface Served {
+  readonly kind: 'served';
+  readonly hash: string;
+  readonly size: Estimate;
+}

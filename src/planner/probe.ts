@@ -1,0 +1,43 @@
+import { BINARY, type DataType } from '../base/data-type.js';
+import { sql, text } from '../kernel/sql.js';
+import { call, fill, type Tag } from '../plan/build-scalar.js';
+import { type Definition, newAttribute } from '../plan/logical.js';
+import type { Aggregate, Attribute, Scalar, SortKey } from '../plan/scalar.js';
+import { draftStage, type Flow, pipe } from './flow.js';
+import type { PlannerHost } from './planning.js';
+
+/** Runs a flow that gives a few rows, for the planner to decide by. A stage that is only explained gives none. */
+export async function probe<Row extends unknown[]>(flow: Flow, label: string, host: PlannerHost): Promise<Row[]> {
+  const { tasks } = await host.run(draftStage(flow, { kind: 'probe', label }));
+  return tasks.flatMap((task) => (task.receipt ?? []) as Row[]);
+}
+
+/** Bytes that compare as the keys do, so that the driver can hold and order keys of any type. */
+export function sortKeyBytes(keys: readonly SortKey[]): Scalar {
+  const template = keys.flatMap(({ descending, nullsFirst }, index) => [
+    index === 0 ? sql`create_sort_key(` : sql`, `,
+    index,
+    sql`, ${text(`${descending ? 'DESC' : 'ASC'} NULLS ${nullsFirst ? 'FIRST' : 'LAST'}`)}`,
+  ]);
+  const args = keys.map(({ value }) => value);
+  return { ...call('sortKey', BINARY, { total: true })``, args, template: [...template, sql`)`] };
+}
+
+/** Adds a column. */
+export function withValue(flow: Flow, name: string, value: Scalar): { flow: Flow; column: Attribute } {
+  const column = newAttribute(name, value.type);
+  const keep = flow.operator.columns;
+  return { flow: pipe(flow, { kind: 'project', keep, add: [{ column, value }], columns: [...keep, column] }), column };
+}
+
+export function without(flow: Flow, columns: readonly Attribute[]): Flow {
+  const keep = flow.operator.columns.filter((column) => !columns.includes(column));
+  return pipe(flow, { kind: 'project', keep, add: [], columns: keep });
+}
+
+export function measure(name: string, type: DataType): Tag<Definition<Aggregate>> {
+  return (strings, ...holes) => ({
+    column: newAttribute(name, type),
+    value: { kind: 'aggregate', name, type, ...fill(strings, holes) },
+  });
+}

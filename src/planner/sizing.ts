@@ -1,0 +1,67 @@
+import { MB } from '../base/size.js';
+import type { ExecutorShape } from '../scheduler/stage.js';
+import { total } from './estimate.js';
+
+/** What the user forced. */
+export interface Tuning {
+  readonly partitions?: number;
+  readonly splitBytes?: number;
+  readonly broadcastBytes?: number;
+}
+
+/** Below this, starting more tasks takes longer than the work. */
+const SMALL_BYTES = 8 * MB;
+const MAX_SPLIT_BYTES = 256 * MB;
+const MAX_BUCKETS = 2000;
+/** User code takes uneven time, so each core gets several tasks. */
+const PARALLEL_TASKS_PER_SLOT = 4;
+
+/** Turns sizes into numbers of tasks and buckets, for the executors that a query finds when it starts. */
+export class Sizing {
+  readonly slots: number;
+  readonly executors: number;
+  readonly broadcastBytes: number;
+  private readonly partitionBytes: number;
+
+  constructor(
+    executors: readonly ExecutorShape[],
+    readonly forced: Tuning,
+  ) {
+    this.executors = executors.length;
+    this.slots = total(executors.map(({ slots }) => slots));
+    const slotBytes = Math.min(...executors.map(({ memoryBytes, slots }) => memoryBytes / slots));
+    this.broadcastBytes = forced.broadcastBytes ?? Math.min(slotBytes / 8, 256 * MB);
+    this.partitionBytes = clamp(slotBytes / 4, SMALL_BYTES, 256 * MB);
+  }
+
+  /** One task does best: the kernel uses every core of its executor, and spills what does not fit. */
+  takesWhole(bytes: number): boolean {
+    return this.executors === 1 || bytes <= SMALL_BYTES;
+  }
+
+  scanTasks(bytes: number, parallel: boolean): number {
+    if (!parallel && this.takesWhole(bytes)) return 1;
+    const rounds = Math.ceil(bytes / (this.slots * MAX_SPLIT_BYTES));
+    return this.slots * Math.max(rounds, parallel && bytes > MB ? PARALLEL_TASKS_PER_SLOT : 1);
+  }
+
+  /** More than the tasks will be, since buckets can be merged once they are measured but not split. */
+  buckets(bytes: number, parallel: boolean): number {
+    if (this.forced.partitions !== undefined) return this.forced.partitions;
+    if (!parallel && this.takesWhole(bytes)) return 1;
+    const rounds = Math.ceil((2 * bytes) / (this.partitionBytes * this.slots));
+    return Math.min(this.slots * Math.max(2, rounds), MAX_BUCKETS);
+  }
+
+  /** The most that a task should read of `bytes` of blocks. Forced partitions are never merged. */
+  taskBytes(bytes: number, parallel: boolean): number {
+    if (this.forced.partitions !== undefined) return 0;
+    if (!parallel && this.takesWhole(bytes)) return Number.POSITIVE_INFINITY;
+    // The slack keeps buckets of slightly uneven size from spilling into one task more than there are slots.
+    return Math.min((1.1 * bytes) / this.slots, this.partitionBytes);
+  }
+}
+
+function clamp(value: number, least: number, most: number): number {
+  return Math.min(Math.max(value, least), most);
+}

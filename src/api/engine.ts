@@ -1,0 +1,208 @@
+import { availableParallelism } from 'node:os';
+import { join } from 'node:path';
+import type { Job, JobOptions, JobStatus, RunReport } from '../actors/job.js';
+import { startJob } from '../actors/start-job.js';
+import { type Field, isFloating, isNested, STRING, typeName } from '../base/data-type.js';
+import { BrasaError, must } from '../base/errors.js';
+import { GB } from '../base/size.js';
+import type { SinkSpec } from '../connectors/connector.js';
+import { loadConnector } from '../connectors/registry.js';
+import { Kernel } from '../kernel/kernel.js';
+import { castSql, type Sql, sql } from '../kernel/sql.js';
+import { literal } from '../plan/build-scalar.js';
+import type { Literal } from '../plan/expression.js';
+import type { Query } from '../plan/query.js';
+import { write } from '../planner/exchange.js';
+import { ANY, type Demand, draftStage } from '../planner/flow.js';
+import { type ServedRows, serveRows } from './engine/driver-rows.js';
+import { type Analyzed, type Cached, Execution, type Mode, type Shared } from './engine/execution.js';
+import { type Batch, type ReadOptions, readResult } from './engine/read-result.js';
+import { Sources } from './engine/sources.js';
+import { type ConnectOptions, resolveSettings, type Settings } from './settings.js';
+
+const FINAL: Demand = { parallel: false, final: true };
+
+/** The driver's side of a context: it turns each action into stages of one job. */
+export class Engine {
+  private readonly shared: Shared;
+  private readonly closing = new AbortController();
+  private readonly actions = new Set<Promise<unknown>>();
+  /** A frame that is marked but not filled has no rows yet. */
+  private readonly caches = new WeakMap<Query, { rows?: Promise<Cached> }>();
+  private kernel: Promise<Kernel> | undefined;
+  private closed: Promise<RunReport> | undefined;
+
+  private constructor(
+    private readonly job: Job,
+    readonly settings: Settings,
+  ) {
+    const environment = {
+      jobId: job.id,
+      kernel: () => this.openKernel(),
+      scratchDir: job.scratchDir,
+      timeZone: settings.timeZone,
+      signal: this.closing.signal,
+      notice: (message: string) => this.notice(message),
+    };
+    const served = new WeakMap<Query, Promise<ServedRows>>();
+    let stages = 0;
+    this.shared = {
+      job,
+      settings,
+      environment,
+      sources: new Sources(environment),
+      nextStageId: () => stages++,
+      rows(query) {
+        const rows = served.get(query) ?? serveRows(query, job, environment);
+        served.set(query, rows);
+        return rows;
+      },
+      cached: (query, fill) => this.cached(query, fill),
+      literals: (query) => this.literals(query),
+    };
+  }
+
+  static async start(options: ConnectOptions, hooks: Pick<JobOptions, 'onProgress'> = {}): Promise<Engine> {
+    const settings = resolveSettings(options);
+    return new Engine(await startJob({ ...settings.job, ...hooks }), settings);
+  }
+
+  get where(): string {
+    return this.job.where;
+  }
+
+  notice(message: string): void {
+    this.settings.job.onNotice(message);
+  }
+
+  schema(query: Query): Promise<Field[]> {
+    return this.perform(query, { dry: true, settled: true }, async (_, { output }) =>
+      output.map(({ name, type }) => ({ name, type })),
+    );
+  }
+
+  async explain(query: Query): Promise<string> {
+    const parts: string[] = [];
+    await this.perform(query, { dry: true, print: (text) => parts.push(text) }, async (execution, program) => {
+      const { flow, host } = await execution.plan(program, FINAL);
+      await write(flow, host);
+    });
+    return parts.join('\n');
+  }
+
+  async *batches(query: Query, options: ReadOptions = {}): AsyncGenerator<Batch> {
+    const { written, columns, stages } = await this.materialize(query, {}, FINAL);
+    try {
+      const output = columns.map(({ name, attribute }) => ({ ...attribute, name }));
+      yield* readResult(this.shared, written, output, options);
+    } finally {
+      if (!this.closed) stages.release();
+    }
+  }
+
+  write(query: Query, spec: SinkSpec): Promise<void> {
+    return this.perform(query, {}, async (execution, program) => {
+      const { openSink } = await loadConnector(spec.format);
+      const sink = await must(openSink, `a sink of ${spec.format}`)(spec, program.output, this.shared.environment);
+      if (!sink) return;
+      try {
+        const { flow, host } = await execution.plan(program, FINAL);
+        const { writer, settings } = sink;
+        const output = { kind: 'sink', writer, settings, columns: program.output, label: `Write ${sink.label}` } as const;
+        const { tasks } = await host.run(draftStage(flow, output));
+        await sink.commit(tasks.map((task) => task.receipt));
+      } catch (error) {
+        await sink.abort().catch((failure) => this.notice(`Could not clean up ${sink.label}: ${failure?.message}`));
+        throw error;
+      } finally {
+        this.shared.sources.forget();
+      }
+    });
+  }
+
+  cache(query: Query): void {
+    if (!this.caches.has(query)) this.caches.set(query, {});
+  }
+
+  unpersist(query: Query): void {
+    const { rows } = this.caches.get(query) ?? {};
+    this.caches.delete(query);
+    // An action that is waiting for these rows takes its hold on them first.
+    const release = ({ stages }: Cached): unknown => setImmediate(() => this.closed ?? stages.release());
+    rows?.then(release, () => undefined);
+  }
+
+  /** Cancels the actions that still run, and waits for them to clean up. */
+  close(status: JobStatus): Promise<RunReport> {
+    this.closed ??= (async () => {
+      this.closing.abort();
+      await Promise.allSettled(this.actions);
+      await this.kernel?.then(
+        (kernel) => kernel.close(),
+        () => undefined,
+      );
+      return this.job.close(status);
+    })();
+    return this.closed;
+  }
+
+  /** Runs an action, and again from the start whenever a source's guess has been put right. */
+  private perform<T>(query: Query, mode: Mode, act: (execution: Execution, program: Analyzed) => Promise<T>): Promise<T> {
+    if (this.closed) return Promise.reject(new BrasaError('usage', 'The context is closed. Call connect() for a new one.'));
+    const { explain, format } = this.settings;
+    const stream = format === 'table' ? process.stdout : process.stderr;
+    const print = explain && !mode.dry ? (text: string) => void stream.write(`${text}\n`) : mode.print;
+    const attempt = async (): Promise<T> => {
+      const execution = new Execution(this.shared, query, { ...mode, print });
+      try {
+        return await act(execution, await execution.analyze());
+      } catch (error) {
+        if (!(await execution.revise(error))) throw error;
+      } finally {
+        execution.stages.release();
+      }
+      return attempt();
+    };
+    const action = attempt().finally(() => this.actions.delete(action));
+    this.actions.add(action);
+    // The caller's promise is its own, so that waiting for the action here does not hide a rejection that nobody handles.
+    return action.then((result) => result);
+  }
+
+  /** Computes a query into blocks, which stay until the caller releases them. */
+  private materialize(query: Query, mode: Mode, demand: Demand): Promise<Cached> {
+    return this.perform(query, mode, async (execution, program) => {
+      const { flow, host } = await execution.plan(program, demand);
+      const written = await write(flow, host);
+      return { written, columns: program.columns, stages: execution.stages.retain() };
+    });
+  }
+
+  private cached(query: Query, fill: boolean): Promise<Cached> | undefined {
+    const cache = this.caches.get(query);
+    if (cache && fill && !cache.rows) {
+      cache.rows = this.materialize(query, { filling: true }, ANY);
+      cache.rows.catch(() => delete cache.rows);
+    }
+    return cache?.rows;
+  }
+
+  private async literals(query: Query): Promise<Literal[]> {
+    const render = (value: Sql, { name, type }: Field): Sql => {
+      if (isNested(type))
+        throw new BrasaError('analysis', `"${name}" is ${typeName(type)}, whose values cannot name columns.`);
+      if (type.kind === 'binary') return sql`hex(${value})`;
+      return isFloating(type) || type.kind === 'boolean' ? value : castSql(value, STRING);
+    };
+    const values: Literal[] = [];
+    for await (const { schema, rows } of this.batches(query, { render }))
+      values.push(...rows.map(([value]) => literal(value as Literal['value'], must(schema[0], 'a column').type)));
+    return values;
+  }
+
+  private openKernel(): Promise<Kernel> {
+    const spillDir = join(this.job.scratchDir, 'spill');
+    this.kernel ??= Kernel.open({ threads: availableParallelism(), memoryBytes: GB, spillDir });
+    return this.kernel;
+  }
+}

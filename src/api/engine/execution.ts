@@ -1,0 +1,148 @@
+import type { Job } from '../../actors/job.js';
+import { BrasaError, must } from '../../base/errors.js';
+import type { DriverEnvironment, Source } from '../../connectors/connector.js';
+import { operatorNames } from '../../operators/print-operator.js';
+import { analyze } from '../../plan/analysis/analyze.js';
+import type { AnalysisHost } from '../../plan/analysis/host.js';
+import { type NamedColumn, named } from '../../plan/analysis/scope.js';
+import type { Literal } from '../../plan/expression.js';
+import type { Program } from '../../plan/logical.js';
+import { optimize } from '../../plan/optimizer/optimize.js';
+import { printProgram } from '../../plan/print-plan.js';
+import type { Query, QueryOf } from '../../plan/query.js';
+import { imagineStage, printStage } from '../../planner/dry-run.js';
+import type { Demand, Flow, StageDraft } from '../../planner/flow.js';
+import { lowerProgram } from '../../planner/lower.js';
+import type { FinishedStage, PlannerHost, Served, Written } from '../../planner/planning.js';
+import { Sizing } from '../../planner/sizing.js';
+import type { Settings } from '../settings.js';
+import type { ServedRows } from './driver-rows.js';
+import { type Read, type Sources, sameSchema } from './sources.js';
+import { StageGroup } from './stage-group.js';
+
+/** The rows of a cached frame. */
+export interface Cached {
+  readonly columns: readonly NamedColumn[];
+  readonly written: Written;
+  readonly stages: StageGroup;
+}
+
+/** What the executions of one engine share. */
+export interface Shared {
+  readonly job: Job;
+  readonly settings: Settings;
+  readonly environment: DriverEnvironment;
+  readonly sources: Sources;
+  nextStageId(): number;
+  rows(query: QueryOf<'rows'>): Promise<ServedRows>;
+  /** Nothing if the frame is not cached, or is not filled and `fill` is false. */
+  cached(query: Query, fill: boolean): Promise<Cached> | undefined;
+  literals(query: Query): Promise<Literal[]>;
+}
+
+export interface Mode {
+  /** No stage runs: each is taken to write what was estimated. */
+  readonly dry?: boolean;
+  /** Sources guess nothing, whatever that costs. */
+  readonly settled?: boolean;
+  /** The query is computed to fill its own cache. */
+  readonly filling?: boolean;
+  /** Takes the plan, and then each stage. */
+  readonly print?: (text: string) => void;
+}
+
+export type Analyzed = Program & { readonly columns: readonly NamedColumn[] };
+
+/** One try at a query: it is analysed, and then planned and run stage by stage. */
+export class Execution {
+  readonly stages: StageGroup;
+  private readonly reads = new Map<number, { read: Read; source: Source }>();
+  private readonly held = new Map<number, Written | Served>();
+  private imagined = 0;
+
+  constructor(
+    private readonly shared: Shared,
+    private readonly query: Query,
+    private readonly mode: Mode,
+  ) {
+    this.stages = new StageGroup(shared.job);
+  }
+
+  analyze(): Promise<Analyzed> {
+    const { settings, environment, literals } = this.shared;
+    const host: AnalysisHost = {
+      timeZone: settings.timeZone,
+      nowMs: Date.now(),
+      describeSource: (read) => this.openSource(read),
+      storedColumns: (query) => this.storedColumns(query),
+      literals,
+      withKernel: async (work) => (await environment.kernel()).session(work, environment.signal),
+    };
+    return analyze(this.query, host);
+  }
+
+  /** Runs all but the last stage, which the caller ends and runs through the host. */
+  async plan(program: Program, demand: Demand): Promise<{ flow: Flow; host: PlannerHost }> {
+    const { job, settings, environment } = this.shared;
+    const optimized = optimize(program);
+    const stages = this.mode.dry ? 'Stages, by estimated sizes; measured ones may change them' : 'Stages';
+    this.mode.print?.(`== Logical plan ==\n${printProgram(optimized)}\n\n== ${stages} ==`);
+    const host: PlannerHost = {
+      sizing: new Sizing(await job.executors(environment.signal), settings.tuning),
+      source: async (frame) => must(this.reads.get(frame), 'an opened source').source,
+      held: async (frame) => must(this.held.get(frame), 'stored rows'),
+      run: (stage) => this.run(stage),
+    };
+    return { flow: await lowerProgram(optimized, host, demand), host };
+  }
+
+  /** Whether the error came of a source's guess that is now put right, so that another try may succeed. */
+  async revise(error: unknown): Promise<boolean> {
+    if (!(error instanceof BrasaError)) return false;
+    const { sources } = this.shared;
+    if (error.code === 'wrong-guess') {
+      const guessed = this.reads.get(Number(error.detail?.source));
+      if (guessed?.source.settle) await sources.settle(guessed.read, guessed.source);
+      return guessed?.source.settle !== undefined;
+    }
+    if (error.code !== 'data') return false;
+    // A value may have been refused only because a column's type was guessed too narrow.
+    for (const { read, source } of this.reads.values()) {
+      if (source.settle && !sameSchema(source, await sources.settle(read, source))) return true;
+    }
+    return false;
+  }
+
+  private async openSource(read: Read): Promise<Source> {
+    const { sources } = this.shared;
+    const opened = this.reads.get(read.frame)?.source ?? (await sources.open(read));
+    const source = this.mode.settled ? await sources.settle(read, opened) : opened;
+    this.reads.set(read.frame, { read, source });
+    return source;
+  }
+
+  private async storedColumns(query: Query): Promise<readonly NamedColumn[] | undefined> {
+    if (query.kind === 'rows') {
+      const { columns, served } = await this.shared.rows(query);
+      this.held.set(query.frame, served);
+      return columns.map((column) => named(column));
+    }
+    const cached = this.mode.filling && query === this.query ? undefined : await this.shared.cached(query, !this.mode.dry);
+    if (!cached) return undefined;
+    this.stages.dependOn(cached.stages);
+    this.held.set(query.frame, cached.written);
+    return cached.columns;
+  }
+
+  private async run(draft: StageDraft): Promise<FinishedStage> {
+    const { job, environment, nextStageId } = this.shared;
+    const id = this.mode.dry ? this.imagined++ : nextStageId();
+    this.mode.print?.(printStage(id, draft));
+    if (this.mode.dry) return imagineStage(id, draft);
+    const { body, wide, userCode } = draft;
+    const tasks = draft.tasks.map((inputs) => ({ inputs }));
+    this.stages.add(id);
+    const stage = { id, operators: operatorNames(body), body, tasks, wide, userCode };
+    return { id, ...(await job.runStage(stage, environment.signal)) };
+  }
+}

@@ -108,7 +108,13 @@ export class Engine {
       try {
         const { flow, host } = await execution.plan(program, FINAL);
         const { writer, settings } = sink;
-        const output = { kind: 'sink', writer, settings, columns: program.output, label: `Write ${sink.label}` } as const;
+        const output = {
+          kind: 'sink',
+          writer,
+          settings,
+          columns: program.output,
+          label: `Write ${sink.label}`,
+        } as const;
         const { tasks } = await host.run(draftStage(flow, output));
         await sink.commit(tasks.map((task) => task.receipt));
       } catch (error) {
@@ -147,8 +153,13 @@ export class Engine {
   }
 
   /** Runs an action, and again from the start whenever a source's guess has been put right. */
-  private perform<T>(query: Query, mode: Mode, act: (execution: Execution, program: Analyzed) => Promise<T>): Promise<T> {
-    if (this.closed) return Promise.reject(new BrasaError('usage', 'The context is closed. Call connect() for a new one.'));
+  private perform<T>(
+    query: Query,
+    mode: Mode,
+    act: (execution: Execution, program: Analyzed) => Promise<T>,
+  ): Promise<T> {
+    if (this.closed)
+      return Promise.reject(new BrasaError('usage', 'The context is closed. Call connect() for a new one.'));
     const { explain, format } = this.settings;
     const stream = format === 'table' ? process.stdout : process.stderr;
     const print = explain && !mode.dry ? (text: string) => void stream.write(`${text}\n`) : mode.print;

@@ -94,6 +94,9 @@ function checkTimeZone(timeZone: string): string {
   try {
     return new Intl.DateTimeFormat('en', { timeZone }).resolvedOptions().timeZone;
   } catch {
-    throw new BrasaError('usage', `The time zone "${timeZone}" is not known. Give an IANA name, such as Europe/Madrid.`);
+    throw new BrasaError(
+      'usage',
+      `The time zone "${timeZone}" is not known. Give an IANA name, such as Europe/Madrid.`,
+    );
   }
 }

@@ -61,6 +61,8 @@ export interface ScanPlan<Settings = unknown, Part = unknown> {
   /** What all of the scan's tasks share. */
   readonly settings: Settings;
   readonly splits: readonly { readonly bytes: number; readonly part: Part }[];
+  /** The size of just what was requested, where the source can tell. */
+  readonly estimate?: Estimate;
 }
 
 /** The task's half of a source. */

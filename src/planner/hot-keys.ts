@@ -66,7 +66,11 @@ export async function findSkew(node: JoinNode, written: Sides<Written>, host: Pl
 export function readSkewed(written: Written, buckets: readonly number[], host: PlannerHost): Flow {
   const bytes = perTask(written, ({ bucket }) => buckets.includes(bucket));
   const tasks = packInto(bytes, host.sizing.slots).map((span) => {
-    const reads = buckets.map((bucket) => ({ stage: written.stage.id, tasks: span, buckets: [bucket, bucket + 1] as const }));
+    const reads = buckets.map((bucket) => ({
+      stage: written.stage.id,
+      tasks: span,
+      buckets: [bucket, bucket + 1] as const,
+    }));
     return [{ kind: 'blocks', reads } as const];
   });
   return { ...readSlices(written, []), tasks };

@@ -28,7 +28,9 @@ export function aggregated(flow: Flow, phase: Phase, keys: readonly Attribute[],
 }
 
 /** An aggregate of distinct values has no partial result: its columns join the first step's keys instead. */
-function inTwoSteps(aggregates: Aggregates): { distinct: Attribute[]; partial: Aggregates; final: Aggregates } | undefined {
+function inTwoSteps(
+  aggregates: Aggregates,
+): { distinct: Attribute[]; partial: Aggregates; final: Aggregates } | undefined {
   const distinct: Attribute[] = [];
   const partial: Definition<Aggregate>[] = [];
   const final: Definition<Aggregate>[] = [];

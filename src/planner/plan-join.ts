@@ -47,7 +47,14 @@ export async function planJoin(node: JoinNode, planning: Planning, demand: Deman
   const wanted = sizing.buckets(sides.left.estimate.bytes + sides.right.estimate.bytes, demand.parallel);
   const count = sizing.forced.partitions ?? (sizing.executors > 1 ? Math.max(wanted, MIN_JOIN_BUCKETS) : wanted);
   const shuffle = (side: Side): Promise<Written> =>
-    write(sides[side], planning, byHash(node.keys.map((key) => key[side]), count));
+    write(
+      sides[side],
+      planning,
+      byHash(
+        node.keys.map((key) => key[side]),
+        count,
+      ),
+    );
   const firstSide = small ?? 'right';
   const first = await shuffle(firstSide);
   if (small && fits(first.size.bytes)) return broadcast(small, first, within);

@@ -17,7 +17,11 @@ export async function planLimit(node: LimitNode, planning: Planning, demand: Dem
   const keys = topKeys ?? (flow.stable || demand.final ? undefined : []);
   if (keys) {
     const top = (rows: Flow): Flow =>
-      pipe(rows, { kind: 'sort', keys, ...(count !== null && { count: wanted }) }, { rows: share(rows, wanted), stable: true });
+      pipe(
+        rows,
+        { kind: 'sort', keys, ...(count !== null && { count: wanted }) },
+        { rows: share(rows, wanted), stable: true },
+      );
     return limited(top(isSingle(flow) ? flow : await cluster(top(flow), [], planning, ANY)));
   }
   if (isSingle(flow)) return limited(flow);
@@ -31,7 +35,10 @@ async function firstRows(flow: Flow, wanted: number, planning: Planning): Promis
   const wave = (start: number, size: number): Promise<Written> => {
     const tasks = flow.tasks.slice(start, start + size);
     const part = tasks.length / flow.tasks.length;
-    return write({ ...flow, tasks, estimate: { rows: flow.estimate.rows * part, bytes: flow.estimate.bytes * part } }, planning);
+    return write(
+      { ...flow, tasks, estimate: { rows: flow.estimate.rows * part, bytes: flow.estimate.bytes * part } },
+      planning,
+    );
   };
   const first = await wave(0, 1);
   const waves = [first];

@@ -15,7 +15,13 @@ export async function planRepartition(node: RepartitionNode, planning: Planning,
   const count = node.count ?? planning.sizing.buckets(flow.estimate.bytes, true);
   if (mergeOnly || count === 1) {
     if (isSingle(flow) || flow.tasks.length <= count) return flow;
-    return readTasks(await write(flow, planning), packInto(flow.tasks.map(() => 1), count));
+    return readTasks(
+      await write(flow, planning),
+      packInto(
+        flow.tasks.map(() => 1),
+        count,
+      ),
+    );
   }
   if (keys.length === 0) return dealRoundRobin(flow, count, planning);
   return { ...readEachBucket(await write(flow, planning, byHash(keys, count))), clusters: [keys] };

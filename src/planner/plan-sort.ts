@@ -42,10 +42,15 @@ function isMereReading({ operator }: Flow): boolean {
 async function byRange(flow: Flow, keys: readonly SortKey[], count: number, planning: Planning): Promise<Partitioning> {
   const key = sortKeyBytes(keys);
   const perTask = Math.max(MIN_SAMPLES_PER_TASK, Math.ceil((SAMPLES_PER_BUCKET * count) / flow.tasks.length));
-  const sampling = aggregated(flow, 'partial', [], [
-    measure('rows', BIGINT)`count(*)`,
-    measure('sample', arrayOf(BINARY))`arg_min(${key}[1:${MAX_BOUNDARY_BYTES}], random(), ${perTask})`,
-  ]);
+  const sampling = aggregated(
+    flow,
+    'partial',
+    [],
+    [
+      measure('rows', BIGINT)`count(*)`,
+      measure('sample', arrayOf(BINARY))`arg_min(${key}[1:${MAX_BOUNDARY_BYTES}], random(), ${perTask})`,
+    ],
+  );
   const samples = (await probe<[number, Uint8Array[] | null]>(sampling, 'Sample sort keys', planning))
     .flatMap(([rows, sample]) => sample?.map((bytes) => ({ bytes, weight: rows / sample.length })) ?? [])
     .sort((a, b) => Buffer.compare(a.bytes, b.bytes));
@@ -69,7 +74,10 @@ function search(key: Scalar, boundaries: readonly string[]): Scalar {
     if (low === high) return literal(String(low), BIGINT);
     const middle = (low + high) >> 1;
     const boundary = literal(boundaries[middle] ?? '', BINARY);
-    return call('bucket', BIGINT)`CASE WHEN ${probed} < ${boundary} THEN ${within(low, middle)} ELSE ${within(middle + 1, high)} END`;
+    return call(
+      'bucket',
+      BIGINT,
+    )`CASE WHEN ${probed} < ${boundary} THEN ${within(low, middle)} ELSE ${within(middle + 1, high)} END`;
   };
   return call('bucket', BIGINT)`list_transform([${key}], lambda ${probed}: ${within(0, boundaries.length)})[1]`;
 }

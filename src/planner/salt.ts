@@ -29,7 +29,11 @@ const WITH_HEAVY: Sides<Partial<Record<JoinNode['type'], JoinNode['type']>>> = {
  * If the shuffled sides show hot keys, shuffles their buckets again: a hot key's many rows are dealt in turn to several
  * tasks, and each of those reads all of that key's rows from the other side.
  */
-export async function saltedJoin(node: JoinNode, written: Sides<Written>, host: PlannerHost): Promise<Flow | undefined> {
+export async function saltedJoin(
+  node: JoinNode,
+  written: Sides<Written>,
+  host: PlannerHost,
+): Promise<Flow | undefined> {
   const skew = await findSkew(node, written, host);
   if (!skew) return undefined;
   let next = written.left.buckets;
@@ -54,7 +58,9 @@ export async function saltedJoin(node: JoinNode, written: Sides<Written>, host: 
   const holder = (side: Side, bucket: number): Written => (skew.buckets.includes(bucket) ? again : written)[side];
   const rows = new Map([written, again].flatMap(Object.values).map((w: Written) => [w, perBucket(w, 'rows')]));
   const ordinary = Array.from({ length: written.left.buckets }, (_, bucket) => bucket);
-  const weights = ordinary.map((b) => total((['left', 'right'] as const).map((side) => rows.get(holder(side, b))?.[b] ?? 0)));
+  const weights = ordinary.map((b) =>
+    total((['left', 'right'] as const).map((side) => rows.get(holder(side, b))?.[b] ?? 0)),
+  );
   const coldTasks = packUpTo(weights, skew.taskRows).map((span): TaskInput[] => {
     const reads = (side: Side): BlockRead[] =>
       ordinary.slice(...span).map((bucket) => ({ stage: holder(side, bucket).stage.id, buckets: one(bucket) }));
@@ -80,11 +86,20 @@ function spread(
     node.keys.filter((key) => !key.nullSafe).map((key) => call('isNotNull', BOOLEAN)`${key[side]} IS NOT NULL`),
   );
   const cases = hot.map(({ key, side: heavy, first, salts }) => {
-    const bucket = heavy === side ? sql`${first} + ${columnSql(token)} % ${salts}` : sql`CASE WHEN ${scalarSql(canMatch)} THEN ${first} END`;
+    const bucket =
+      heavy === side
+        ? sql`${first} + ${columnSql(token)} % ${salts}`
+        : sql`CASE WHEN ${scalarSql(canMatch)} THEN ${first} END`;
     return sql`WHEN unhex(${text(key)}) THEN ${bucket}`;
   });
-  const ordinary = byHash(node.keys.map((key) => key[side]), written.buckets).bucket;
-  const bucket = call('bucket', BIGINT)`coalesce(CASE ${identity(node, side)} ${joinSql(cases, sql` `)} END, ${ordinary})`;
+  const ordinary = byHash(
+    node.keys.map((key) => key[side]),
+    written.buckets,
+  ).bucket;
+  const bucket = call(
+    'bucket',
+    BIGINT,
+  )`coalesce(CASE ${identity(node, side)} ${joinSql(cases, sql` `)} END, ${ordinary})`;
   const isHeavy = hot.some((key) => key.side === side);
   return write(isHeavy ? numbered(rows, token) : rows, host, { bucket, count, label: 'with hot keys salted' });
 }

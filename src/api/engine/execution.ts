@@ -127,7 +127,8 @@ export class Execution {
       this.held.set(query.frame, served);
       return columns.map((column) => named(column));
     }
-    const cached = this.mode.filling && query === this.query ? undefined : await this.shared.cached(query, !this.mode.dry);
+    const cached =
+      this.mode.filling && query === this.query ? undefined : await this.shared.cached(query, !this.mode.dry);
     if (!cached) return undefined;
     this.stages.dependOn(cached.stages);
     this.held.set(query.frame, cached.written);

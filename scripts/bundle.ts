@@ -1,4 +1,3 @@
-import { existsSync } from 'node:fs';
 import { chmod, mkdir, readdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -21,7 +20,7 @@ export async function bundle(): Promise<void> {
   const { dependencies } = JSON.parse(await readFile(join(root, 'package.json'), 'utf8'));
   const { outputFiles } = await build({
     absWorkingDir: root,
-    entryPoints: Object.fromEntries(Object.entries(ENTRIES).filter(([, path]) => buildable(path))),
+    entryPoints: ENTRIES,
     outdir: dist,
     bundle: true,
     splitting: true,
@@ -42,11 +41,6 @@ export async function bundle(): Promise<void> {
   for (const name of await readdir(dist)) {
     if (/\.js(\.map)?$/.test(name) && !files.has(name)) await rm(join(dist, name), { force: true });
   }
-}
-
-function buildable(entry: string): boolean {
-  const needs = entry === ENTRIES.slot ? [] : ['src/api/engine.ts', 'src/actors/start-role.ts'];
-  return [entry, ...needs].every((path) => existsSync(join(root, path)));
 }
 
 async function replace(name: string, text: string): Promise<void> {

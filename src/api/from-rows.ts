@@ -70,7 +70,9 @@ function valuesOf(row: object, index: number, names: readonly string[], known: R
     return row.length === names.length ? [...row] : refuse(`${row.length} values for ${names.length} columns.`);
   const stray = Object.keys(row).find((name) => !known.has(name));
   if (stray !== undefined) refuse(`the schema has no column "${stray}".${didYouMean(stray, names)}`);
-  return names.map((name) => (Object.hasOwn(row, name) ? (row as Record<string, unknown>)[name] : null));
+  // A class's getter counts as a value, but not what every object inherits, such as `constructor`.
+  const has = (name: string): boolean => Object.hasOwn(row, name) || !(name in Object.prototype);
+  return names.map((name) => (has(name) ? (row as Record<string, unknown>)[name] : null));
 }
 
 function inferColumn(rows: readonly (readonly unknown[])[], column: number, name: string): DataType {

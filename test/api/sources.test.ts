@@ -71,6 +71,15 @@ test('fromRows takes arrays, with names or with a schema in any form', async () 
   expect(await ctx.fromRows([], { id: 'int' }).collect()).toEqual([]);
 });
 
+test('fromRows reads the getters of a class, but not what every object inherits', async () => {
+  class Line {
+    get total(): number {
+      return 5;
+    }
+  }
+  expect(await values(ctx.fromRows([new Line()], 'total int, constructor string'))).toEqual([[5, null]]);
+});
+
 test('fromRows refuses what it would have to drop or change', async () => {
   expect(() => ctx.fromRows([{ a: 1 }, { a: 'x' }])).toThrow(
     'row 2, column "a": a value is string, but earlier ones are bigint',

@@ -14,7 +14,6 @@ export class Context {
   /** Reads files. */
   readonly read: DataFrameReader;
   readonly #engine: Engine;
-  #closing: Promise<RunReport> | undefined;
 
   /** @internal */
   constructor(engine: Engine) {
@@ -54,7 +53,6 @@ export class Context {
 
   /** Cancels what still runs, frees workers and scratch files, and gives the run report. A job need not call it. */
   close(): Promise<RunReport> {
-    this.#closing ??= this.#engine.close('succeeded');
-    return this.#closing;
+    return this.#engine.close('succeeded');
   }
 }

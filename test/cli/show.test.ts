@@ -19,6 +19,11 @@ test('--schema prints the columns and their types', async () => {
   expect((await runCli(['show', path, '--schema'])).stdout).toMatch(/n\b.*int.*name.*string/s);
 });
 
+test('--schema with csv prints them as rows', async () => {
+  const { stdout } = await runCli(['show', path, '--schema', '--format', 'csv']);
+  expect(stdout).toMatch(/^name,type\nn,(big)?int\nname,string\n$/);
+});
+
 test('a closed pipe ends it quietly', async () => {
   const cli = spawnCli(['show', path, '--format', 'jsonl', '--limit', '0']);
   cli.process.stdout.once('data', () => cli.process.stdout.destroy());

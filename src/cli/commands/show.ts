@@ -30,7 +30,11 @@ export async function run(args: readonly string[]): Promise<void> {
   const { limit, schema, ...settings } = parsed.flags;
   await runEngine('show', settings, (ctx) => {
     const frame = ctx.read.load(path);
-    const printing = schema ? frame.printSchema() : frame.show(limit === 0 ? Number.POSITIVE_INFINITY : limit);
+    const printSchema = async (): Promise<void> =>
+      settings.format === 'csv' || settings.format === 'jsonl'
+        ? ctx.fromRows(await frame.schema()).show(Number.POSITIVE_INFINITY)
+        : frame.printSchema();
+    const printing = schema ? printSchema() : frame.show(limit === 0 ? Number.POSITIVE_INFINITY : limit);
     // Printing is all there is to do, so it stops when nobody reads on.
     return Promise.race([printing, once(stdoutClosed, 'abort')]);
   });

@@ -50,6 +50,6 @@ test('a cached frame is not read again until it is unpersisted', async () => {
   expect(frame.cache()).toBe(frame);
   expect(await frame.count()).toBe(2);
   rmSync(path);
-  expect(await frame.filter('n > 1').collect()).toEqual([{ n: 2 }]);
+  expect(await frame.filter((c) => c.n.gt(1)).collect()).toEqual([{ n: 2 }]);
   await expect(frame.unpersist().collect()).rejects.toThrow('n.csv');
 });

@@ -1,3 +1,4 @@
+import { readlinkSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { hasCode } from '../storage/local-error.js';
 import { finishCommits, listClaims, type Output, releaseClaim } from './journal.js';
@@ -7,7 +8,7 @@ import { OWNER, stagingArea, WORK } from './layout.js';
 const ABANDONED_AFTER_MS = 7 * 24 * 3_600_000;
 
 export function ownerRecord(): string {
-  return JSON.stringify({ version: 1, host: hostname(), pid: process.pid });
+  return JSON.stringify({ version: 1, host: processSpace(), pid: process.pid });
 }
 
 /** Finishes the commits that were cut off, and removes what dead writers left. */
@@ -32,9 +33,18 @@ function hasDied(owner: string | undefined): boolean {
   try {
     const { host, pid } = JSON.parse(owner ?? '{}');
     // Signal 0 sends nothing, on any platform: it only asks whether the process exists.
-    if (host === hostname()) process.kill(pid, 0);
+    if (host === processSpace()) process.kill(pid, 0);
     return false;
   } catch (error) {
     return hasCode(error, 'ESRCH');
+  }
+}
+
+/** Where process ids mean the same. Two containers can share a host name and not their processes. */
+function processSpace(): string {
+  try {
+    return `${hostname()} ${readlinkSync('/proc/self/ns/pid')}`;
+  } catch {
+    return hostname();
   }
 }

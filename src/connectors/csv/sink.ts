@@ -43,7 +43,9 @@ export async function openSink(
       `CSV cannot hold column "${unfit.name}", of type ${typeName(unfit.type)}. Turn it into text, or drop it.`,
     );
   }
-  const quoteAll = flagOption(spec.options, 'quoteAll') ?? false;
+  // Empty text alone on its line would be a blank line, which readers skip.
+  const isLoneText = schema.length === 1 && schema[0]?.type.kind === 'string' && settings.nullValue !== '';
+  const quoteAll = flagOption(spec.options, 'quoteAll') || isLoneText;
   return openFileSink(csv, { ...settings, quoteAll, schema }, { spec, schema, environment });
 }
 

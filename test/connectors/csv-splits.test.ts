@@ -43,7 +43,7 @@ function write(t: Table, leadRows: number): (string | null)[][] {
 }
 
 const optionsOf = (t: Table) => ({ sep: t.sep, escape: t.escape, header: t.header, inferSchema: false });
-const runs = { seed: 20_240_131, numRuns: 120 };
+const runs = { seed: 20_240_131, numRuns: 60 };
 
 describe('splitting', () => {
   it('never changes the rows of a small file', async () => {

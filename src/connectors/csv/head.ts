@@ -49,13 +49,14 @@ export async function readHead(
   const record = new RecordCursor(buffer, dialect, isWhole);
   let line = 1;
   let found = record.next();
+  const newline = record.newline || '\n';
   for (; found && record.isBlank; found = record.next()) line++;
   if (!found && isWhole && (header || line === 1)) return undefined;
   if (!found && !isWhole) {
     if (bytes > MAX_RECORD_BYTES) throw tooLong(path, line);
     return readHead(input, settings, bytes * 4, sample);
   }
-  const shape = { path, width: record.width, newline: record.newline || '\n' };
+  const shape = { path, width: record.width, newline };
   checkRecord(record, shape, line);
   if (shape.width > MAX_COLUMNS) {
     throw new BrasaError(

@@ -1,6 +1,6 @@
 import { BINARY, type DataType } from '../base/data-type.js';
 import { sql, text } from '../kernel/sql.js';
-import { call, fill, type Tag } from '../plan/build-scalar.js';
+import { fill, type Tag } from '../plan/build-scalar.js';
 import { type Definition, newAttribute } from '../plan/logical.js';
 import type { Aggregate, Attribute, Scalar, SortKey } from '../plan/scalar.js';
 import { draftStage, type Flow, pipe } from './flow.js';
@@ -20,7 +20,9 @@ export function sortKeyBytes(keys: readonly SortKey[]): Scalar {
     sql`, ${text(`${descending ? 'DESC' : 'ASC'} NULLS ${nullsFirst ? 'FIRST' : 'LAST'}`)}`,
   ]);
   const args = keys.map(({ value }) => value);
-  return { ...call('sortKey', BINARY, { total: true })``, args, template: [...template, sql`)`] };
+  // The text at the end keeps the kernel from giving a short key as a number.
+  const end = sql`, '', 'ASC NULLS FIRST')`;
+  return { kind: 'call', name: 'sortKey', type: BINARY, total: true, args, template: [...template, end] };
 }
 
 /** Adds a column. */

@@ -1,7 +1,8 @@
 import { getHeapStatistics } from 'node:v8';
 import { typeName } from '../base/data-type.js';
-import { must } from '../base/errors.js';
+import { BrasaError, must } from '../base/errors.js';
 import { checkCount, checkOptionNames } from '../base/options.js';
+import { MB } from '../base/size.js';
 import { newQuery, type Query } from '../plan/query.js';
 import { checkOptions } from './arguments.js';
 import type { Engine } from './engine.js';
@@ -131,11 +132,14 @@ export abstract class Actions<Row> {
   }
 
   async #collect<Result>(query: Query, options: CollectOptions, method: string): Promise<Result[]> {
-    // Rows take several times more room as objects than in a block, and a full heap kills the process.
-    const maxBytes = getHeapStatistics().heap_size_limit / 8;
+    const heapBytes = heapBudget();
     const batches: Result[][] = [];
-    for await (const { schema, rows } of this.#engine.batches(query, { ...valueOptions(options, method), maxBytes }))
+    const reading = { ...valueOptions(options, method), maxBytes: heapBytes };
+    for await (const { schema, rows } of this.#engine.batches(query, reading)) {
+      // Rows take far more room as objects than in a block, and a full heap would kill the process.
+      if (batches.length > 0 && getHeapStatistics().used_heap_size > heapBytes) throw tooManyRows(method);
       batches.push(toObjects(schema, rows));
+    }
     return batches.flat() as Result[];
   }
 }
@@ -143,4 +147,18 @@ export abstract class Actions<Row> {
 function valueOptions(options: CollectOptions, method: string): CollectOptions {
   checkOptionNames(checkOptions(options, method), ['bigints'], `${method}()`);
   return options;
+}
+
+/** The limit counts the young generation, where no row stays. */
+function heapBudget(): number {
+  const limit = getHeapStatistics().heap_size_limit;
+  return 0.75 * Math.max(limit - 48 * MB, limit / 2);
+}
+
+function tooManyRows(method: string): BrasaError {
+  return new BrasaError(
+    'out-of-memory',
+    `The rows of ${method}() do not fit in JavaScript's memory.\n` +
+      'Go through them with "for await (const row of df.rows())", write them to files, or limit them first.',
+  );
 }

@@ -48,6 +48,8 @@ function widenAll(known: DataType, values: Iterable<unknown>): DataType {
 function widenFields(known: readonly Field[], object: Record<string, unknown>): Field[] {
   const types = new Map(known.map(({ name, type }) => [name, type]));
   for (const [name, value] of Object.entries(object)) types.set(name, widenType(types.get(name) ?? NULL, value));
+  const unfit = ['', '__proto__'].find((name) => types.has(name));
+  if (unfit !== undefined) throw new BrasaError('data', `a struct cannot have a field named "${unfit}". Use a Map.`);
   if (types.size > known.length) checkDistinctNames([...types.keys()]);
   return Array.from(types, ([name, type]) => ({ name, type }));
 }

@@ -1,6 +1,7 @@
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { runCli } from '../support/cli.js';
 import { tempDir } from '../support/temp.js';
 import { testContext } from './support.js';
 
@@ -52,4 +53,13 @@ test('a cached frame is not read again until it is unpersisted', async () => {
   rmSync(path);
   expect(await frame.filter((c) => c.n.gt(1)).collect()).toEqual([{ n: 2 }]);
   await expect(frame.unpersist().collect()).rejects.toThrow('n.csv');
+});
+
+test('a collect that would fill the heap is an error, not a crash', async () => {
+  const job = `import { defineJob } from 'brasa';
+    export default defineJob({ name: 'greedy', run: (ctx) => ctx.range(3e6).collect() });`;
+  const path = join(tempDir({ 'job.ts': job }), 'job.ts');
+  const { status, stderr } = await runCli(['submit', path], { env: { NODE_OPTIONS: '--max-old-space-size=64' } });
+  expect(stderr).toContain("do not fit in JavaScript's memory");
+  expect(status).toBe(1);
 });

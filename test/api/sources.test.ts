@@ -88,6 +88,7 @@ test('fromRows refuses what it would have to drop or change', async () => {
   expect(() => ctx.fromRows([{ a: 1 }, { A: 1 }])).toThrow('"A" is named twice');
   expect(() => ctx.fromRows([{ nmae: 'x' }], { name: 'string' })).toThrow('Did you mean "name"?');
   expect(() => ctx.fromRows([[1, 2], [3]])).toThrow('row 2: 1 values for 2 columns');
+  expect(() => ctx.fromRows([{ a: { '': 1 } }])).toThrow('cannot have a field named ""');
   expect(() => ctx.fromRows([])).toThrow('Give a schema');
   await expect(ctx.fromRows([{ a: 1.5 }], { a: 'int' }).collect()).rejects.toThrow(
     'Row 1, column "a": 1.5 does not fit',

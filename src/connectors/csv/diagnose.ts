@@ -78,7 +78,7 @@ export async function diagnose(
 
 function misfitText({ type }: CsvColumn, value: string, format: ValueFormat): string {
   const isMoment = type.kind === 'date' || type.kind === 'timestamp';
-  const pattern = isMoment ? format[type.kind]?.pattern : undefined;
+  const pattern = isMoment ? format[type.kind] : undefined;
   const wanted = isInteger(type) ? `a whole number that fits ${type.kind}` : `a ${typeName(type)}`;
   const option = isMoment ? `${type.kind}Format` : 'nullValue';
   return (

@@ -9,7 +9,8 @@ import {
   STRING,
   TIMESTAMP,
 } from '../../base/data-type.js';
-import type { ValueFormat } from './settings.js';
+import { patternRegex } from '../../plan/functions/parse-date.js';
+import { patternUse, type ValueFormat } from './settings.js';
 
 /** The ways in which a value can be written. Each is a bit, so that those of a column add up to one number. */
 export const Form = {
@@ -49,24 +50,21 @@ const ISO_DATE = '\\d{4}-(?:0[1-9]|1[0-2])-(?:0[1-9]|[12]\\d|3[01])';
 const ISO_TIME = '[ T](?:[01]?\\d|2[0-3]):[0-5]\\d(?::[0-5]\\d(?:\\.\\d{1,6}0*)? ?(?:Z|UTC|[+-]\\d\\d(?::?\\d\\d)?)?)?';
 
 /**
- * Each form's pattern, in a syntax that JavaScript and the kernel share. A value has the first form that it matches.
- * Integers with a leading zero or plus match none: they are codes and phone numbers.
+ * Each form's pattern, in a syntax that JavaScript and the kernel share. A value has the first form that it matches
+ * in any letter case. Integers with a leading zero or plus match none: they are codes and phone numbers.
  */
-export function formPatterns({ date, timestamp }: ValueFormat): [form: number, pattern: string][] {
+export function formPatterns({ date, timestamp, timeZone }: ValueFormat): [form: number, pattern: string][] {
   const dates: [number, string][] = [
-    [Form.date, date?.shape ?? ISO_DATE],
-    [Form.timestamp, timestamp?.shape ?? ISO_DATE + ISO_TIME],
+    [Form.date, date ? patternRegex(date, patternUse(timeZone)) : ISO_DATE],
+    [Form.timestamp, timestamp ? patternRegex(timestamp, patternUse(timeZone)) : ISO_DATE + ISO_TIME],
   ];
   const others: [number, string][] = [
     [Form.short, '-?(?:0|[1-9]\\d{0,14})'],
     [Form.long, '-?[1-9]\\d{15,18}'],
     [Form.fraction, `[+-]?(?:0\\.|0?\\.0*\\d{1,17}0*|${FRACTIONS.join('|')})`],
-    [
-      Form.scientific,
-      '[+-]?(?:(?:(?:0|[1-9]\\d*)\\.?|(?:0|[1-9]\\d*)?\\.\\d+)[eE][+-]?\\d{1,3}|NaN|nan|[Ii]nf(?:inity)?)',
-    ],
+    [Form.scientific, '[+-]?(?:(?:(?:0|[1-9]\\d*)\\.?|(?:0|[1-9]\\d*)?\\.\\d+)[eE][+-]?\\d{1,3}|nan|inf(?:inity)?)'],
     [Form.precise, '-?(?:0|[1-9]\\d*)(?:\\.\\d*)?'],
-    [Form.boolean, 'true|false|True|False|TRUE|FALSE'],
+    [Form.boolean, 'true|false'],
   ];
   // Dates come first, as a pattern such as yyyyMMdd looks like a number.
   return [...dates, ...others].map(([form, pattern]) => [form, `^ *(?:${pattern}) *$`]);
@@ -94,7 +92,7 @@ export function typeOf({ forms, whole, scale }: Profile): DataType {
 
 /** Gives the function that adds one value of a sample to its column's profile. */
 export function profiler(format: ValueFormat): (profile: Profile, value: string) => void {
-  const patterns = formPatterns(format).map(([form, pattern]) => ({ form, regex: new RegExp(pattern) }));
+  const patterns = formPatterns(format).map(([form, pattern]) => ({ form, regex: new RegExp(pattern, 'i') }));
   const fits = (form: number, value: string): boolean =>
     form !== Form.long || BigInt.asIntN(64, BigInt(value)) === BigInt(value);
   return (profile, value) => {

@@ -1,12 +1,13 @@
 import { BrasaError } from '../../base/errors.js';
 import { checkOptionNames } from '../../base/options.js';
-import { compileDatePattern, type DatePattern } from './date-pattern.js';
+import { type PatternUse, readPattern } from '../../plan/functions/date-pattern.js';
 
 /** How values are written as text. */
 export interface ValueFormat {
   readonly nullValue: string;
-  readonly date?: DatePattern;
-  readonly timestamp?: DatePattern;
+  /** Spark patterns. */
+  readonly date?: string;
+  readonly timestamp?: string;
   readonly timeZone: string;
 }
 
@@ -28,10 +29,6 @@ export function csvSettings(options: Options, others: readonly string[], owner: 
   const quote = textOption(options, 'quote') ?? '"';
   const escaper = textOption(options, 'escape') || quote;
   const nullValue = textOption(options, 'nullValue') ?? '';
-  const pattern = (name: string): DatePattern | undefined => {
-    const value = textOption(options, name);
-    return value === undefined ? undefined : compileDatePattern(value, name);
-  };
 
   if (sep !== undefined && (sep === '' || Buffer.byteLength(sep) > 4 || /[\r\n\0]/.test(sep))) {
     refuse('sep', sep, 'one to four bytes, and no line break');
@@ -50,8 +47,8 @@ export function csvSettings(options: Options, others: readonly string[], owner: 
     quote,
     escape: quote && escaper,
     nullValue,
-    date: pattern('dateFormat'),
-    timestamp: pattern('timestampFormat'),
+    date: patternOption(options, 'dateFormat'),
+    timestamp: patternOption(options, 'timestampFormat'),
     timeZone,
   };
 }
@@ -59,6 +56,22 @@ export function csvSettings(options: Options, others: readonly string[], owner: 
 export function flagOption(options: Options, name: string): boolean | undefined {
   const value = options[name];
   return value === undefined || typeof value === 'boolean' ? value : refuse(name, value, 'true or false');
+}
+
+export function patternUse(timeZone: string): PatternUse {
+  return {
+    timeZone,
+    refuse(reason) {
+      throw new BrasaError('usage', `Cannot use the CSV dateFormat or timestampFormat: ${reason}`);
+    },
+  };
+}
+
+function patternOption(options: Options, name: string): string | undefined {
+  const pattern = textOption(options, name);
+  if (pattern === undefined || readPattern(pattern, patternUse('UTC')).some(({ kind }) => kind === 'field'))
+    return pattern;
+  return refuse(name, pattern, 'a pattern such as dd/MM/yyyy');
 }
 
 function textOption(options: Options, name: string): string | undefined {

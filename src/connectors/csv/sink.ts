@@ -1,10 +1,11 @@
-import { type Field, isNested, typeName } from '../../base/data-type.js';
+import { type Field, isNested, TIMESTAMP, typeName } from '../../base/data-type.js';
 import { BrasaError } from '../../base/errors.js';
-import { identifier, NOTHING, type Sql, sql, text } from '../../kernel/sql.js';
+import { castSql, identifier, NOTHING, type Sql, sql, text } from '../../kernel/sql.js';
+import { formatDate } from '../../plan/functions/format-date.js';
 import { toLocal } from '../../plan/functions/time-zone.js';
 import type { DriverEnvironment, Sink, SinkSpec } from '../connector.js';
 import { type FileFormat, fileWriter, openFileSink } from '../files/file-sink.js';
-import { type CsvSettings, csvSettings, flagOption, type ValueFormat } from './settings.js';
+import { type CsvSettings, csvSettings, flagOption, patternUse, type ValueFormat } from './settings.js';
 import { render } from './values.js';
 
 interface CsvWriteSettings extends CsvSettings {
@@ -51,11 +52,11 @@ export async function openSink(
 
 function valueText({ name, type }: Field, { date, timestamp, timeZone }: ValueFormat): Sql {
   const value = identifier(name);
-  if (type.kind === 'date' && date) return sql`strftime(${value}, ${text(date.format)})`;
+  if (type.kind === 'date' && date) return render(formatDate(castSql(value, TIMESTAMP), date, patternUse('UTC')));
   if (type.kind !== 'timestamp') return value;
-  const local = render(toLocal(value, timeZone));
-  if (timestamp) return sql`strftime(${local}, ${text(timestamp.format)})`;
+  if (timestamp) return render(formatDate(value, timestamp, patternUse(timeZone)));
   if (timeZone === 'UTC') return value;
+  const local = render(toLocal(value, timeZone));
   // Without its offset, a time in the hour that clocks repeat would name two instants.
   const minutes = sql`date_diff('minute', ${value}, ${local})`;
   return sql`CAST(${local} AS VARCHAR) || CASE WHEN ${minutes} < 0 THEN '-' ELSE '+' END

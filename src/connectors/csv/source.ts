@@ -12,7 +12,7 @@ import { matchColumns } from './match-columns.js';
 import type { CsvScan } from './scan.js';
 import { type CsvSettings, csvSettings, flagOption, type ValueFormat } from './settings.js';
 import { splitFile } from './splits.js';
-import { surveyRecords, surveyTypes } from './survey.js';
+import { isGuessed, surveyRecords, surveyTypes } from './survey.js';
 import type { CsvColumn } from './values.js';
 
 /** Shared among the files, each of which gives at least `LEAST_SAMPLE_BYTES`. */
@@ -21,7 +21,7 @@ const LEAST_SAMPLE_BYTES = 4 * KB;
 
 interface Table {
   readonly label: string;
-  readonly files: readonly CsvFile[];
+  files(): Promise<readonly CsvFile[]>;
   readonly columns: readonly CsvColumn[];
   readonly format: ValueFormat;
   readonly estimate: Estimate;
@@ -51,7 +51,11 @@ export async function openSource({ paths, options }: SourceSpec, environment: Dr
   });
   const { nullValue, date, timestamp, timeZone } = settings;
   const format = { nullValue, date, timestamp, timeZone };
-  return sourceOf({ label, files, columns, format, estimate: estimateOf(samples) }, false, environment);
+  return sourceOf(
+    { label, files: async () => files, columns, format, estimate: estimateOf(samples) },
+    false,
+    environment,
+  );
 }
 
 function refuseNested(fields: readonly Field[]): void {
@@ -91,7 +95,7 @@ function estimateOf(heads: readonly Head[]): Estimate {
 }
 
 function sourceOf(table: Table, isSettled: boolean, environment: DriverEnvironment): Source {
-  const { label, files, columns, format, estimate } = table;
+  const { label, columns, format, estimate } = table;
   const { signal } = environment;
   const source: Source = {
     label,
@@ -103,17 +107,22 @@ function sourceOf(table: Table, isSettled: boolean, environment: DriverEnvironme
         return { ...must(columns[index], `a column "${name}" in ${label}`), index };
       });
       const settings: CsvScan = { label, columns: wanted, format, isSettled };
-      const parts = (await mapConcurrently(files, (file) => splitFile(file, request.splitBytes, signal))).flat();
-      return { reader: 'csv', settings, splits: parts.map((part) => ({ bytes: part.end - part.start, part })) };
+      const parts = await mapConcurrently(await table.files(), (file) => splitFile(file, request.splitBytes, signal));
+      return { reader: 'csv', settings, splits: parts.flat().map((part) => ({ bytes: part.end - part.start, part })) };
     },
   };
-  if (isSettled) return source;
-  return {
-    ...source,
-    async settle() {
-      const surveyed = await mapConcurrently(files, (file) => surveyRecords(file, signal));
-      const typed = await surveyTypes(surveyed, columns, format, environment);
-      return sourceOf({ ...table, files: surveyed, columns: typed }, true, environment);
-    },
+  return isSettled ? source : { ...source, settle: () => settle(table, environment) };
+}
+
+/** The files are read through only once that is needed: asking for a given schema reads nothing. */
+async function settle(table: Table, environment: DriverEnvironment): Promise<Source> {
+  let surveyed: CsvFile[] | undefined;
+  const files = async (): Promise<CsvFile[]> => {
+    surveyed ??= await mapConcurrently(await table.files(), (file) => surveyRecords(file, environment.signal));
+    return surveyed;
   };
+  const columns = table.columns.some(isGuessed)
+    ? await surveyTypes(await files(), table.columns, table.format, environment)
+    : table.columns;
+  return sourceOf({ ...table, files, columns }, true, environment);
 }

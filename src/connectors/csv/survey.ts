@@ -22,6 +22,11 @@ export async function surveyRecords(file: CsvFile, signal: AbortSignal): Promise
   return { ...file, hasQuotedBreaks, longestRecord };
 }
 
+/** Whether a later value could change the column's type. */
+export function isGuessed({ origin, type }: CsvColumn): boolean {
+  return origin === 'empty' || (origin === 'inferred' && type.kind !== 'string');
+}
+
 /** The columns with their types inferred from every value. */
 export async function surveyTypes(
   files: readonly CsvFile[],
@@ -29,10 +34,7 @@ export async function surveyTypes(
   format: ValueFormat,
   environment: DriverEnvironment,
 ): Promise<CsvColumn[]> {
-  const open = [...columns.entries()].filter(
-    ([, { origin, type }]) => origin === 'empty' || (origin === 'inferred' && type.kind !== 'string'),
-  );
-  if (open.length === 0) return [...columns];
+  const open = [...columns.entries()].filter(([, column]) => isGuessed(column));
   const measures = open.map(([index, { type }]) => {
     const raw = rawColumn(index);
     const point = sql`instr(${raw}, '.')`;

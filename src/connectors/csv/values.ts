@@ -2,11 +2,11 @@ import { BIGINT, DATE, type DataType, DOUBLE, type Field, isInteger, TIMESTAMP }
 import { castSql, joinSql, type Sql, sql, text, typeSql } from '../../kernel/sql.js';
 import { type Code, toTemplate } from '../../plan/functions/code.js';
 import { parseText } from '../../plan/functions/from-text.js';
+import { parseDate } from '../../plan/functions/parse-date.js';
 import { fromLocal } from '../../plan/functions/time-zone.js';
 import { templateSql } from '../../plan/render-scalar.js';
-import type { DatePattern } from './date-pattern.js';
 import { Form, formPatterns, formsOf } from './forms.js';
-import type { ValueFormat } from './settings.js';
+import { patternUse, type ValueFormat } from './settings.js';
 
 export interface CsvColumn extends Field {
   /** `given` by the user, `inferred` from values, or taken for text because the sample had it `empty`. */
@@ -48,7 +48,7 @@ export function formOf(raw: Sql, likely: DataType, format: ValueFormat): Sql {
   const cases = formPatterns(format).map(([form, pattern]) => {
     const type = checks[form];
     const parses = type ? sql`${parseInferred(raw, type, format)} IS NOT NULL` : sql`true`;
-    return sql`WHEN CASE WHEN regexp_matches(${raw}, ${text(pattern)}) THEN ${parses} END THEN ${form}`;
+    return sql`WHEN CASE WHEN regexp_matches(${raw}, ${text(pattern)}, 'i') THEN ${parses} END THEN ${form}`;
   });
   const usualForms: Partial<Record<DataType['kind'], Sql>> = {
     bigint: sql`CASE WHEN strlen(${raw}) <= 15 + CAST(${raw} < '0' AS INTEGER) THEN ${Form.short} ELSE ${Form.long} END`,
@@ -90,7 +90,7 @@ function usualShape(raw: Sql, loose: Sql, type: DataType, format: ValueFormat): 
 /** As `parse`, but null for any text from which this type would not have been inferred. */
 function parseInferred(raw: Sql, type: DataType, format: ValueFormat): Sql {
   const patterns = formPatterns(format).flatMap(([form, pattern]) => (form & formsOf(type) ? pattern : []));
-  const tests = [sql`regexp_matches(${raw}, ${text(patterns.join('|'))})`];
+  const tests = [sql`regexp_matches(${raw}, ${text(patterns.join('|'))}, 'i')`];
   if (type.kind === 'decimal') tests.push(sql`strlen(rtrim(split_part(${raw}, '.', 2))) <= ${type.scale}`);
   // 1e999 is no infinity.
   if (type.kind === 'double')
@@ -103,14 +103,14 @@ function parseInferred(raw: Sql, type: DataType, format: ValueFormat): Sql {
 /** Spark's cast, or the user's date pattern. Null where the text does not fit. */
 function parse(raw: Sql, type: DataType, format: ValueFormat): Sql {
   const { date, timestamp, timeZone } = format;
-  const local = ({ format: kernelFormat, shape }: DatePattern): Sql =>
-    sql`CASE WHEN regexp_full_match(trim(${raw}), ${text(shape)}) THEN try_strptime(trim(${raw}), ${text(kernelFormat)}) END`;
-  if (type.kind === 'date' && date) return castSql(local(date), type);
+  const trimmed = sql`trim(${raw})`;
+  const byPattern = (pattern: string, zone: string): Sql => render(parseDate(trimmed, pattern, patternUse(zone)));
+  if (type.kind === 'date' && date) return castSql(byPattern(date, 'UTC'), type);
   const cast = parseText(raw, type, timeZone);
   const standard = cast ? render(cast) : sql`NULL`;
   if (type.kind !== 'timestamp') return standard;
-  const instant = (pattern: DatePattern): Sql => render(fromLocal(local(pattern), timeZone));
-  const isoDate = sql`CASE WHEN strlen(trim(${raw})) = 10 THEN ${standard} END`;
-  if (timestamp) return sql`coalesce(${instant(timestamp)}, ${date ? instant(date) : isoDate})`;
-  return date ? sql`coalesce(${instant(date)}, ${standard})` : standard;
+  // A date is a timestamp at midnight.
+  const day = date ? byPattern(date, timeZone) : sql`CASE WHEN strlen(${trimmed}) = 10 THEN ${standard} END`;
+  if (timestamp) return sql`coalesce(${byPattern(timestamp, timeZone)}, ${day})`;
+  return date ? sql`coalesce(${day}, ${standard})` : standard;
 }

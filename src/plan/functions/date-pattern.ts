@@ -1,5 +1,8 @@
 import type { Binding } from './signature.js';
 
+/** What a pattern needs from the function or the file format that uses it. */
+export type PatternUse = Pick<Binding, 'refuse' | 'timeZone'>;
+
 /** A run of one pattern letter, text that stands for itself, or the bracket of an optional part. */
 export type PatternToken =
   | { readonly kind: 'field'; readonly letter: string; readonly width: number }
@@ -16,7 +19,7 @@ const WIDEST: Readonly<Record<string, number>> = {
   ...{ a: 1, H: 2, h: 2, K: 2, k: 2, m: 2, s: 2, S: 9, X: 3, x: 3, Z: 3 },
 };
 
-export function readPattern(pattern: string, f: Binding): PatternToken[] {
+export function readPattern(pattern: string, f: PatternUse): PatternToken[] {
   let depth = 0;
   const matches = pattern.matchAll(/([A-Za-z])\1*|'((?:[^']|'')*)'|./gsu);
   const tokens = Array.from(matches, ([run, letter, quoted]): PatternToken => {

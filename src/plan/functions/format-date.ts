@@ -1,7 +1,6 @@
 import { sql, text } from '../../kernel/sql.js';
 import { type Code, code, joinCode, type Part } from './code.js';
-import { readPattern } from './date-pattern.js';
-import type { Binding } from './signature.js';
+import { type PatternUse, readPattern } from './date-pattern.js';
 import { toLocal } from './time-zone.js';
 
 /** The fields that the kernel's `strftime` writes as Spark does. */
@@ -12,7 +11,7 @@ const SPECIFIERS: Readonly<Record<string, string>> = {
 };
 
 /** An instant as text, by one of Spark's patterns, in the session's zone. */
-export function formatDate(instant: Part, pattern: string, f: Binding): Code {
+export function formatDate(instant: Part, pattern: string, f: PatternUse): Code {
   const local = toLocal(instant, f.timeZone);
   const pieces: (string | Code)[] = [];
   for (const token of readPattern(pattern, f)) {

@@ -1,9 +1,8 @@
 import { text } from '../../kernel/sql.js';
 import { fieldOf } from './build-aggregate.js';
 import { type Code, code, type Part, withValue } from './code.js';
-import { MONTHS, type PatternToken, readPattern } from './date-pattern.js';
+import { MONTHS, type PatternToken, type PatternUse, readPattern } from './date-pattern.js';
 import { inZone } from './from-text.js';
-import type { Binding } from './signature.js';
 import { fromLocal } from './time-zone.js';
 
 type FieldToken = Extract<PatternToken, { kind: 'field' }>;
@@ -11,10 +10,9 @@ type FieldToken = Extract<PatternToken, { kind: 'field' }>;
 const SYNONYMS: Readonly<Record<string, string>> = { L: 'M', x: 'X', Z: 'X' };
 
 /** The instant that a text stands for under one of Spark's patterns, or null if it does not fit. */
-export function parseDate(value: Part, pattern: string, f: Binding): Code {
-  const tokens = readPattern(pattern, f);
-  const fields = tokens.filter((token) => token.kind === 'field');
-  const source = tokens.map((token) => tokenRegex(token, f)).join('');
+export function parseDate(value: Part, pattern: string, f: PatternUse): Code {
+  const fields = readPattern(pattern, f).filter((token) => token.kind === 'field');
+  const source = patternRegex(pattern, f);
   // The first group is the whole text, and is empty where nothing matches.
   const names = ['whole', ...fields.map((_, index) => `f${index}`)];
   const groups = code`regexp_extract(${value}, ${text(`(?i)^(${source})$`)}, [${names.map(text)}])`;
@@ -35,7 +33,14 @@ export function parseDate(value: Part, pattern: string, f: Binding): Code {
   });
 }
 
-function tokenRegex(token: PatternToken, f: Binding): string {
+/** A regular expression for text of the pattern's shape, with a group for each field. Match it in any letter case. */
+export function patternRegex(pattern: string, f: PatternUse): string {
+  return readPattern(pattern, f)
+    .map((token) => tokenRegex(token, f))
+    .join('');
+}
+
+function tokenRegex(token: PatternToken, f: PatternUse): string {
   if (token.kind === 'text') return token.text.replace(/[\\^$.|?*+()[\]{}]/g, '\\$&');
   if (token.kind !== 'field') return token.kind === 'open' ? '(?:' : ')?';
   const { letter, width } = token;

@@ -18,3 +18,16 @@ export const unhex: Unary<Uint8Array> = unary('unhex');
 export function sha2(column: ColumnLike, bits: 256 = 256): Column<string | null> {
   return call('sha2', column, bits);
 }
+
+/** The CRC-32 checksum of text or bytes. */
+export const crc32: Unary<number> = unary('crc32');
+
+/** Spark's 32-bit Murmur3 hash of the values. It depends on their types, and skips nulls. */
+export function hash(...columns: ColumnLike[]): Column<number> {
+  return call('hash', ...columns);
+}
+
+/** Spark's 64-bit xxHash of the values. Most are past 2^53: collect them with `{ bigints: true }`. */
+export function xxhash64(...columns: ColumnLike[]): Column<number> {
+  return call('xxhash64', ...columns);
+}

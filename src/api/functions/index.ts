@@ -5,6 +5,8 @@ export * from './conditionals.js';
 export * from './dates.js';
 export * from './generators.js';
 export * from './hashes.js';
+export * from './json.js';
+export * from './lambdas.js';
 export * from './maps.js';
 export * from './maths.js';
 export * from './patterns.js';

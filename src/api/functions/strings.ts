@@ -113,3 +113,18 @@ export function repeat(column: ColumnLike, times: NumberLike): Text {
 export function reverse<T = Untyped>(column: ColumnOf<T>): Column<Joined<T>> {
   return call('reverse', column);
 }
+
+/** How many characters must be added, removed or changed to turn one text into the other. */
+export function levenshtein(a: ColumnLike, b: ColumnLike): Column<number | null> {
+  return call('levenshtein', a, b);
+}
+
+/** A number as `1,234.50`, with `digits` after the point. A half goes to the even digit. */
+export function formatNumber(column: ColumnLike, digits: number): Text {
+  return call('formatNumber', column, digits);
+}
+
+/** Fills in a format's `%s`, `%d` and `%f`, which take a width, a precision and the flags `-+0,`. */
+export function formatString(format: string, ...columns: ColumnLike[]): Column<string> {
+  return call('formatString', lit(format), ...columns);
+}

@@ -1,5 +1,6 @@
-import { arrayOf, type DataType, type Field, isInteger, sameName, typeName } from '../../base/data-type.js';
+import { arrayOf, type DataType, type Field, isInteger, STRING, sameName, typeName } from '../../base/data-type.js';
 import { identifier } from '../../kernel/sql.js';
+import { literal } from '../build-scalar.js';
 import type { Scalar } from '../scalar.js';
 import { type Code, code, mapList, type Part, raise } from './code.js';
 import type { FunctionDefinition } from './definition.js';
@@ -8,8 +9,7 @@ import { anything, type Binding, bigint, constant, define, type Family, ofKind, 
 const collection = ofKind('an array or a map', 'array', 'map');
 
 function getField(value: Scalar, name: string, f: Binding): Scalar {
-  if (value.type.kind === 'map')
-    return mapValue(value, value.type, { kind: 'literal', type: { kind: 'string' }, value: name }, f);
+  if (value.type.kind === 'map') return mapValue(value, value.type, literal(name, STRING), f);
   const struct = value.type.kind === 'array' ? value.type.element : value.type;
   if (struct.kind !== 'struct') f.refuse(`a value of type ${typeName(value.type)} has no field "${name}".`);
   const index = struct.fields.findIndex((field) => sameName(field.name, name));

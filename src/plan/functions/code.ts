@@ -56,6 +56,16 @@ export function filterList(list: Part, test: (element: Sql) => Part): Code {
   return code`list_filter(${list}, ${lambda(test)})`;
 }
 
+/** Folds a list from `initial`, which must have the type of its elements. */
+export function reduceList(list: Part, initial: Part, step: (done: Sql, element: Sql) => Part): Code {
+  const [done, element] = [sql`v${lambdaDepth++}`, sql`v${lambdaDepth++}`];
+  try {
+    return code`list_reduce(${list}, lambda ${done}, ${element}: ${step(done, element)}, ${initial})`;
+  } finally {
+    lambdaDepth -= 2;
+  }
+}
+
 /** Computes `value` once, however often `body` uses it. */
 export function withValue(value: Part, body: (value: Sql) => Part): Code {
   return code`${mapList(code`[${value}]`, body)}[1]`;

@@ -54,7 +54,7 @@ function tenTo(exponent: number): Sql {
 }
 
 /** The digits as a whole number. */
-function unscaled({ value, type }: Decimal): Code {
+export function unscaled({ value, type }: Decimal): Code {
   if (type.precision + type.scale > MAX_PRECISION) {
     return code`CAST(replace(CAST(${value} AS VARCHAR), '.', '') AS HUGEINT)`;
   }

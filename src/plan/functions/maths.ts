@@ -52,7 +52,7 @@ function rounding(ties: 'up' | 'even'): FunctionDefinition {
 const infinite = (x: Scalar): Code => code`isinf(${x})`;
 const beyondOne = (x: Scalar): Code => code`abs(${x}) > 1`;
 
-export const maths: Family = {
+export const maths = {
   abs: define([number], ([x], f) => (isInteger(x.type) ? f.call : f.total)(x.type)`abs(${x})`),
   negate: define([number], ([x], f) => (isInteger(x.type) ? f.call : f.total)(x.type)`-(${x})`),
   signum: ofDouble((x) => code`CASE WHEN isnan(${x}) OR ${x} = 0 THEN ${x} ELSE sign(${x}) END`),
@@ -87,4 +87,4 @@ export const maths: Family = {
   tanh: ofDouble((x) => code`tanh(${x})`),
   degrees: ofDouble((x) => code`degrees(${x})`),
   radians: ofDouble((x) => code`radians(${x})`),
-};
+} satisfies Family;

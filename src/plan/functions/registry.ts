@@ -5,11 +5,15 @@ import { access } from './access.js';
 import { aggregates } from './aggregates.js';
 import { arithmetic } from './arithmetic.js';
 import { arrays } from './arrays.js';
+import { checksums } from './checksums.js';
 import { comparisons } from './comparisons.js';
 import { conditionals } from './conditionals.js';
 import { dates } from './dates.js';
 import type { BindContext } from './definition.js';
+import { formats } from './formats.js';
 import { hashes } from './hashes.js';
+import { json } from './json.js';
+import { lambdas } from './lambdas.js';
 import { maps } from './maps.js';
 import { maths } from './maths.js';
 import { patterns } from './patterns.js';
@@ -24,10 +28,14 @@ const FAMILIES = [
   aggregates,
   arithmetic,
   arrays,
+  checksums,
   comparisons,
   conditionals,
   dates,
+  formats,
   hashes,
+  json,
+  lambdas,
   maps,
   maths,
   patterns,
@@ -85,6 +93,8 @@ export function callName(name: string, argNames: readonly string[], options: Cal
       return `(${first} IS NOT NULL)`;
     case 'isIn':
       return `(${first} IN (${argNames.slice(1).join(', ')}))`;
+    case 'lambdaVariable':
+      return 'x';
     case 'getField':
       return `${first}.${options.field}`;
     case 'getItem':

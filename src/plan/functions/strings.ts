@@ -1,5 +1,5 @@
 import { arrayOf, BOOLEAN, INT, STRING } from '../../base/data-type.js';
-import { type Sql, sql } from '../../kernel/sql.js';
+import { type Sql, sql, text } from '../../kernel/sql.js';
 import type { Scalar } from '../scalar.js';
 import { type Code, code, joinCode, mapList, raise, withValue } from './code.js';
 import type { FunctionDefinition } from './definition.js';
@@ -76,6 +76,22 @@ function split(value: Scalar, delimiter: Scalar): Code {
   return code`CASE WHEN ${delimiter} = '' THEN [${value}] ELSE string_split(${value}, ${delimiter}) END`;
 }
 
+/** The kernel compares bytes, so each different character is first replaced by one byte. */
+function levenshtein([a, b]: [Scalar, Scalar], f: Binding): Scalar {
+  const bytes = text(String.fromCharCode(...Array.from({ length: 127 }, (_, index) => index + 1)));
+  const alphabet = code`array_to_string(list_distinct(string_split(${a} || ${b}, '')), '')`;
+  const narrowed = withValue(
+    alphabet,
+    (
+      letters,
+    ) => code`CASE WHEN length(${letters}) > 127 THEN ${raise`levenshtein takes at most 127 different characters, and "${a}" and "${b}" have more.`}
+      ELSE levenshtein(translate(${a}, ${letters}, ${bytes}), translate(${b}, ${letters}, ${bytes})) END`,
+  );
+  return f.call(
+    INT,
+  )`CASE WHEN strlen(${a} || ${b}) > length(${a} || ${b}) THEN ${narrowed} ELSE levenshtein(${a}, ${b}) END`;
+}
+
 export const strings: Family = {
   upper: define([string], ([value], f) => f.total(STRING)`upper(replace(${value}, 'ß', 'SS'))`),
   lower: define([string], ([value], f) => f.total(STRING)`lower(${value})`),
@@ -124,6 +140,7 @@ export const strings: Family = {
   endsWith: test(sql`ends_with`),
   replace: define([string, string, string], (args, f) => f.total(STRING)`replace(${args})`),
   translate: define([string, string, string], (args, f) => f.total(STRING)`translate(${args})`),
+  levenshtein: define([string, string], levenshtein),
   repeat: define([string, int], (args, f) => f.call(STRING)`repeat(${args})`),
   reverse: define([anything], ([value], f) => {
     if (value.type.kind !== 'array') return f.total(STRING)`reverse(${f.take(value, string, 0)})`;

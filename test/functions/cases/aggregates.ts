@@ -1,0 +1,127 @@
+import type { Api, Suite, Suites } from './suite.js';
+
+const table: Omit<Suite, 'cases'> = {
+  schema: { g: 'string', n: 'int', x: 'double', m: 'decimal(6,2)', s: 'string', l: 'bigint' },
+  rows: [
+    ['a', 1, 1.5, '1.10', 'pear', 2n ** 62n],
+    ['a', 2, -2.25, '2.25', 'Apple', 2n ** 53n + 1n],
+    ['a', 2, 1e3, '2.25', null, 1],
+    ['a', 7, null, '-0.01', 'ñu', null],
+    ['a', null, 4, null, 'pear', -5],
+    ['one', 5, 0.1, '9999.99', '', 3],
+    ['none', null, null, null, null, null],
+    ['none', null, null, null, null, null],
+    [null, 2 ** 31 - 1, NaN, '0.01', 'z', 0],
+    [null, 2 ** 31 - 1, 1, '0.02', 'z', 1],
+    [null, -3, 1, '0.02', 'y', 2],
+  ],
+};
+
+const summaries = (F: Api) => [
+  F.count('*'),
+  F.count('n'),
+  F.countIf(F.col('n').gt(1)),
+  F.countDistinct('n'),
+  F.countDistinct('n', 's'),
+  F.approxCountDistinct('s'),
+  ...['n', 'x', 'm', 'l'].flatMap((name) => [F.sum(name), F.avg(name)]),
+  F.mean('n'),
+  F.sumDistinct('m'),
+  F.sum(F.col('n').cast('string')),
+  ...['x', 's', 'm'].flatMap((name) => [F.min(name), F.max(name)]),
+  F.minBy('s', 'id'),
+  F.maxBy('s', 'l'),
+  F.boolAnd(F.col('n').gt(1)),
+  F.boolOr(F.col('n').gt(5)),
+  F.first('g', true).isNull(),
+  F.last(F.when(F.col('id').eq(1), F.col('s')), true),
+  F.sortArray(F.collectList('n')),
+  F.sortArray(F.collectSet('s')),
+  ...[F.stddev, F.stddevSamp, F.stddevPop, F.variance, F.varSamp, F.varPop, F.median].map((f) => f('n')),
+  F.stddev('x'),
+  F.variance('m'),
+  F.covarSamp('n', 'x'),
+  F.covarPop('n', 'x'),
+  F.corr('id', F.when(F.col('g').eq('a'), F.col('x'))),
+  F.percentile('n', 0.3),
+  F.percentile('m', [0.1, 0.75]),
+  F.percentileApprox('n', 0.5),
+  F.percentileApprox('m', [0.25, 0.9]),
+  F.mode('m'),
+  F.round(F.sum('m').div(F.count('*')), 1),
+];
+
+export const aggregates: Suites = {
+  groups: {
+    ...table,
+    query: (frame, column) => frame.groupBy('g').agg(column.as('value')),
+    cases: (F) => [
+      ...summaries(F),
+      F.first('g'),
+      F.last('g'),
+      F.sum(F.lit(2n ** 62n)),
+      F.sum('s'),
+      F.sum(F.col('n').gt(0)),
+    ],
+  },
+  'no-rows': { ...table, rows: [], query: (frame, column) => frame.agg(column.as('value')), cases: summaries },
+  cube: {
+    ...table,
+    query: (frame, column) => frame.cube('g', 'n').agg(column.as('value')),
+    cases: (F) => [F.grouping('g'), F.groupingId(), F.groupingId('g', 'n'), F.sum('m'), F.grouping('s')],
+  },
+  windows: {
+    ...table,
+    query: (frame, column) => frame.select('id', column.as('value')),
+    cases: (F) => {
+      const { Window } = F;
+      const n = F.col('n');
+      const group = Window.partitionBy('g');
+      const [tied, total] = [group.orderBy('n'), group.orderBy('id')];
+      return [
+        ...[F.rank(), F.denseRank(), F.percentRank(), F.cumeDist(), F.sum('m'), F.count('*')].map((f) => f.over(tied)),
+        ...[
+          F.desc('x'),
+          F.asc('x'),
+          n.desc(),
+          n.asc(),
+          n.ascNullsLast(),
+          n.ascNullsFirst(),
+          n.descNullsFirst(),
+          n.descNullsLast(),
+        ].map((key) => F.rank().over(Window.orderBy(key))),
+        ...[
+          F.rowNumber(),
+          F.ntile(3),
+          F.lag('s'),
+          F.lag('n', 2, -1),
+          F.lead('n'),
+          F.lead('s', -1, 'none'),
+          F.nthValue('s', 3),
+          F.nthValue('s', 3, true),
+          F.first('x'),
+          F.last('x'),
+          F.last('x', true),
+          F.collectList('n'),
+          F.avg('m'),
+          F.stddev('n'),
+          F.maxBy('s', 'l'),
+        ].map((f) => f.over(total)),
+        F.sortArray(F.collectSet('n').over(total)),
+        F.max('x').over(group),
+        F.median('n').over(group),
+        n.div(F.sum('n').over(group)),
+        F.sum('n').over(total.rowsBetween(-1, 1)),
+        F.avg('x').over(total.rowsBetween(1, 2)),
+        F.count('s').over(total.rowsBetween(-3, -2)),
+        F.collectList('s').over(total.rowsBetween(1, 1)),
+        F.first('x', true).over(total.rowsBetween(0, Infinity)),
+        F.min('s').over(total.rowsBetween(-Infinity, -1)),
+        F.sum('m').over(tied.rangeBetween(-1, 0)),
+        F.count('*').over(group.orderBy(F.desc('m')).rangeBetween(0, 2)),
+        F.rank().over(group),
+        F.upper('s').over(group),
+      ];
+    },
+  },
+};

@@ -36,7 +36,7 @@ export const numbers: Suites = {
         F.pow(x, 0.5),
         F.pow(2, x),
         F.pow(x, -1),
-        F.log(2, x),
+        F.log(2.5, x),
         F.atan2(x, -1),
         F.ceil(F.when(F.abs(x).lt(1e18), x)),
         F.floor(F.when(F.abs(x).lt(1e18), x)),

@@ -100,6 +100,15 @@ def answer(source, query, frame, row_frames):
     return {"types": types, "rows": rows} if query else {"type": types[0], "values": [row[0] for row in rows]}
 
 
+def answer_or_report(source, *context):
+    """A case that PySpark cannot even build stays unrecorded, and the others are kept."""
+    try:
+        return answer(source, *context)
+    except Exception as error:
+        print(f"{source}: {error}")
+        return None
+
+
 def answer_suite(suite):
     if not suite["missing"]:
         return {}
@@ -107,7 +116,7 @@ def answer_suite(suite):
     rows = [[position, *row] for position, row in enumerate(suite["rows"])]
     frame = frame_of(suite["schema"], rows)
     row_frames = [] if suite["query"] else [frame_of(suite["schema"], [row]) for row in rows]
-    return {source: answer(source, suite["query"], frame, row_frames) for source in suite["missing"]}
+    return {source: answer_or_report(source, suite["query"], frame, row_frames) for source in suite["missing"]}
 
 
 with open("questions.json", encoding="utf-8") as questions, open("answers.json", "w", encoding="utf-8") as answers:

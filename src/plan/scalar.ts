@@ -38,6 +38,8 @@ export interface Call extends Applied {
 /** The template is one call of a kernel aggregate, so that `OVER` can follow it. */
 export interface Aggregate extends Applied {
   readonly kind: 'aggregate';
+  /** The template to use before `OVER`, where the kernel spells that another way. */
+  readonly windowed?: Template;
   /**
    * How to compute it in two steps. `partial` is a template over the arguments, giving a value of type `state`, and
    * `merge` a template over that value alone. `'distinct'` means that repeated arguments do not change the result.

@@ -35,7 +35,11 @@ async function expectAnswer(answer: Answer, run: (keep?: (id: number) => boolean
 
   const fails = (id: number): boolean => Object.hasOwn(Object(answer.values[id]), 'failed');
   const rows = answer.values.flatMap((value, id) => (fails(id) ? [] : [[id, value]]));
-  await expectRows(run((id) => !fails(id)), ['int', answer.type], rows);
+  await expectRows(
+    run((id) => !fails(id)),
+    ['int', answer.type],
+    rows,
+  );
   for (const id of [...answer.values.keys()].filter(fails)) {
     await expect(run((other) => other === id).collect({ bigints: true }), `row ${id}`).rejects.toMatchObject(failure);
   }

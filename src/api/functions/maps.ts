@@ -1,4 +1,4 @@
-import type { Column, ColumnLike, Operand } from '../column.js';
+import { type Column, type ColumnLike, type Operand, toExpression } from '../column.js';
 import type { Untyped } from '../type-names.js';
 import { call, type Unary, unary } from './call.js';
 import { lit } from './columns.js';
@@ -14,9 +14,16 @@ export const mapEntries: Unary<{ key: Untyped; value: Untyped }[]> = unary('mapE
 /** A map from an array of structs that hold a key and a value. */
 export const mapFromEntries: Unary<AnyMap> = unary('mapFromEntries');
 
-/** A struct with a field for each column, under that column's name. */
+/** A struct with a field for each column, under that column's name, or `col1`, `col2` ... where it has none. */
 export function struct(...columns: ColumnLike[]): Column<Record<string, Untyped>> {
-  return call('struct', ...columns);
+  const named = columns.map((column, index) => {
+    const expression = toExpression(column);
+    if (expression.kind === 'call' && expression.name === 'getField')
+      return (column as Column).as(String(expression.options?.field));
+    const isNamed = expression.kind === 'column' || expression.kind === 'star' || expression.kind === 'alias';
+    return isNamed ? column : (column as Column).as(`col${index + 1}`);
+  });
+  return call('struct', ...named);
 }
 
 /** A map from a key, its value, the next key, and so on. A key that is null or repeated is an error. */

@@ -2,6 +2,7 @@ import { BIGINT, isNumeric, sameName, typeName } from '../../base/data-type.js';
 import { BrasaError } from '../../base/errors.js';
 import type { CallOptions, Expression, WindowDefinition } from '../expression.js';
 import { asCondition } from '../functions/coerce.js';
+import { orderKey } from '../functions/order-key.js';
 import { bindFunction } from '../functions/registry.js';
 import { newAttribute, type Plan } from '../logical.js';
 import { type Attribute, contains, reference, rewrite, type Scalar, type SortKey, type WindowSpec } from '../scalar.js';
@@ -93,7 +94,7 @@ export class Binder {
     for (const key of expressions) {
       const { input, descending, nullsFirst } =
         key.kind === 'order' ? key : { input: key, descending: false, nullsFirst: true };
-      for (const { value } of await this.items([input])) keys.push({ value, descending, nullsFirst });
+      for (const { value } of await this.items([input])) keys.push({ value: orderKey(value), descending, nullsFirst });
     }
     return keys;
   }
@@ -168,7 +169,14 @@ export class Binder {
     checkFrame(over);
     return rewrite(value, (part) => {
       if (part.kind === 'aggregate')
-        return { kind: 'window', name: part.name, args: part.args, template: part.template, type: part.type, over };
+        return {
+          kind: 'window',
+          name: part.name,
+          args: part.args,
+          template: part.windowed ?? part.template,
+          type: part.type,
+          over,
+        };
       if (part.kind !== 'window' || part.over) return undefined;
       if (over.orderBy.length === 0)
         throw new BrasaError('analysis', `${part.name}() needs an ordered window. Add .orderBy(...) to it.`);

@@ -49,15 +49,7 @@ function indexing(first: 0 | 1, lenient: boolean): FunctionDefinition {
 }
 
 function struct(values: readonly Scalar[], f: Binding): Scalar {
-  // As in Spark, a constant that was given no name is called after its position.
-  const fields = values.map((value, index): Field => {
-    const name = f.argNames[index] ?? '';
-    const isUnnamed =
-      value.kind === 'literal'
-        ? name === String(value.value ?? 'NULL')
-        : /\(.*\)$/s.test(name) && value.kind !== 'reference';
-    return { name: isUnnamed ? `col${index + 1}` : name, type: value.type };
-  });
+  const fields = values.map(({ type }, index): Field => ({ name: f.argNames[index] ?? '', type }));
   const repeated = fields.find(({ name }, index) => fields.slice(0, index).some((other) => sameName(other.name, name)));
   if (repeated) f.refuse(`two fields are called "${repeated.name}". Rename one with as().`);
   const entries = fields.map(({ name }, index) => code`${identifier(name)} := ${values[index] as Scalar}`);

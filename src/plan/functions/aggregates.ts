@@ -11,10 +11,11 @@ import {
 import { type Sql, sql } from '../../kernel/sql.js';
 import type { Scalar } from '../scalar.js';
 import { aggregate, countOf, fieldOf, selfMerging, structOf } from './build-aggregate.js';
-import { type Code, code, joinCode } from './code.js';
+import { type Code, code, joinCode, toTemplate } from './code.js';
 import { divideDecimals } from './decimal-math.js';
 import type { FunctionDefinition } from './definition.js';
 import { asDecimal } from './number-types.js';
+import { hasParts, orderKey } from './order-key.js';
 import { anything, type Binding, condition, define, type Family, number, ordered, variadic } from './signature.js';
 
 function sumType(type: DataType): DataType {
@@ -51,7 +52,9 @@ function positional(kernelName: Sql): FunctionDefinition {
   return define([anything], ([value], f) => {
     const pick = (input: Scalar): Code => skippingNulls(kernelName, input);
     if (f.options.ignoreNulls) {
-      return aggregate(f.name, value.type, pick(value), { partial: pick(value), state: value.type, merge: pick });
+      const windowed = toTemplate(code`${kernelName}_value(${value} IGNORE NULLS)`).template;
+      const split = { partial: pick(value), state: value.type, merge: pick };
+      return { ...aggregate(f.name, value.type, pick(value), split), windowed };
     }
     // The struct tells a null value from a partition with no rows.
     return aggregate(f.name, value.type, code`${kernelName}(${value})`, {
@@ -62,14 +65,22 @@ function positional(kernelName: Sql): FunctionDefinition {
   });
 }
 
-function extremeBy(pick: Sql, extreme: Sql): FunctionDefinition {
-  return define([anything, ordered], ([value, key], f) =>
-    aggregate(f.name, value.type, code`${pick}(${value}, ${key})`, {
-      partial: code`struct_pack(item := ${pick}(${value}, ${key}), rank := ${extreme}(${key}))`,
+function extreme(which: Sql): FunctionDefinition {
+  return define([ordered], ([value], f) =>
+    hasParts(value.type) ? extremeBy(which)([value, value], f) : selfMerging(f.name, which, value, value.type),
+  );
+}
+
+function extremeBy(which: Sql): FunctionDefinition {
+  const pick = sql`arg_${which}_null`;
+  return define([anything, ordered], ([value, by], f) => {
+    const key = orderKey(by);
+    return aggregate(f.name, value.type, code`${pick}(${value}, ${key})`, {
+      partial: code`struct_pack(item := ${pick}(${value}, ${key}), rank := ${which}(${key}))`,
       state: structOf({ item: value.type, rank: key.type }),
       merge: (state) => code`${pick}(${fieldOf(state, 'item')}, ${fieldOf(state, 'rank')})`,
-    }),
-  );
+    });
+  });
 }
 
 /** Several values as one, which is null if any of them is. */
@@ -103,10 +114,10 @@ export const aggregates: Family = {
     aggregate(f.name, sumType(value.type), code`sum(DISTINCT ${value})`, 'distinct'),
   ),
   avg: define([number], average),
-  min: define([ordered], ([value]) => selfMerging('min', sql`min`, value, value.type)),
-  max: define([ordered], ([value]) => selfMerging('max', sql`max`, value, value.type)),
-  minBy: extremeBy(sql`arg_min_null`, sql`min`),
-  maxBy: extremeBy(sql`arg_max_null`, sql`max`),
+  min: extreme(sql`min`),
+  max: extreme(sql`max`),
+  minBy: extremeBy(sql`min`),
+  maxBy: extremeBy(sql`max`),
   first: positional(sql`first`),
   last: positional(sql`last`),
   boolAnd: define([condition], ([test], f) => selfMerging(f.name, sql`bool_and`, test, BOOLEAN)),

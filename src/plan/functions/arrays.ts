@@ -3,6 +3,7 @@ import { type Sql, sql } from '../../kernel/sql.js';
 import type { Scalar } from '../scalar.js';
 import { type Code, code, filterList, mapList, type Part, raise, withValue } from './code.js';
 import type { FunctionDefinition } from './definition.js';
+import { hasParts, sortByKey } from './order-key.js';
 import {
   anything,
   array,
@@ -44,8 +45,20 @@ function setOperation(build: (a: Scalar, b: Scalar) => Code): FunctionDefinition
   });
 }
 
+function sorted(list: Scalar, order: Sql, f: Binding): Code {
+  const element = elementType(f.take(list, ordered, 0));
+  return hasParts(element) ? sortByKey(list, element, order) : code`list_sort(${list}, ${order})`;
+}
+
 function sorting(order: (f: Binding) => Sql): FunctionDefinition {
-  return define([array], ([list], f) => f.total(list.type)`list_sort(${f.take(list, ordered, 0)}, ${order(f)})`);
+  return define([array], ([list], f) => f.total(list.type)`${sorted(list, order(f), f)}`);
+}
+
+function extreme(direction: Sql): FunctionDefinition {
+  return define(
+    [array],
+    ([list], f) => f.total(elementType(list))`${sorted(list, sql`${direction}, 'NULLS LAST'`, f)}[1]`,
+  );
 }
 
 const hasNull = (list: Scalar): Code => code`list_count(${list}) < len(${list})`;
@@ -110,8 +123,8 @@ export const arrays: Family = {
   arrayUnion: setOperation((a, b) => code`list_concat(${a}, ${b})`),
   arrayIntersect: setOperation((a, b) => filterList(a, (item) => code`list_position(${b}, ${item}) IS NOT NULL`)),
   arrayExcept: setOperation((a, b) => filterList(a, (item) => code`list_position(${b}, ${item}) IS NULL`)),
-  arrayMin: define([array], ([list], f) => f.total(elementType(list))`list_min(${list})`),
-  arrayMax: define([array], ([list], f) => f.total(elementType(list))`list_max(${list})`),
+  arrayMin: extreme(sql`'ASC'`),
+  arrayMax: extreme(sql`'DESC'`),
   arraySort: sorting(() => sql`'ASC', 'NULLS LAST'`),
   sortArray: sorting((f) => (f.options.ascending === false ? sql`'DESC', 'NULLS LAST'` : sql`'ASC', 'NULLS FIRST'`)),
   arrayJoin: define([array, string, string], ([list, separator, forNull], f) => {

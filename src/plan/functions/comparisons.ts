@@ -5,6 +5,7 @@ import type { Scalar } from '../scalar.js';
 import { type Code, code, toCall } from './code.js';
 import type { FunctionDefinition } from './definition.js';
 import { foldLiteral } from './fold-literal.js';
+import { orderKey } from './order-key.js';
 import { anything, type Binding, condition, define, type Family, ordered, variadic } from './signature.js';
 
 /** Holds every bigint and a fraction, where a double would make neighbouring ids equal. */
@@ -43,9 +44,9 @@ function predicate(name: string, args: readonly Scalar[], body: Code): Scalar {
   return toCall(name, BOOLEAN, body, { total: true, args });
 }
 
-function comparison(operator: Sql): FunctionDefinition {
+function comparison(operator: Sql, key = (value: Scalar): Scalar => value): FunctionDefinition {
   return define([ordered, ordered], (values, f) => {
-    const [a, b] = comparable(values, f) as [Scalar, Scalar];
+    const [a, b] = comparable(values, f).map(key) as [Scalar, Scalar];
     return predicate(f.name, [a, b], code`${a} ${operator} ${b}`);
   });
 }
@@ -53,10 +54,10 @@ function comparison(operator: Sql): FunctionDefinition {
 export const comparisons = {
   eq: comparison(sql`=`),
   neq: comparison(sql`<>`),
-  lt: comparison(sql`<`),
-  lte: comparison(sql`<=`),
-  gt: comparison(sql`>`),
-  gte: comparison(sql`>=`),
+  lt: comparison(sql`<`, orderKey),
+  lte: comparison(sql`<=`, orderKey),
+  gt: comparison(sql`>`, orderKey),
+  gte: comparison(sql`>=`, orderKey),
   eqNullSafe: comparison(sql`IS NOT DISTINCT FROM`),
   isIn: variadic(ordered, (values, f) => {
     if (values.length === 1) return literal(false, BOOLEAN);

@@ -1,11 +1,22 @@
 import { BOOLEAN, type DataType, isFloating } from '../../base/data-type.js';
-import { NOTHING, sql } from '../../kernel/sql.js';
+import { NOTHING, type Sql, sql } from '../../kernel/sql.js';
 import { code, joinCode } from './code.js';
 import { castTo } from './coerce.js';
 import { comparisons } from './comparisons.js';
+import type { FunctionDefinition } from './definition.js';
+import { hasParts, sortByKey } from './order-key.js';
 import { anything, condition, define, double, type Family, ordered, type Parameter, variadic } from './signature.js';
 
 const floating: Parameter = { ...double, accept: (type) => (isFloating(type) ? type : double.accept(type)) };
+
+function extreme(kernelName: Sql, direction: Sql): FunctionDefinition {
+  return variadic(ordered, (args, f) => {
+    const values = f.unify(args);
+    const { type } = values[0];
+    if (!hasParts(type)) return f.total(type)`${kernelName}(${values})`;
+    return f.total(type)`${sortByKey(code`[${values}]`, type, code`${direction}, 'NULLS LAST'`)}[1]`;
+  });
+}
 
 export const conditionals: Family = {
   cast: define([anything], ([value], f) => f.cast(value, f.options.type as DataType)),
@@ -33,12 +44,6 @@ export const conditionals: Family = {
     const [a, b] = f.unify(args);
     return f.total(a.type)`CASE WHEN isnan(${a}) THEN ${b} ELSE ${a} END`;
   }),
-  greatest: variadic(ordered, (args, f) => {
-    const values = f.unify(args);
-    return f.total(values[0].type)`greatest(${values})`;
-  }),
-  least: variadic(ordered, (args, f) => {
-    const values = f.unify(args);
-    return f.total(values[0].type)`least(${values})`;
-  }),
+  greatest: extreme(sql`greatest`, sql`'DESC'`),
+  least: extreme(sql`least`, sql`'ASC'`),
 };

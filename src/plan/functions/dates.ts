@@ -43,10 +43,14 @@ function dateTrunc([name, instant]: [Scalar, Scalar], f: Binding): Scalar {
 
 function monthsBetween(instants: [Scalar, Scalar], f: Binding): Scalar {
   const [a, b] = instants.map((instant) => toLocal(instant, f.timeZone)) as [Code, Code];
-  const apart = (measure: (time: Code) => Code): Code => code`((${measure(a)}) - (${measure(b)}))`;
   const isLast = (time: Part): Code => code`day(${time}) = day(last_day(${time}))`;
-  const months = apart((t) => code`year(${t}) * 12 + month(${t})`);
-  const seconds = apart((t) => code`day(${t}) * 86400 + hour(${t}) * 3600 + minute(${t}) * 60 + second(${t})`);
+  const months = code`((year(${a}) - year(${b})) * 12 + month(${a}) - month(${b}))`;
+  // A day's seconds are those that have passed since midnight, whatever the clock has done meanwhile.
+  const [end, start] = instants.map((instant) => {
+    const day = f.cast(instant, DATE);
+    return code`(day(${day}) * 86400 + date_sub('second', ${f.cast(day, TIMESTAMP)}, ${instant}))`;
+  }) as [Code, Code];
+  const seconds = code`(${end} - ${start})`;
   const exact = f.total(DOUBLE)`CASE WHEN day(${a}) = day(${b}) OR ${isLast(a)} AND ${isLast(b)} THEN ${months}
     ELSE ${months} + ${seconds} / 2678400e0 END`;
   return f.options.roundOff === false ? exact : f.total(DOUBLE)`${roundDouble(exact, 8, 'up')}`;

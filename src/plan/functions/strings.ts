@@ -37,6 +37,12 @@ function atLeastZero(value: Scalar): Code {
   return code`if(${value} < 0, 0, ${value})`;
 }
 
+/** A sigma that ends a word has a form of its own. */
+function lower(value: Scalar): Code {
+  const final = code`regexp_replace(${value}, '(\\pL)Σ(\\PL|$)', '\\1ς\\2', 'g')`;
+  return code`lower(CASE WHEN contains(${value}, 'Σ') THEN ${final} ELSE ${value} END)`;
+}
+
 function concat(args: [Scalar, ...Scalar[]], f: Binding): Scalar {
   if (args.some(({ type }) => type.kind === 'array')) {
     const lists = f.unify(
@@ -94,9 +100,9 @@ function levenshtein([a, b]: [Scalar, Scalar], f: Binding): Scalar {
 
 export const strings: Family = {
   upper: define([string], ([value], f) => f.total(STRING)`upper(replace(${value}, 'ß', 'SS'))`),
-  lower: define([string], ([value], f) => f.total(STRING)`lower(${value})`),
+  lower: define([string], ([value], f) => f.total(STRING)`${lower(value)}`),
   initcap: define([string], ([value], f) => {
-    const words = mapList(code`string_split(lower(${value}), ' ')`, (word) => code`upper(${word}[1]) || ${word}[2:]`);
+    const words = mapList(code`string_split(${lower(value)}, ' ')`, (word) => code`upper(${word}[1]) || ${word}[2:]`);
     return f.total(STRING)`${joinTexts(words, sql`' '`)}`;
   }),
   length: define([stringOrBinary], ([value], f) => {
@@ -143,7 +149,10 @@ export const strings: Family = {
   levenshtein: define([string, string], levenshtein),
   repeat: define([string, int], (args, f) => f.call(STRING)`repeat(${args})`),
   reverse: define([anything], ([value], f) => {
-    if (value.type.kind !== 'array') return f.total(STRING)`reverse(${f.take(value, string, 0)})`;
-    return f.total(value.type)`${value}[:-:-1]`;
+    if (value.type.kind === 'array') return f.total(value.type)`${value}[:-:-1]`;
+    // Past ASCII, the kernel's own function keeps a letter and its accents together.
+    const written = f.take(value, string, 0);
+    return f.total(STRING)`CASE WHEN strlen(${written}) = length(${written}) THEN reverse(${written})
+      ELSE ${joinTexts(code`string_split(${written}, '')[:-:-1]`, sql`''`)} END`;
   }),
 };

@@ -48,6 +48,9 @@ const summaries = (F: Api) => [
   F.percentileApprox('n', 0.5),
   F.percentileApprox('m', [0.25, 0.9]),
   F.mode('m'),
+  F.max(F.struct('n', 's')),
+  F.min(F.struct('n', 's')),
+  F.minBy('id', F.array('x', 'id')),
   F.round(F.sum('m').div(F.count('*')), 1),
 ];
 
@@ -82,6 +85,7 @@ export const aggregates: Suites = {
         ...[F.rank(), F.denseRank(), F.percentRank(), F.cumeDist(), F.sum('m'), F.count('*')].map((f) => f.over(tied)),
         ...[
           F.desc('x'),
+          F.struct('x', 's'),
           F.asc('x'),
           n.desc(),
           n.asc(),

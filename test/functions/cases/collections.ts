@@ -125,6 +125,48 @@ export const collections: Suites = {
       ];
     },
   },
+  'nulls-inside': {
+    schema: { p: 'struct<a:int,b:array<string>>', q: 'struct<a:int,b:array<string>>' },
+    rows: [
+      [
+        { a: null, b: ['x'] },
+        { a: 1, b: ['x'] },
+      ],
+      [
+        { a: 1, b: ['x', 'y'] },
+        { a: 1, b: ['x', null] },
+      ],
+      [
+        { a: 1, b: [] },
+        { a: 1, b: null },
+      ],
+      [
+        { a: null, b: null },
+        { a: null, b: null },
+      ],
+      [null, { a: 0, b: [] }],
+    ],
+    cases: (F) => {
+      const [p, q, both] = [F.col('p'), F.col('q'), F.array('p', 'q')];
+      return [
+        p.lt(q),
+        p.gte(q),
+        p.eq(q),
+        p.neq(q),
+        p.isIn(q),
+        F.greatest(p, q),
+        F.least(p, q),
+        F.sortArray(both),
+        F.sortArray(both, false),
+        F.arraySort(both),
+        F.arrayMin(both),
+        F.arrayMax(both),
+        F.arrayDistinct(both),
+        F.arrayContains(both, q),
+        F.struct(p.getField('a'), F.col('id').cast('string')),
+      ];
+    },
+  },
   generators: {
     ...nested,
     query: (frame, column) => frame.select('id', column),

@@ -15,7 +15,7 @@ export const numbers: Suites = {
       -3.5,
       0.125,
       1234567.891,
-      1e-10,
+      1e-7,
       1e21,
       NaN,
       Infinity,

@@ -116,12 +116,11 @@ export class Engine {
           label: `Write ${sink.label}`,
         } as const;
         const { tasks } = await host.run(draftStage(flow, output));
-        await sink.commit(tasks.map((task) => task.receipt));
+        // Only a commit changes files. Forgetting sooner would lose the widened types that a retry needs.
+        await sink.commit(tasks.map((task) => task.receipt)).finally(() => this.shared.sources.forget());
       } catch (error) {
         await sink.abort().catch((failure) => this.notice(`Could not clean up ${sink.label}: ${failure?.message}`));
         throw error;
-      } finally {
-        this.shared.sources.forget();
       }
     });
   }

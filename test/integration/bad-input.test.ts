@@ -6,6 +6,7 @@ import { jobFile } from '../support/job-file.js';
 import { hasNats, startNats } from '../support/nats.js';
 import { freePort } from '../support/server.js';
 import { tempDir } from '../support/temp.js';
+import { readTopProducts } from '../support/top-products.js';
 
 const ORDERS = 'order_id,order_date\n1,2024-01-01\n';
 const ITEMS = `order_id,product_id,quantity,unit_price\n${'1,a,1,2\n'.repeat(50_000)}`;
@@ -69,6 +70,18 @@ test.each([[[]], [['--split-size', '64KB']]])(
     expect(stdout.split('\n').slice(1), stderr).toEqual(['2024-01-01,a,50001,100000.25,1', '']);
   },
 );
+
+test('a late fraction widens a column on its way to a file', async () => {
+  const output = join(tempDir(), 'out');
+  const { status, stderr } = await runCli([
+    'submit',
+    ...topProducts(retail(`${ITEMS}1,a,1,0.25\n`)),
+    '--output',
+    output,
+  ]);
+  expect(status, stderr).toBe(0);
+  expect(await readTopProducts(output)).toMatchObject([{ unidades: 50_001, importe_total: '100000.250000' }]);
+});
 
 test('an existing output is kept, and the message names the mode to use', async () => {
   const parent = tempDir({ 'out/mine.csv': 'n\n1\n' });

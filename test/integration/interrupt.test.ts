@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { runCli, spawnCli, startRole } from '../support/cli.js';
@@ -12,13 +12,16 @@ function filesIn(dir) {
   return readdirSync(dir, { recursive: true, withFileTypes: true }).filter((entry) => entry.isFile());
 }
 
-/** Interrupts a write far too large to finish, once a task has begun its part file. */
+/** Interrupts a write far too large to finish, once a task has written some rows. */
 async function interruptWrite(flags) {
   const [parent, report] = [tempDir(), join(tempDir(), 'report.json')];
   const job = jobFile(`await ctx.range(1e10).write.csv(${JSON.stringify(join(parent, 'out'))});`);
   const cli = spawnCli(['submit', job, '--report', report, ...flags]);
   onTestFinished(async () => void (await cli.stop()));
-  await vi.waitUntil(() => filesIn(parent).some((file) => file.name.includes('part')), PATIENTLY);
+  await vi.waitUntil(
+    () => filesIn(parent).some((file) => statSync(join(file.parentPath, file.name)).size > 1e6),
+    PATIENTLY,
+  );
 
   const { status, stderr } = await cli.stop('SIGINT');
   expect(status, stderr).toBe(130);

@@ -8,7 +8,7 @@ beforeAll(async () => {
 afterAll(() => ctx.close());
 
 /** The value of an expression over one row, whose text column is `s`. */
-async function valueOf(column: F.Column, s = ''): Promise<unknown> {
+async function resultOf(column: F.Column, s = ''): Promise<unknown> {
   const [row] = await ctx.fromRows([{ s }]).select(column.as('value')).collect();
   return row?.value;
 }
@@ -32,7 +32,7 @@ describe('where the reference lists a difference from Spark', () => {
       new Date(0),
     ],
   ])('%s', async (_, column, input, expected) => {
-    expect(await valueOf(column, input)).toEqual(expected);
+    expect(await resultOf(column, input)).toEqual(expected);
   });
 });
 
@@ -56,6 +56,6 @@ describe('a function that cannot work says why', () => {
     [F.formatString('%d', s), '', /%d does not fit/],
     [F.hash(F.createMap(s, s)), '', /cannot be hashed/],
   ])('case %#', async (column, input, message) => {
-    await expect(valueOf(column, input)).rejects.toThrow(message);
+    await expect(resultOf(column, input)).rejects.toThrow(message);
   });
 });

@@ -82,7 +82,7 @@ describe('the record', () => {
 
   test('has a case for every function', () => {
     // Random numbers come from another generator than Spark's, and SQL text is in another dialect.
-    const names = Object.keys(functions).filter((name) => !['rand', 'randn', 'expr', 'CaseColumn'].includes(name));
+    const names = Object.keys(functions).filter((name) => !['rand', 'randn', 'expr'].includes(name));
     expect(names.filter((name) => !answered.includes(`${pythonFunction(name)}(`))).toEqual([]);
   });
 

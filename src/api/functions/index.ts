@@ -1,7 +1,7 @@
 export * from './aggregates.js';
 export * from './arrays.js';
 export * from './columns.js';
-export * from './conditionals.js';
+export { type CaseColumn, coalesce, greatest, isnan, isnull, least, nanvl, not, nullif, when } from './conditionals.js';
 export * from './dates.js';
 export * from './generators.js';
 export * from './hashes.js';

@@ -1,6 +1,6 @@
 import { type LimitNode, mapInputs, type Plan } from '../logical.js';
 
-/** Moves a limit below projections, where it may meet a sort and make a top-n of it. */
+/** Moves a limit below projections, where it may meet a sort and make a top-n of it. Two limits become one. */
 export function pushDownLimits(plan: Plan): Plan {
   const current = mapInputs(plan, pushDownLimits);
   return current.kind === 'limit' ? sink(current) : current;
@@ -8,5 +8,10 @@ export function pushDownLimits(plan: Plan): Plan {
 
 function sink(limit: LimitNode): Plan {
   const { input } = limit;
+  if (input.kind === 'limit') {
+    const counts = [limit.count, input.count === null ? null : Math.max(0, input.count - limit.offset)];
+    const known = counts.filter((count) => count !== null);
+    return { ...input, count: known.length > 0 ? Math.min(...known) : null, offset: input.offset + limit.offset };
+  }
   return input.kind === 'project' ? { ...input, input: sink({ ...limit, input: input.input }) } : limit;
 }

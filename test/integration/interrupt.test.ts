@@ -19,7 +19,8 @@ async function interruptWrite(flags) {
   const cli = spawnCli(['submit', job, '--report', report, ...flags]);
   onTestFinished(async () => void (await cli.stop()));
   await vi.waitUntil(
-    () => filesIn(parent).some((file) => statSync(join(file.parentPath, file.name)).size > 1e6),
+    () =>
+      filesIn(parent).some((file) => statSync(join(file.parentPath, file.name), { throwIfNoEntry: false })?.size > 1e6),
     PATIENTLY,
   );
 

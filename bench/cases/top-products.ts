@@ -5,7 +5,7 @@ import type { Case, Paths } from '../case.js';
 import { generated } from '../data.js';
 
 /** The generator's scale that gives about 500 MB. */
-const FULL_SIZE = 10.5;
+const FULL_SIZE = 11.1;
 
 function query({ input, output }: Paths): string {
   const table = (name: string): string => `read_csv(${text(csvFiles(join(input, name)))})`;

@@ -43,6 +43,14 @@ export class Column<T = Untyped, Name extends string = string> {
     this.expression = expression;
   }
 
+  /** JavaScript's operators would otherwise make text or NaN of a column, in silence. */
+  [Symbol.toPrimitive](): never {
+    throw new BrasaError(
+      'usage',
+      `A column cannot be used with JavaScript's operators. Write col('a').add(1) for +, and col('a').gt(1) for >.`,
+    );
+  }
+
   /** The sum. A date plus a whole number is that many days later. Overflow is an error. */
   add<O extends Operand>(other: O): Column<Arithmetic<T | OperandValue<O>>> {
     return method('add', this, other);

@@ -5,6 +5,7 @@ import { newQuery } from '../plan/query.js';
 import { checkOptions } from './arguments.js';
 import { DataFrame } from './data-frame.js';
 import type { Engine } from './engine.js';
+import { refuseChains } from './no-chains.js';
 import { type RowOfSchema, type Schema, schemaFields } from './schema.js';
 
 /** A file, a folder or a pattern, or several. */
@@ -48,3 +49,5 @@ export class DataFrameReader {
     return new DataFrame(this.#engine, newQuery({ kind: 'read', source: { format, paths: resolved, options } }));
   }
 }
+
+refuseChains(DataFrameReader.prototype, ['option', 'options', 'format', 'schema'], "ctx.read.csv(path, { sep: ';' })");

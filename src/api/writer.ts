@@ -3,6 +3,7 @@ import { resolveLocation } from '../connectors/storage/location.js';
 import type { Query } from '../plan/query.js';
 import { checkOptions } from './arguments.js';
 import type { Engine } from './engine.js';
+import { refuseChains } from './no-chains.js';
 
 /** `df.write`. An output appears whole or not at all. */
 export class DataFrameWriter {
@@ -25,3 +26,9 @@ export class DataFrameWriter {
     await this.#engine.write(this.#query, sink);
   }
 }
+
+refuseChains(
+  DataFrameWriter.prototype,
+  ['mode', 'option', 'options', 'format', 'partitionBy'],
+  "df.write.csv(path, { mode: 'overwrite' })",
+);

@@ -64,7 +64,9 @@ function fromText(value: Part, to: DataType, { timeZone, lenient }: CastMode): C
   if (lenient || to.kind === 'binary') return { code: parsed, total: true };
   const advice =
     to.kind === 'date' || to.kind === 'timestamp' ? 'Give toDate or toTimestamp its pattern' : 'Fix the value';
-  const failure = raise`The text "${value}" is not a valid ${text(typeName(to))}. ${text(advice)}, or use tryCast to get null.`;
+  const isColumn = typeof value === 'object' && 'kind' in value && value.kind === 'reference';
+  const place = isColumn ? `, in the text column "${value.name}"` : '';
+  const failure = raise`The text "${value}" is not a valid ${text(`${typeName(to)}${place}`)}. ${text(advice)}, or use tryCast to get null.`;
   return { code: code`coalesce(${parsed}, CASE WHEN ${value} IS NOT NULL THEN ${failure} END)`, total: false };
 }
 

@@ -61,6 +61,11 @@ describe('inferred types', () => {
   const cases: [usual: string, last: string, type: string, value: unknown][] = [
     ['1', '1.5', 'double', 1.5],
     ['1', '1e3', 'double', 1000],
+    ['1', '1.23e6', 'double', 1230000],
+    ['1', '9.5', 'double', 9.5],
+    ['1', '0xFFFFFFFFF', 'string', '0xFFFFFFFFF'],
+    ['1', '-100', 'bigint', -100n],
+    ['1.5', '1_0.5', 'string', '1_0.5'],
     ['1', ' 2 ', 'bigint', 2n],
     ['1', '""', 'bigint', null],
     ['1', '007', 'string', '007'],

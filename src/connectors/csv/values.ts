@@ -1,4 +1,4 @@
-import { BIGINT, DATE, type DataType, DOUBLE, type Field, isInteger, TIMESTAMP } from '../../base/data-type.js';
+import { BIGINT, DATE, type DataType, DOUBLE, type Field, TIMESTAMP } from '../../base/data-type.js';
 import { castSql, joinSql, type Sql, sql, text, typeSql } from '../../kernel/sql.js';
 import { type Code, toTemplate } from '../../plan/functions/code.js';
 import { parseText } from '../../plan/functions/from-text.js';
@@ -7,6 +7,7 @@ import { fromLocal } from '../../plan/functions/time-zone.js';
 import { templateSql } from '../../plan/render-scalar.js';
 import { Form, formPatterns, formsOf } from './forms.js';
 import { patternUse, type ValueFormat } from './settings.js';
+import { whenUsual } from './usual.js';
 
 export interface CsvColumn extends Field {
   /** `given` by the user, `inferred` from values, or taken for text because the sample had it `empty`. */
@@ -30,10 +31,9 @@ export function typedValue(raw: Sql, loose: Sql, column: CsvColumn, format: Valu
   const { type, origin } = column;
   if (origin === 'empty') return sql`CASE WHEN ${isNull(raw, format)} OR ${raw} IS NULL THEN ${raw} ELSE ${misfit} END`;
   if (type.kind === 'string') return raw;
-  const usual = isUsual(raw, loose, type, format);
   const quick = type.kind === 'timestamp' ? render(fromLocal(loose, format.timeZone)) : loose;
   const careful = origin === 'given' ? parse(raw, type, format) : parseInferred(raw, type, format);
-  return sql`CASE WHEN ${usual} THEN ${quick} WHEN ${raw} IS NULL OR ${isNull(raw, format)} THEN NULL
+  return sql`CASE ${whenUsual(raw, loose, type, format, quick)} WHEN ${raw} IS NULL OR ${isNull(raw, format)} THEN NULL
     ELSE coalesce(${careful}, ${misfit}) END`;
 }
 
@@ -56,35 +56,13 @@ export function formOf(raw: Sql, likely: DataType, format: ValueFormat): Sql {
     timestamp: sql`${Form.timestamp}`,
   };
   const usualForm = usualForms[likely.kind];
-  if (usualForm) cases.unshift(sql`WHEN ${isUsual(raw, looseCast(raw, likely), likely, format)} THEN ${usualForm}`);
+  if (usualForm) cases.unshift(whenUsual(raw, looseCast(raw, likely), likely, format, usualForm));
   return sql`CASE WHEN ${raw} IS NULL OR ${isNull(raw, format)} THEN 0 ${joinSql(cases, sql` `)} ELSE ${Form.text} END`;
 }
 
 /** Outside text columns, quotes make no difference to a null. */
 function isNull(raw: Sql, { nullValue }: ValueFormat): Sql {
   return nullValue === '' ? sql`${raw} = ''` : sql`${raw} IN ('', ${text(nullValue)})`;
-}
-
-/** The cheapest test that passes only text which `looseCast` reads exactly. */
-function isUsual(raw: Sql, loose: Sql, type: DataType, format: ValueFormat): Sql {
-  const test = usualShape(raw, loose, type, format);
-  if (!test) return sql`false`;
-  return format.nullValue === '' ? test : sql`(${test}) AND ${raw} <> ${text(format.nullValue)}`;
-}
-
-function usualShape(raw: Sql, loose: Sql, type: DataType, format: ValueFormat): Sql | undefined {
-  if (isInteger(type) || type.kind === 'decimal' || type.kind === 'boolean') {
-    return sql`CAST(${loose} AS VARCHAR) = ${raw}`;
-  }
-  if (type.kind === 'double') {
-    return sql`strlen(${raw}) <= 15 AND isfinite(${loose}) AND NOT contains(${raw}, '_') AND (${raw} BETWEEN '1' AND ':'
-      OR starts_with(${raw}, '0.') OR ${raw} = '0' OR ${raw} BETWEEN '-1' AND '-:' OR starts_with(${raw}, '-0.'))`;
-  }
-  if (type.kind === 'date' && !format.date) return sql`strlen(${raw}) = 10 AND CAST(${loose} AS VARCHAR) = ${raw}`;
-  if (type.kind !== 'timestamp' || format.timestamp) return undefined;
-  const longer = `\\d{4}-\\d\\d-\\d\\d[ T]\\d\\d:\\d\\d:\\d\\d(\\.\\d{1,6})?${format.timeZone === 'UTC' ? 'Z?' : ''}`;
-  return sql`${loose} IS NOT NULL AND CASE WHEN ${raw} LIKE '____-__-__ __:__:__' THEN true
-    ELSE regexp_full_match(${raw}, ${text(longer)}) END`;
 }
 
 /** As `parse`, but null for any text from which this type would not have been inferred. */

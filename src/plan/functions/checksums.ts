@@ -77,29 +77,42 @@ function xxhash64(run: Sql, seed: Sql): Code {
   return fold(times(fold(times(fold(hash, 33), P2), 29), P3), 32);
 }
 
-/** Each run's hash seeds the next. It is carried as text, because a fold has the type of its list. */
+/**
+ * Each run's hash seeds the next. It is carried as text, because a fold has the type of its list.
+ * The kernel writes a 64-bit number hundreds of times faster than a 128-bit one.
+ */
 function chained(type: DataType, bits: bigint, hashRun: (run: Sql, seed: Sql) => Code): FunctionDefinition {
   return variadic(anything, (values, f) => {
     const runs = code`flatten([${values.map((value) => byteRuns(value, value.type, f))}])`;
-    const unsigned = reduceList(runs, sql`'42'`, (seed, run) => code`CAST(${hashRun(run, seed)} AS VARCHAR)`);
+    const unsigned = reduceList(
+      runs,
+      sql`'42'`,
+      (seed, run) => code`CAST(CAST(${hashRun(run, seed)} AS UBIGINT) AS VARCHAR)`,
+    );
     const half = 2n ** (bits - 1n);
     return f.total(type)`xor(CAST(${unsigned} AS HUGEINT), ${half}) - ${half}`;
   });
 }
 
-const CRC_TABLE = Array.from({ length: 256 }, (_, byte) => {
-  let remainder = byte;
-  for (let bit = 0; bit < 8; bit++) remainder = (remainder >>> 1) ^ (remainder & 1 ? 0xedb88320 : 0);
+/** What each bit of a byte adds to the checksum. The kernel is slow to look a whole byte up in a table. */
+const CRC_OF_BIT = Array.from({ length: 8 }, (_, bit) => {
+  let remainder = 1 << bit;
+  for (let step = 0; step < 8; step++) remainder = (remainder >>> 1) ^ (remainder & 1 ? 0xedb88320 : 0);
   return remainder >>> 0;
 });
+
+function nextCrc(crc: Sql, byte: Sql): Code {
+  return CRC_OF_BIT.reduce(
+    (done, term, bit) => code`xor(${done}, ((xor(${crc}, ${byte}) >> ${bit}) & 1) * ${term})`,
+    code`${crc} >> 8`,
+  );
+}
 
 export const checksums: Family = {
   hash: chained(INT, 32n, murmur3),
   xxhash64: chained(BIGINT, 64n, xxhash64),
   crc32: define([stringOrBinary], ([value], f) => {
     const bytes = mapList(code`regexp_extract_all(hex(${value}), '..')`, (hex) => code`CAST('0x' || ${hex} AS BIGINT)`);
-    const next = (crc: Sql, byte: Sql): Code =>
-      code`xor([${CRC_TABLE}][(xor(${crc}, ${byte}) & 255) + 1], ${crc} >> 8)`;
-    return f.total(BIGINT)`xor(${reduceList(bytes, 0xffffffff, next)}, ${0xffffffff})`;
+    return f.total(BIGINT)`xor(${reduceList(bytes, 0xffffffff, nextCrc)}, ${0xffffffff})`;
   }),
 };

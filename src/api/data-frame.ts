@@ -4,7 +4,9 @@ import { newQuery, type Query, type Step } from '../plan/query.js';
 import { Actions } from './actions.js';
 import { called, checkName, checkOptions, columnList, namedColumns, oneColumn, someColumns } from './arguments.js';
 import { Column, toExpression } from './column.js';
-import { expr } from './functions/columns.js';
+import { expr, lit } from './functions/columns.js';
+import { explode } from './functions/generators.js';
+import { createMap } from './functions/maps.js';
 import { rand } from './functions/maths.js';
 import { GroupedData } from './grouped.js';
 import type { Joined, JoinKind } from './join-kind.js';
@@ -97,6 +99,14 @@ export class DataFrame<in out Row = Untyped> extends Actions<Row> {
     return this.next({ kind: 'rename', from: checkName(from, method), to: checkName(to, method) });
   }
 
+  /** Renames several columns, one after another: `withColumnsRenamed({ old: 'new' })`. */
+  withColumnsRenamed<const Names extends Readonly<Record<string, string>>>(
+    names: Names,
+  ): DataFrame<Renamed<Row, Names>> {
+    const pairs = Object.entries(checkOptions(names, 'withColumnsRenamed'));
+    return pairs.reduce((frame, [from, to]) => frame.withColumnRenamed(from, to), this as DataFrame);
+  }
+
   /** Renames every column, by position. */
   toDF<const Name extends string>(
     ...names: (Name | readonly Name[])[]
@@ -159,6 +169,20 @@ export class DataFrame<in out Row = Untyped> extends Actions<Row> {
   /** Aggregates the whole frame into one row. */
   agg<const Args extends readonly Selection<Row>[]>(...aggregates: Args): DataFrame<Selected<Row, Args>> {
     return this.next({ kind: 'aggregate', keys: [], aggregates: someColumns(aggregates, 'agg') });
+  }
+
+  /** The reverse of `pivot`: a row for each of `values`, with the `ids`, that column's name and its value. */
+  unpivot(
+    ids: ColumnName<Row> | readonly ColumnName<Row>[],
+    values: readonly ColumnName<Row>[],
+    variableName: string,
+    valueName: string,
+  ): DataFrame {
+    const names = (given: unknown): string[] => [given].flat().map((name) => checkName(name, 'unpivot'));
+    const entries = names(values).flatMap((name) => [lit(name), name]);
+    if (entries.length === 0) throw new BrasaError('usage', 'unpivot() needs at least one column of values.');
+    const long = (this as DataFrame).select(names(ids), explode(createMap(...entries)));
+    return long.toDF(names(ids), variableName, valueName);
   }
 
   /** Sorts the whole frame: upwards with nulls first, unless a column says `desc()`. */

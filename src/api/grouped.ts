@@ -11,21 +11,23 @@ import type { Arithmetic, Untyped } from './type-names.js';
 
 type Shortcut = 'sum' | 'avg' | 'min' | 'max';
 
-/** The keys, and a column such as `sum(price)` for each argument. */
+/** The keys, and a column such as `sum(price)` for each argument. With none, the names are known only at run time. */
 type Summarised<
   Row,
   Keys,
   Fn extends Shortcut,
   Args extends readonly unknown[],
   Inputs = Selected<Row, Args>,
-> = Extended<
-  Keys,
-  {
-    [Name in keyof Inputs as string extends Name ? string : `${Fn}(${Name & string})`]:
-      | (Fn extends 'min' | 'max' ? Inputs[Name] : Arithmetic<Inputs[Name]>)
-      | null;
-  }
->;
+> = Args extends readonly []
+  ? Untyped
+  : Extended<
+      Keys,
+      {
+        [Name in keyof Inputs as string extends Name ? string : `${Fn}(${Name & string})`]:
+          | (Fn extends 'min' | 'max' ? Inputs[Name] : Arithmetic<Inputs[Name]>)
+          | null;
+      }
+    >;
 
 /** The rows of a DataFrame in groups. Each result has the columns of `Keys`, then the aggregates. */
 export class GroupedData<Row = Untyped, Keys = Untyped> {
@@ -50,7 +52,7 @@ export class GroupedData<Row = Untyped, Keys = Untyped> {
     return this.#aggregate([count().as('count').expression]);
   }
 
-  /** The sum of each column, as `sum(name)`. */
+  /** The sum of each column, as `sum(name)`. Here and in `avg`, `min` and `max`, no columns means all numbers. */
   sum<const Args extends readonly ColumnsArg<Row>[]>(...columns: Args): DataFrame<Summarised<Row, Keys, 'sum', Args>> {
     return this.#each('sum', columns);
   }
@@ -87,6 +89,8 @@ export class GroupedData<Row = Untyped, Keys = Untyped> {
   }
 
   #each(name: Shortcut, columns: readonly unknown[]): DataFrame {
+    if (columns.length === 0)
+      return this.#input.next({ kind: 'aggregate', ...this.#grouping, aggregates: [], eachNumber: name });
     return this.#aggregate(someColumns(columns, name).map((column) => ({ kind: 'call', name, args: [column] })));
   }
 

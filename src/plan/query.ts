@@ -23,7 +23,8 @@ export type Step =
   | Unary<'alias', { name?: string }>
   | Unary<'broadcast', unknown>
   | Unary<'filter', { condition: Expression }>
-  | Unary<'aggregate', Grouping & { aggregates: readonly Expression[] }>
+  /** `eachNumber` names a function to apply to every column of numbers, in place of `aggregates`. */
+  | Unary<'aggregate', Grouping & { aggregates: readonly Expression[]; eachNumber?: string }>
   | Unary<'sort', { keys: readonly Expression[] }>
   | Unary<'limit', { count: number | null; offset: number }>
   | Unary<'distinct', { columns?: readonly Expression[] }>

@@ -60,3 +60,36 @@ test('pivot spreads the values that it finds, or those listed', async () => {
   expect(await listed.columns()).toEqual(['region', '2024_total', '2024_n']);
   expect(() => sales.rollup('region').pivot('year')).toThrow('straight after groupBy()');
 });
+
+test('a shortcut with no columns takes every number, keys included', async () => {
+  expect(await sales.groupBy().max().collect()).toEqual([{ 'max(year)': 2024, 'max(units)': 8 }]);
+  expect(await sales.toDF('region', 'year', 'a.`b').groupBy('year').sum().orderBy('year').first()).toEqual({
+    year: 2023,
+    'sum(year)': 4046,
+    'sum(a.`b)': 3,
+  });
+  const pivoted = sales.drop('year').groupBy().pivot('region').sum();
+  expect(await pivoted.collect()).toEqual([{ n: 9, s: 8 }]);
+  const joined = sales.alias('a').join(sales.select('region', 'units').alias('b'), 'region');
+  expect(await bag(joined.groupBy().min().toDF('a', 'b', 'c'))).toEqual(['2023 1 1']);
+  await expect(sales.select('region').groupBy().sum().collect()).rejects.toThrow('no column of numbers');
+});
+
+test('unpivot gives a row for each value, nulls too, in their common type', async () => {
+  const wide = ctx.fromRows(
+    [
+      [7, 1, 2.5],
+      [8, null, 4],
+    ],
+    'value int, q1 int, q2 double',
+  );
+  const long = wide.unpivot(['value'], ['q1', 'q2'], 'quarter', 'n');
+  expect(await bag(long)).toEqual(['7 q1 1', '7 q2 2.5', '8 q1 null', '8 q2 4']);
+  expect(await long.columns()).toEqual(['value', 'quarter', 'n']);
+  expect(() => wide.unpivot('value', [], 'quarter', 'n')).toThrow('at least one');
+});
+
+test('withColumnsRenamed renames in the order given', async () => {
+  const renamed = sales.withColumnsRenamed({ region: 'zone', units: 'region' });
+  expect(await renamed.columns()).toEqual(['zone', 'year', 'region']);
+});

@@ -5,6 +5,7 @@ import { type Query, queryInputs } from '../query.js';
 import { aggregate } from './aggregate.js';
 import { describe } from './describe.js';
 import { dropDuplicates } from './distinct.js';
+import { spellOutEachNumber } from './each-number.js';
 import type { AnalysisHost } from './host.js';
 import { join } from './join.js';
 import { dropNull, fillNull } from './nulls.js';
@@ -90,8 +91,10 @@ class Analysis {
         return { ...input, broadcast: true };
       case 'filter':
         return filter(input, query, host);
-      case 'aggregate':
-        return query.pivot ? pivot(input, query, query.pivot, host) : aggregate(input, query, host);
+      case 'aggregate': {
+        const whole = spellOutEachNumber(input, query);
+        return whole.pivot ? pivot(input, whole, whole.pivot, host) : aggregate(input, whole, host);
+      }
       case 'sort':
         return sort(input, query, host);
       case 'limit':

@@ -108,6 +108,11 @@ describe('inferred types', () => {
     expect((await readCsv(late(usual, last))).rows.at(-1)?.[0]).toBe(last);
   });
 
+  it('widens each column by its own values', async () => {
+    const path = file(`a,b,c,d,e\n${`1,1.5,1,${padding},1\n`.repeat(ROWS)}1,x,1.5,z,007\n`);
+    expect((await readCsv(path)).types).toEqual({ a: 'bigint', b: 'string', c: 'double', d: 'string', e: 'string' });
+  });
+
   it('reads a clean file once, and a late misfit twice', async () => {
     expect((await readCsv(late('1', '2'), {}, 100_000)).settled).toBe(false);
     const { settled, rows } = await readCsv(late('1', '2.5'), {}, 100_000);

@@ -1,6 +1,7 @@
 import { mkdtemp, rm } from 'node:fs/promises';
 import { join } from 'node:path';
-import { sql } from '../../kernel/sql.js';
+import { type DataType, STRING } from '../../base/data-type.js';
+import { type Sql, sql } from '../../kernel/sql.js';
 import type { DriverEnvironment } from '../connector.js';
 import type { CsvFile } from './csv-file.js';
 import { emptyProfile, mergeProfiles, type Profile, typeOf } from './forms.js';
@@ -35,14 +36,14 @@ export async function surveyTypes(
   environment: DriverEnvironment,
 ): Promise<CsvColumn[]> {
   const open = [...columns.entries()].filter(([, column]) => isGuessed(column));
-  const measures = open.map(([index, { type }]) => {
-    const raw = rawColumn(index);
-    const point = sql`instr(${raw}, '.')`;
-    const whole = sql`CASE WHEN ${point} > 0 THEN ${point} - 1 ELSE strlen(${raw}) END - CAST(contains(${raw}, '-') AS INTEGER)`;
-    return sql`{forms: coalesce(bit_or(${formOf(raw, type, format)}), 0),
-      whole: coalesce(max(${whole}), 0),
-      scale: coalesce(max(CASE WHEN ${point} > 0 THEN strlen(rtrim(${raw})) - ${point} END), 0)}`;
-  });
+  // The columns of one type are stacked into one, so that its patterns are compiled once however wide the file is.
+  const stacks = [...new Set(open.map(([, { type }]) => type.kind))].map((kind) =>
+    open.flatMap(([index, { type }]) => (type.kind === kind ? { index, type } : [])),
+  );
+  const height = Math.max(...stacks.map((stack) => stack.length));
+  const levels = sql`unnest([${Array.from({ length: height }, (_, level) => sql`${level}`)}]) AS level`;
+  const stacked = stacks.map((stack, i) => sql`unnest([${stack.map(({ index }) => rawColumn(index))}]) AS s${i}`);
+  const measures = stacks.map((stack, i) => profileSql(sql`s${i}`, stack[0]?.type ?? STRING, format));
   const indexes = open.map(([index]) => index);
   const profiles = new Map(indexes.map((index) => [index, emptyProfile()]));
   const { signal } = environment;
@@ -55,11 +56,14 @@ export async function surveyTypes(
     const scratchDir = await mkdtemp(join(environment.scratchDir, 'survey-'));
     try {
       const raw = await rawQuery(parts, indexes, format.nullValue, { scratchDir, signal });
-      const query = sql`SELECT unnest(profiles) AS profile FROM (SELECT [${measures}] AS profiles FROM (${raw}))`;
-      const rows = await kernel.session((session) => session.rows<{ profile: Profile }>(query), signal);
-      indexes.forEach((index, i) => {
-        profiles.set(index, mergeProfiles(profiles.get(index) ?? emptyProfile(), rows[i]?.profile ?? emptyProfile()));
-      });
+      const query = sql`SELECT level, [${measures}] AS found FROM (SELECT ${levels}, ${stacked} FROM (${raw})) GROUP BY level`;
+      const rows = await kernel.session((session) => session.rows<{ level: number; found: Profile[] }>(query), signal);
+      for (const { level, found } of rows) {
+        found.forEach((profile, i) => {
+          const index = stacks[i]?.[level]?.index;
+          if (index !== undefined) profiles.set(index, mergeProfiles(profiles.get(index) ?? emptyProfile(), profile));
+        });
+      }
     } finally {
       await rm(scratchDir, { recursive: true, force: true });
     }
@@ -68,4 +72,12 @@ export async function surveyTypes(
     const profile = profiles.get(index);
     return profile ? { name: column.name, type: typeOf(profile), origin: 'inferred' } : column;
   });
+}
+
+/** The aggregate that gives a `Profile`. */
+function profileSql(raw: Sql, likely: DataType, format: ValueFormat): Sql {
+  const point = sql`instr(${raw}, '.')`;
+  const whole = sql`CASE WHEN ${point} > 0 THEN ${point} - 1 ELSE strlen(${raw}) END - CAST(contains(${raw}, '-') AS INTEGER)`;
+  return sql`{forms: coalesce(bit_or(${formOf(raw, likely, format)}), 0), whole: coalesce(max(${whole}), 0),
+    scale: coalesce(max(CASE WHEN ${point} > 0 THEN strlen(rtrim(${raw})) - ${point} END), 0)}`;
 }

@@ -20,11 +20,18 @@ const TYPES: Record<JoinTerms['type'], Sql> = {
   anti: sql`ANTI`,
 };
 
+const MIRRORED: Partial<Record<JoinTerms['type'], JoinTerms['type']>> = {
+  inner: 'inner',
+  left: 'right',
+  right: 'left',
+  full: 'full',
+};
+
 /** The strategies differ in how rows reach the task. A salted join also takes the join type of each task. */
 export const join: OperatorDefinition<'join'> = {
   name: ({ strategy }) => NAMES[strategy],
   detail: (operator) => `${printJoin(operator)} (${operator.reason})`,
-  async open({ left, right, strategy, type, keys, conditions, columns }, task) {
+  async open({ left, right, strategy, smaller, type, keys, conditions, columns }, task) {
     const sides = [await task.open(left), await task.open(right)] as const;
     const ownType = strategy === 'salted' ? task.inline<JoinTerms['type']>() : type;
     const equalities = keys.map(
@@ -32,6 +39,10 @@ export const join: OperatorDefinition<'join'> = {
     );
     const terms = conditions.length > 0 || keys.length === 0 ? [...equalities, allInOrder(conditions)] : equalities;
     const on = joinSql(terms, sql` AND `);
-    return sql`SELECT ${columnList(columns)} FROM (${sides[0]}) AS l ${TYPES[ownType]} JOIN (${sides[1]}) AS r ON ${on}`;
+    // Where the kernel does not choose for itself, it builds its hash table from the side written second.
+    const mirrored = smaller === 'left' ? MIRRORED[ownType] : undefined;
+    const [probe, build] = mirrored ? ([sides[1], sides[0]] as const) : sides;
+    const kind = TYPES[mirrored ?? ownType];
+    return sql`SELECT ${columnList(columns)} FROM (${probe}) AS probe ${kind} JOIN (${build}) AS build ON ${on}`;
   },
 };

@@ -54,6 +54,11 @@ export class TaskQuery implements OpenTask {
     this.needsOneThread = true;
   }
 
+  /** Whether the kernel can tell how many rows each input has. It takes a CSV or JSON file for a few dozen. */
+  get sizesAreKnown(): boolean {
+    return this.scans.every(({ relation }) => relation.rows !== undefined);
+  }
+
   /** The error in the terms of the input that caused it, if one did. */
   async diagnose(error: unknown): Promise<unknown> {
     if (!(error instanceof BrasaError) || error.code === 'cancelled') return error;

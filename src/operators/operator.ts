@@ -1,6 +1,6 @@
 import type { Reader } from '../connectors/connector.js';
 import type { Sql } from '../kernel/sql.js';
-import type { Definition, JoinNode, StoredNode } from '../plan/logical.js';
+import type { Definition, JoinNode, Side, StoredNode } from '../plan/logical.js';
 import type { Aggregate, Attribute, Scalar, SortKey, WindowCall } from '../plan/scalar.js';
 import type { LocalBlock } from './task.js';
 
@@ -21,7 +21,7 @@ export type Operator = { readonly columns: readonly Attribute[] } & (
   | Unary<'limit', { count: number | null; offset: number }>
   | Unary<'explode', { array: Scalar; outer: boolean; element: Attribute; position?: Attribute }>
   | Unary<'token', { column: Attribute; inputIsStable: boolean }>
-  | Leaf<'join', { left: Operator; right: Operator; strategy: JoinStrategy; reason: string } & JoinTerms>
+  | Leaf<'join', { left: Operator; right: Operator; strategy: JoinStrategy; reason: string; smaller: Side } & JoinTerms>
   | Leaf<'union', { branches: readonly { readonly input: Operator; readonly columns: readonly Attribute[] }[] }>
 );
 

@@ -1,5 +1,5 @@
 import type { Kernel } from '../kernel/kernel.js';
-import { sql } from '../kernel/sql.js';
+import { sql, text } from '../kernel/sql.js';
 import { TaskQuery } from './open-task.js';
 import type { TaskBody } from './operator.js';
 import { startProfile } from './profile.js';
@@ -20,6 +20,8 @@ export async function runTask(run: TaskRun, kernel: Kernel, signal: AbortSignal)
     const task = new TaskQuery(run.inputs, environment);
     const query = await task.open(body.root);
     if (task.needsOneThread) await kernel.setLimits({ threads: 1, memoryBytes });
+    const disabled = task.sizesAreKnown ? '' : 'join_order,build_side_probe_side';
+    await session.run(sql`SET disabled_optimizers = ${text(disabled)}`);
     const readProfile = await startProfile(session, scratchDir);
     const written = await writeOutput(body, query, run.outputDir, environment).catch(async (error) => {
       throw await task.diagnose(error);

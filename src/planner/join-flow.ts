@@ -18,9 +18,12 @@ export function joinFlow({ type, keys, conditions }: JoinNode, sides: Sides<Flow
   const { tasks, clusters, strategy, reason } = layout;
   const [left, right] = [sides.left.operator, sides.right.operator];
   const columns = keepsRight(type) ? [...left.columns, ...right.columns] : left.columns;
-  const operator: Operator = { kind: 'join', left, right, type, keys, conditions, strategy, reason, columns };
-
   const [a, b] = [sides.left.estimate, sides.right.estimate];
+  const share = (flow: Flow): number =>
+    flow.estimate.bytes / (flow.operator.kind === 'read' && flow.operator.broadcast ? 1 : tasks.length);
+  const smaller = share(sides.left) < share(sides.right) ? 'left' : 'right';
+  const operator: Operator = { kind: 'join', left, right, type, keys, conditions, strategy, reason, smaller, columns };
+
   const rows = !keepsRight(type) ? a.rows : keys.length > 0 ? Math.max(a.rows, b.rows) : a.rows * b.rows;
   const width = a.bytes / Math.max(1, a.rows) + (keepsRight(type) ? b.bytes / Math.max(1, b.rows) : 0);
   const estimate = { rows, bytes: rows * Math.max(width, rowBytes(columns)) };

@@ -19,35 +19,43 @@ import { isPlainObject } from '../base/plain-object.js';
 import { checkDistinctNames } from './schema.js';
 
 const HUGE = decimal(MAX_PRECISION, 0);
+const MAX_DEPTH = 100;
 
 /** The narrowest type that holds `value` and every value of the type `known`. */
-export function widenType(known: DataType, value: unknown): DataType {
+export function widenType(known: DataType, value: unknown, depth = 0): DataType {
   if (value === null || value === undefined) return known;
+  if (depth > MAX_DEPTH)
+    throw new BrasaError('data', `a value contains itself, or is nested more than ${MAX_DEPTH} levels deep.`);
   const fresh = known.kind === 'null';
   if (Array.isArray(value) && (fresh || known.kind === 'array'))
-    return arrayOf(widenAll(known.kind === 'array' ? known.element : NULL, value));
+    return arrayOf(widenAll(known.kind === 'array' ? known.element : NULL, value, depth));
   if (value instanceof Map && (fresh || known.kind === 'map')) {
     const map = known.kind === 'map' ? known : { key: NULL, value: NULL };
-    return { kind: 'map', key: widenAll(map.key, value.keys()), value: widenAll(map.value, value.values()) };
+    return {
+      kind: 'map',
+      key: widenAll(map.key, value.keys(), depth),
+      value: widenAll(map.value, value.values(), depth),
+    };
   }
   if (isPlainObject(value) && (fresh || known.kind === 'struct'))
-    return { kind: 'struct', fields: widenFields(known.kind === 'struct' ? known.fields : [], value) };
+    return { kind: 'struct', fields: widenFields(known.kind === 'struct' ? known.fields : [], value, depth) };
 
-  const type = leafType(value) ?? widenType(NULL, value);
+  const type = leafType(value) ?? widenType(NULL, value, depth);
   if (fresh || type.kind === known.kind) return type;
   if (isNumeric(known) && isNumeric(type)) return known === DOUBLE || type === DOUBLE ? DOUBLE : HUGE;
   throw new BrasaError('data', `a value is ${typeName(type)}, but earlier ones are ${typeName(known)}.`);
 }
 
-function widenAll(known: DataType, values: Iterable<unknown>): DataType {
+function widenAll(known: DataType, values: Iterable<unknown>, depth: number): DataType {
   let type = known;
-  for (const value of values) type = widenType(type, value);
+  for (const value of values) type = widenType(type, value, depth + 1);
   return type;
 }
 
-function widenFields(known: readonly Field[], object: Record<string, unknown>): Field[] {
+function widenFields(known: readonly Field[], object: Record<string, unknown>, depth: number): Field[] {
   const types = new Map(known.map(({ name, type }) => [name, type]));
-  for (const [name, value] of Object.entries(object)) types.set(name, widenType(types.get(name) ?? NULL, value));
+  for (const [name, value] of Object.entries(object))
+    types.set(name, widenType(types.get(name) ?? NULL, value, depth + 1));
   const unfit = ['', '__proto__'].find((name) => types.has(name));
   if (unfit !== undefined) throw new BrasaError('data', `a struct cannot have a field named "${unfit}". Use a Map.`);
   if (types.size > known.length) checkDistinctNames([...types.keys()]);

@@ -57,7 +57,7 @@ class TypeParser {
     const word = this.next().toLowerCase();
     if (word === 'decimal' || word === 'numeric') return this.decimal();
     if (word === 'array') return this.angled(() => arrayOf(this.type()));
-    if (word === 'struct') return this.angled(() => ({ kind: 'struct', fields: this.fields() }));
+    if (word === 'struct') return this.angled(() => this.struct());
     if (word === 'map') {
       return this.angled(() => {
         const key = this.type();
@@ -71,6 +71,14 @@ class TypeParser {
       didYouMean(word, [...SIMPLE_KINDS.keys(), 'decimal']) ||
       ' Use boolean, int, bigint, double, decimal(p,s), string, date, timestamp, binary, array<T>, map<K,V> or struct<name:T>.';
     throw new BrasaError('usage', `"${word}" is not a type.${advice}`);
+  }
+
+  private struct(): DataType {
+    const fields = this.fields();
+    // Structs cross to and from the kernel as plain objects, which cannot hold this key.
+    if (fields.some(({ name }) => name === '__proto__'))
+      throw new BrasaError('usage', 'A struct cannot have a field named "__proto__". Rename it, or use a map.');
+    return { kind: 'struct', fields };
   }
 
   fields(): Field[] {

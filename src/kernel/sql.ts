@@ -81,3 +81,8 @@ export function typeSql(type: DataType): Sql {
 export function castSql(value: Sql, type: DataType): Sql {
   return sql`CAST(${value} AS ${typeSql(type)})`;
 }
+
+/** Words that the kernel's parser gave, such as the name of a built-in type. Nothing if they could be anything else. */
+export function keywords(words: string): Sql | undefined {
+  return /^[A-Z][A-Z_ ]*$/.test(words) ? (words as Sql) : undefined;
+}

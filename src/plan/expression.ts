@@ -17,8 +17,14 @@ export type Expression =
   | { readonly kind: 'alias'; readonly input: Expression; readonly name: string }
   | { readonly kind: 'order'; readonly input: Expression; readonly descending: boolean; readonly nullsFirst: boolean }
   | { readonly kind: 'over'; readonly input: Expression; readonly window: WindowDefinition }
-  /** An expression in the kernel's SQL, as `expr()` takes it. */
-  | { readonly kind: 'sql'; readonly text: string };
+  | SqlText;
+
+/** An expression in the kernel's SQL, as `expr()` takes it. `seed` is that of any `random()` in it. */
+export interface SqlText {
+  readonly kind: 'sql';
+  readonly text: string;
+  readonly seed: number;
+}
 
 /**
  * A constant that is not nested. Booleans, doubles and strings are held as they are, and binary as hex. Every other

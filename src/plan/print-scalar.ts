@@ -1,6 +1,6 @@
 import { typeName } from '../base/data-type.js';
 import type { Definition, JoinNode } from './logical.js';
-import type { Attribute, Scalar, SortKey } from './scalar.js';
+import type { Attribute, Scalar, SortKey, Template } from './scalar.js';
 
 const INFIX: Record<string, string> = {
   and: 'and',
@@ -25,18 +25,24 @@ export function printScalar(scalar: Scalar, nested = false): string {
   if (scalar.kind === 'literal')
     return scalar.type.kind === 'string' && scalar.value !== null ? `'${scalar.value}'` : String(scalar.value);
   const infix = scalar.kind === 'call' && scalar.args.length === 2 ? INFIX[scalar.name] : undefined;
-  const args = scalar.args.map((arg) => printScalar(arg, infix !== undefined));
+  const args = scalar.args.map((arg) => printScalar(arg, infix !== undefined || scalar.verbatim));
   if (infix) return nested ? `(${args.join(` ${infix} `)})` : args.join(` ${infix} `);
   if (scalar.name === 'cast') return `cast(${args[0]} as ${typeName(scalar.type)})`;
-  const applied = `${scalar.name}(${args.join(', ')})`;
+  const applied = scalar.verbatim ? printTemplate(scalar.template, args) : `${scalar.name}(${args.join(', ')})`;
   if (scalar.kind !== 'window' || !scalar.over) return applied;
   const { partitionBy, orderBy, frame } = scalar.over;
   const clauses = [
     partitionBy.length > 0 && `by ${printScalars(partitionBy)}`,
     orderBy.length > 0 && `order ${printSortKeys(orderBy)}`,
-    frame && `${frame.unit} ${frame.start ?? 'start'}..${frame.end ?? 'end'}`,
+    frame && ('clause' in frame ? frame.clause : `${frame.unit} ${frame.start ?? 'start'}..${frame.end ?? 'end'}`),
   ];
   return `${applied} over (${clauses.filter(Boolean).join(' ')})`;
+}
+
+function printTemplate(template: Template, args: readonly string[]): string {
+  return template
+    .map((piece) => (typeof piece === 'number' ? args[piece] : piece.replace(/"(\w+)"\(/g, '$1(')))
+    .join('');
 }
 
 export function printScalars(scalars: readonly Scalar[]): string {

@@ -1,7 +1,7 @@
 import { must } from '../base/errors.js';
 import { castSql, joinSql, NOTHING, type Sql, sql, text } from '../kernel/sql.js';
 import type { Frame, Literal } from './expression.js';
-import type { Attribute, Scalar, SortKey, Template, WindowSpec } from './scalar.js';
+import type { Attribute, Scalar, SortKey, Template, WindowSpec, WrittenFrame } from './scalar.js';
 
 /** A column's name in kernel SQL. Users' names appear only where rows enter and leave. */
 export function columnSql({ id }: Pick<Attribute, 'id'>): Sql {
@@ -43,7 +43,9 @@ export function windowSql({ partitionBy, orderBy, frame }: WindowSpec): Sql {
   return sql`${partition}${order}${frame ? frameSql(frame) : NOTHING}`;
 }
 
-function frameSql({ unit, start, end }: Frame): Sql {
+function frameSql(frame: Frame | WrittenFrame): Sql {
+  if ('clause' in frame) return sql` ${frame.clause}`;
+  const { unit, start, end } = frame;
   const bound = (offset: number | null, open: Sql): Sql => {
     if (offset === null) return sql`UNBOUNDED ${open}`;
     if (offset === 0) return sql`CURRENT ROW`;

@@ -22,6 +22,8 @@ interface Applied {
   readonly args: readonly Scalar[];
   readonly template: Template;
   readonly type: DataType;
+  /** Plans print the template, since the name and the arguments would not say what it computes. */
+  readonly verbatim?: boolean;
 }
 
 /**
@@ -57,7 +59,13 @@ export interface WindowCall extends Applied {
 export interface WindowSpec {
   readonly partitionBy: readonly Scalar[];
   readonly orderBy: readonly SortKey[];
-  readonly frame?: Frame;
+  readonly frame?: Frame | WrittenFrame;
+}
+
+/** A frame from SQL text. With `peers`, it depends on which rows tie, so ties must not be broken. */
+export interface WrittenFrame {
+  readonly unit: 'rows' | 'peers';
+  readonly clause: Sql;
 }
 
 export interface SortKey {

@@ -140,3 +140,10 @@ test('a context can be closed twice, and then runs nothing', async () => {
   await own.close();
   await expect(frame.count()).rejects.toThrow(/closed/);
 });
+
+test('fromRows refuses a value that contains itself, and a struct field named __proto__', () => {
+  const loop: Record<string, unknown> = {};
+  loop.next = [new Map([['again', loop]])];
+  expect(() => ctx.fromRows([{ loop }])).toThrow('row 1, column "loop": a value contains itself');
+  expect(() => ctx.fromRows([{ s: {} }], 's struct<__proto__:int>')).toThrow('cannot have a field named "__proto__"');
+});

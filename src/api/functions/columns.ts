@@ -22,7 +22,7 @@ export function lit<V extends Operand>(value: V): Column<OperandValue<V>> {
 /** An expression in SQL, in DuckDB's dialect and with DuckDB's meaning. */
 export function expr<T = Untyped>(text: string): Column<T> {
   if (typeof text !== 'string') throw new BrasaError('usage', `expr() takes SQL text, but got ${typeof text}.`);
-  return new Column({ kind: 'sql', text });
+  return new Column({ kind: 'sql', text, seed: Math.floor(Math.random() * 2 ** 48) });
 }
 
 /** Sorts upwards, nulls first. */

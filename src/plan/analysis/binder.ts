@@ -1,14 +1,16 @@
 import { BIGINT, isNumeric, sameName, typeName } from '../../base/data-type.js';
-import { BrasaError } from '../../base/errors.js';
+import { BrasaError, must } from '../../base/errors.js';
 import type { CallOptions, Expression, WindowDefinition } from '../expression.js';
 import { asCondition } from '../functions/coerce.js';
 import { orderKey } from '../functions/order-key.js';
 import { bindFunction } from '../functions/registry.js';
 import { newAttribute, type Plan } from '../logical.js';
 import { type Attribute, contains, reference, rewrite, type Scalar, type SortKey, type WindowSpec } from '../scalar.js';
+import type { SyntaxHook } from '../sql/lowering.js';
 import { expressionName } from './expression-name.js';
 import type { AnalysisHost } from './host.js';
 import { findColumn, type NamedColumn, requireColumn, type Scope } from './scope.js';
+import { sqlItems } from './sql-items.js';
 
 /** An expression of a column list after analysis. `column` is set where it is an input column, unchanged. */
 export interface Item {
@@ -21,6 +23,8 @@ export interface BinderOptions {
   readonly includeHidden?: boolean;
   /** Binds the calls that mean something only in this place, such as `grouping` in a rollup. */
   readonly special?: (call: Extract<Expression, { kind: 'call' }>, binder: Binder) => Promise<Scalar | undefined>;
+  /** The same for the nodes of SQL text. */
+  readonly syntax?: SyntaxHook;
 }
 
 const PLACES: Record<string, string> = {
@@ -38,7 +42,7 @@ export class Binder {
   constructor(
     readonly scope: Scope,
     readonly host: AnalysisHost,
-    private readonly options: BinderOptions = {},
+    readonly options: BinderOptions = {},
   ) {
     this.plan = scope.plan;
   }
@@ -56,7 +60,7 @@ export class Binder {
       case 'over':
         return this.over(await this.bind(expression.input), expression.window, expressionName(expression.input));
       case 'sql':
-        throw new BrasaError('analysis', 'SQL expressions are not supported. Build the expression from functions.');
+        return (await this.item(expression)).value;
       case 'star':
         throw new BrasaError('analysis', '"*" stands for many columns, and one is needed here.');
       case 'order':
@@ -65,6 +69,7 @@ export class Binder {
   }
 
   async item(expression: Expression): Promise<Item> {
+    if (expression.kind === 'sql') return must((await sqlItems(expression, this, false))[0], 'a column');
     if (expression.kind !== 'column') return { name: expressionName(expression), value: await this.bind(expression) };
     const lookup = { frame: expression.frame, includeHidden: this.options.includeHidden };
     const { column, fields } = requireColumn(this.scope, expression.name, lookup);
@@ -80,6 +85,7 @@ export class Binder {
     const items: Item[] = [];
     for (const expression of expressions) {
       if (expression.kind === 'star') items.push(...this.star(expression.qualifier));
+      else if (expression.kind === 'sql') items.push(...(await sqlItems(expression, this, true)));
       else items.push(await this.item(expression));
     }
     return items;
@@ -175,6 +181,7 @@ export class Binder {
           args: part.args,
           template: part.windowed ?? part.template,
           type: part.type,
+          verbatim: part.verbatim,
           over,
         };
       if (part.kind !== 'window' || part.over) return undefined;

@@ -1,0 +1,26 @@
+import type { DataType } from '../base/data-type.js';
+import type { Session } from './kernel.js';
+import { fromKernelType } from './kernel-type.js';
+import { type Sql, typeSql } from './sql.js';
+
+export interface ResultType {
+  readonly type: DataType;
+  /** The kernel's name for the type, where `type` only stands in for it: `HUGEINT`, `JSON`, `UUID`. */
+  readonly native?: Sql;
+}
+
+/** The types of a query's columns, without running it. */
+export async function resultTypes(session: Session, query: Sql): Promise<ResultType[]> {
+  const statement = await session.guard(() => session.connection.prepare(query));
+  try {
+    return Array.from({ length: statement.columnCount }, (_, index) => {
+      const kernelType = statement.columnType(index);
+      const type = fromKernelType(kernelType);
+      const native = (kernelType.alias ?? kernelType.toString()) as Sql;
+      // A struct whose fields have no names cannot be spelt.
+      return native === typeSql(type) || native.includes('("" ') ? { type } : { type, native };
+    });
+  } finally {
+    statement.destroySync();
+  }
+}

@@ -1,0 +1,52 @@
+import { must } from '../../base/errors.js';
+import type { Session } from '../../kernel/kernel.js';
+import { sql, text } from '../../kernel/sql.js';
+import { errorAt, errorAtNode, firstUnquoted, type Source } from './source.js';
+import type { StatementSyntax, Syntax } from './syntax.js';
+
+type Parsed =
+  | { error: false; statements: StatementSyntax[] }
+  | { error: true; error_type: string; error_message: string; position?: string };
+
+/** Parses queries. The kernel gives no tree for any other kind of statement. */
+export async function parseQueries(session: Session, source: Source): Promise<StatementSyntax[]> {
+  const whole = source.prefix + source.text;
+  const nul = [...whole].indexOf('\0');
+  if (nul >= 0) throw errorAt(source, nul, 'SQL cannot hold a NUL character. Write chr(0).');
+  const [row] = await session.rows<{ tree: string }>(sql`SELECT json_serialize_sql(${text(whole)})::VARCHAR AS tree`);
+  const parsed = JSON.parse(quoteUnsafeNumbers(must(row, 'a tree').tree)) as Parsed;
+  if (!parsed.error) return parsed.statements;
+  if (parsed.error_message.startsWith('Only SELECT'))
+    throw errorAt(source, firstUnquoted(source, [';']), 'A statement that is not a query cannot be used here.');
+  throw errorAt(source, Number(parsed.position ?? 0), `The SQL cannot be read: ${parsed.error_message}.`);
+}
+
+/** Parses one entry of a select list. */
+export async function parseExpression(session: Session, written: string): Promise<{ node: Syntax; source: Source }> {
+  const source = { text: written, prefix: 'SELECT ' };
+  if (written.trim() === '') throw errorAt(source, 0, 'The SQL expression is empty.');
+  const [statement, second] = await parseQueries(session, source);
+  if (second)
+    throw errorAt(source, firstUnquoted(source, [';']), 'An expression cannot hold a second statement.');
+  const query = must(statement, 'a statement').node;
+  const [node, another] = query.select_list ?? [];
+  const hasClauses =
+    query.from_table?.type !== 'EMPTY' ||
+    query.aggregate_handling !== 'STANDARD_HANDLING' ||
+    [query.modifiers[0], query.group_sets?.[0], query.where_clause, query.having, query.qualify, query.sample].some(
+      Boolean,
+    );
+  if (!node || hasClauses) {
+    const message = 'An expression has no clauses such as FROM, WHERE or ORDER BY. Use the methods of the DataFrame.';
+    throw errorAt(source, 0, message);
+  }
+  if (another) throw errorAtNode(source, another, 'One expression is needed here. Give each as a text of its own.');
+  return { node, source };
+}
+
+/** `JSON.parse` would round 64-bit integers, and refuse the kernel's bare `Infinity`. */
+function quoteUnsafeNumbers(json: string): string {
+  return json.replace(/"[^"\\]*(?:\\.[^"\\]*)*"|-?(?:\d[\d.eE+-]*|Infinity|NaN)/g, (token) =>
+    /^-?(?:\d{16,}|Infinity|NaN)$/.test(token) ? `"${token}"` : token,
+  );
+}

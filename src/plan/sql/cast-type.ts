@@ -22,11 +22,13 @@ export function castTypeSql(type: TypeSyntax | undefined, refuse: () => never): 
       return sql`UNION(${members(1)})`;
     case 'MAP':
       return sql`MAP(${(info.child_type?.type_info?.child_types ?? []).map(({ second }) => spell(second))})`;
-    case 'ENUM':
-      return sql`ENUM(${(info.values ?? refuse()).map(text)})`;
-    case 'UNBOUND':
-    case 'USER':
-      return identifier(info.name || refuse());
+    case 'UNBOUND': {
+      const name = identifier(info.name || refuse());
+      const modifiers = (info.user_type_modifiers ?? []).map(({ value }) =>
+        typeof value === 'number' ? sql`${value}` : typeof value === 'string' ? text(value) : refuse(),
+      );
+      return modifiers.length > 0 ? sql`${name}(${modifiers})` : name;
+    }
     case 'TIMESTAMP_SEC':
       return sql`TIMESTAMP_S`;
     default:

@@ -26,8 +26,7 @@ export async function parseExpression(session: Session, written: string): Promis
   const source = { text: written, prefix: 'SELECT ' };
   if (written.trim() === '') throw errorAt(source, 0, 'The SQL expression is empty.');
   const [statement, second] = await parseQueries(session, source);
-  if (second)
-    throw errorAt(source, firstUnquoted(source, [';']), 'An expression cannot hold a second statement.');
+  if (second) throw errorAt(source, firstUnquoted(source, [';']), 'An expression cannot hold a second statement.');
   const query = must(statement, 'a statement').node;
   const [node, another] = query.select_list ?? [];
   const hasClauses =

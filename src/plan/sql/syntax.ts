@@ -99,7 +99,7 @@ export interface TypeSyntax {
     readonly width?: number;
     readonly scale?: number;
     readonly size?: number;
-    readonly values?: readonly string[];
+    readonly user_type_modifiers?: readonly { readonly value?: unknown }[];
     readonly child_type?: TypeSyntax;
     readonly child_types?: readonly { readonly first: string; readonly second: TypeSyntax }[];
   } | null;

@@ -17,4 +17,12 @@ export type { RowOf } from './api/type-names.js';
 export { Window, type WindowSpec } from './api/window.js';
 export type { DataFrameWriter } from './api/writer.js';
 export { BrasaError, type ErrorCode } from './base/errors.js';
-export type { CsvReadOptions, CsvWriteOptions, WriteMode } from './connectors/options.js';
+export type {
+  CsvReadOptions,
+  CsvWriteOptions,
+  JsonReadOptions,
+  JsonWriteOptions,
+  ParquetReadOptions,
+  ParquetWriteOptions,
+  WriteMode,
+} from './connectors/options.js';

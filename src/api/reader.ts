@@ -1,5 +1,5 @@
 import { BrasaError } from '../base/errors.js';
-import type { CsvReadOptions } from '../connectors/options.js';
+import type { CsvReadOptions, JsonReadOptions, ParquetReadOptions } from '../connectors/options.js';
 import { resolveLocation } from '../connectors/storage/location.js';
 import { newQuery } from '../plan/query.js';
 import { checkOptions } from './arguments.js';
@@ -31,6 +31,22 @@ export class DataFrameReader {
     options: CsvReadOptions & WithSchema<S> = {},
   ): DataFrame<RowOfSchema<S>> {
     return this.#files('csv', paths, checkOptions(options, 'read.csv'));
+  }
+
+  /** Reads Parquet. The files' columns are matched by name, and folders such as `year=2024` become columns. */
+  parquet<const S extends Schema = Schema>(
+    paths: Paths,
+    options: ParquetReadOptions & WithSchema<S> = {},
+  ): DataFrame<RowOfSchema<S>> {
+    return this.#files('parquet', paths, checkOptions(options, 'read.parquet'));
+  }
+
+  /** Reads JSON objects, one on each line or all in one array. Without a schema it infers one that loses no value. */
+  json<const S extends Schema = Schema>(
+    paths: Paths,
+    options: JsonReadOptions & WithSchema<S> = {},
+  ): DataFrame<RowOfSchema<S>> {
+    return this.#files('json', paths, checkOptions(options, 'read.json'));
   }
 
   /** Reads files in the format that they prove to have, or in `format`. Other options go to that format's reader. */

@@ -1,4 +1,4 @@
-import type { CsvWriteOptions } from '../connectors/options.js';
+import type { CsvWriteOptions, JsonWriteOptions, ParquetWriteOptions } from '../connectors/options.js';
 import { resolveLocation } from '../connectors/storage/location.js';
 import type { Query } from '../plan/query.js';
 import { checkOptions } from './arguments.js';
@@ -19,6 +19,16 @@ export class DataFrameWriter {
   /** Writes a folder of CSV files, each with a header. The folder must not exist, unless `mode` says otherwise. */
   csv(path: string, options: CsvWriteOptions = {}): Promise<void> {
     return this.#files('csv', path, options);
+  }
+
+  /** Writes a folder of Parquet files, compressed with Snappy unless told otherwise. */
+  parquet(path: string, options: ParquetWriteOptions = {}): Promise<void> {
+    return this.#files('parquet', path, options);
+  }
+
+  /** Writes a folder of JSON files, with one object on each line. */
+  json(path: string, options: JsonWriteOptions = {}): Promise<void> {
+    return this.#files('json', path, options);
   }
 
   async #files(format: string, path: string, options: object): Promise<void> {

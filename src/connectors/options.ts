@@ -4,6 +4,44 @@
  */
 export type WriteMode = 'error' | 'overwrite' | 'append' | 'ignore';
 
+/** What reading files of any format takes. Folders such as `year=2024` become columns. */
+export interface FileReadOptions {
+  /** The table's root, when the paths name folders inside it: the partition folders in between become columns too. */
+  readonly basePath?: string;
+  /** Whether to ignore the names of folders, so that they give no columns. Default: false. */
+  readonly recursiveFileLookup?: boolean;
+}
+
+/** What writing files of any format takes. */
+export interface FileWriteOptions {
+  /** Default: `error`. */
+  readonly mode?: WriteMode;
+  /** Columns whose values name folders, such as `year=2024/month=3`, and are left out of the files. */
+  readonly partitionBy?: string | readonly string[];
+  /** What an overwrite replaces: the whole output (`static`, the default), or only the partitions written. */
+  readonly partitionOverwriteMode?: 'static' | 'dynamic';
+}
+
+export interface ParquetReadOptions extends FileReadOptions {
+  /** Whether the columns are those of all the files, matched by name, or the first file's. Default: true. */
+  readonly mergeSchema?: boolean;
+}
+
+export interface ParquetWriteOptions extends FileWriteOptions {
+  /** Default: `snappy`. */
+  readonly compression?: 'snappy' | 'zstd' | 'gzip' | 'none' | 'uncompressed';
+}
+
+export interface JsonReadOptions extends FileReadOptions {
+  /** Whether objects may span lines. Default: as the start of each file shows. Such a file is read by one task. */
+  readonly multiLine?: boolean;
+}
+
+export interface JsonWriteOptions extends FileWriteOptions {
+  /** Whether to leave null fields out of objects. Default: true, as in Spark. */
+  readonly ignoreNullFields?: boolean;
+}
+
 /** What reading and writing CSV have in common. */
 export interface CsvOptions {
   /** Whether the first line of each file names the columns. Default: true. Without one they are `_c0`, `_c1` ... */
@@ -24,16 +62,14 @@ export interface CsvOptions {
   readonly timestampFormat?: string;
 }
 
-export interface CsvReadOptions extends CsvOptions {
+export interface CsvReadOptions extends CsvOptions, FileReadOptions {
   /** Whether to infer the columns' types where no schema is given. Default: true. Otherwise all are strings. */
   readonly inferSchema?: boolean;
   /** Accepted for jobs that come from Spark. Line breaks inside quotes are always read. */
   readonly multiLine?: boolean;
 }
 
-export interface CsvWriteOptions extends CsvOptions {
-  /** Default: `error`. */
-  readonly mode?: WriteMode;
+export interface CsvWriteOptions extends CsvOptions, FileWriteOptions {
   /** Whether to quote every value, and not only those that need it. Default: false. */
   readonly quoteAll?: boolean;
 }

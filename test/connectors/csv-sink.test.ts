@@ -71,7 +71,7 @@ describe('modes', () => {
   });
 
   it('let an overwrite read what it replaces', async () => {
-    const out = tempDir({ 'old.csv': 'n\n1\n', 'k=1/older.csv': 'n\n2\n', '.old.csv.crc': '', '.gitkeep': '' });
+    const out = tempDir({ 'old.csv': 'n\n1\n', 'sub/older.csv': 'n\n2\n', '.old.csv.crc': '', '.gitkeep': '' });
     const sink = must(await openSink(out, one(0), { mode: 'overwrite' }), 'a sink');
     const receipt = await runWriter(sink, one(7));
     expect(await numbers(out)).toEqual([2, 1]);

@@ -55,7 +55,8 @@ export class OutputWrite {
     return this.output.storage.join(this.output.folder, stagingArea(this.id));
   }
 
-  async commit(publish: readonly StagedFile[]): Promise<void> {
+  /** With `replaces`, the old files that it picks are removed, and no others, in an append as in an overwrite. */
+  async commit(publish: readonly StagedFile[], replaces?: (name: string) => boolean): Promise<void> {
     const { storage, folder } = this.output;
     const lost = new BrasaError(
       'output',
@@ -64,7 +65,7 @@ export class OutputWrite {
     const staged = await Promise.all(publish.map(({ token }) => storage.isStaged(this.area, token)));
     if (staged.includes(false)) throw lost;
     const recorded = await recordCommit(this.output, this.id, async (): Promise<Commit | undefined> => {
-      const remove = await this.filesToReplace();
+      const remove = await this.filesToReplace(replaces);
       return remove && { kind: 'commit', writeId: this.id, publish, remove };
     });
     if (!recorded) return this.abort();
@@ -88,11 +89,12 @@ export class OutputWrite {
   }
 
   /** Applies the mode to the folder as it is now. Gives nothing if there is nothing to write. */
-  private async filesToReplace(): Promise<string[] | undefined> {
+  private async filesToReplace(replaces?: (name: string) => boolean): Promise<string[] | undefined> {
     const { storage, folder } = this.output;
-    if (this.mode === 'append') return [];
+    if (this.mode === 'append' && !replaces) return [];
     const accept = (name: string): boolean => isVisible(name.replace(SIDE_FILE, ''));
     const names = (await storage.list(folder, { accept, keepLinks: true })).map(({ name }) => name);
+    if (replaces) return names.filter(replaces);
     if (this.mode === 'overwrite') return names.filter((name) => name !== SUCCESS);
     if (!names.some((name) => name === SUCCESS || isVisible(name))) return [];
     if (this.mode === 'ignore') return undefined;

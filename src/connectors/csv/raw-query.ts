@@ -2,7 +2,8 @@ import { randomUUID } from 'node:crypto';
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { BrasaError } from '../../base/errors.js';
-import { exactPath, joinSql, NOTHING, type Sql, sql, text } from '../../kernel/sql.js';
+import { exactPath, NOTHING, type Sql, sql, text } from '../../kernel/sql.js';
+import { type FolderColumns, itemsOrAny, NO_FOLDER_COLUMNS, unionAll } from '../partitions/reader.js';
 import { explained } from '../storage/local-error.js';
 import { storageFor } from '../storage/storage.js';
 import type { CsvFile, CsvPart } from './csv-file.js';
@@ -24,8 +25,9 @@ export async function rawQuery(
   columns: readonly number[],
   nullValue: string,
   scratch: Scratch,
+  folders: FolderColumns = NO_FOLDER_COLUMNS,
 ): Promise<Sql> {
-  const runs: { list: Sql; options: Sql; newline: string; paths: Sql[] }[] = [];
+  const runs: { values: Sql[]; key: string; options: Sql; paths: Sql[]; files: CsvFile[] }[] = [];
   for (const part of parts) {
     const { file } = part;
     const { path, header } = await localCopy(part, scratch);
@@ -33,15 +35,17 @@ export async function rawQuery(
       const place = file.places[column] ?? -1;
       return sql`${place < 0 ? sql`CAST(NULL AS VARCHAR)` : sql`f${place}`} AS ${rawColumn(column)}`;
     });
-    const list = values.length > 0 ? sql`${values}` : sql`true AS present`;
     const options = readOptions(file, header, nullValue);
-    const last = runs.at(-1);
-    if (last?.list === list && last.options === options && last.newline === file.newline)
-      last.paths.push(exactPath(path));
-    else runs.push({ list, options, newline: file.newline, paths: [exactPath(path)] });
+    const key = [values, options, file.newline].join('\n');
+    if (runs.at(-1)?.key !== key) runs.push({ values, key, options, paths: [], files: [] });
+    runs.at(-1)?.paths.push(exactPath(path));
+    runs.at(-1)?.files.push(file);
   }
-  const selects = runs.map(({ list, paths, options }) => sql`SELECT ${list} FROM read_csv([${paths}], ${options})`);
-  return joinSql(selects, sql` UNION ALL `);
+  return unionAll(
+    runs.map(({ values, paths, options, files }) => {
+      return sql`SELECT ${itemsOrAny([...values, ...folders.items(files)])} FROM read_csv([${paths}], ${options})`;
+    }),
+  );
 }
 
 /** `new_line` is left out: given CRLF, the kernel can swallow the rows after a quoted line break with no error. */

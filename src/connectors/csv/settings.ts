@@ -1,6 +1,7 @@
 import { BrasaError } from '../../base/errors.js';
 import { checkOptionNames } from '../../base/options.js';
 import { type PatternUse, readPattern } from '../../plan/functions/date-pattern.js';
+import { flagOption } from '../files/option-values.js';
 
 /** How values are written as text. */
 export interface ValueFormat {
@@ -51,11 +52,6 @@ export function csvSettings(options: Options, others: readonly string[], owner: 
     timestamp: patternOption(options, 'timestampFormat'),
     timeZone,
   };
-}
-
-export function flagOption(options: Options, name: string): boolean | undefined {
-  const value = options[name];
-  return value === undefined || typeof value === 'boolean' ? value : refuse(name, value, 'true or false');
 }
 
 export function patternUse(timeZone: string): PatternUse {

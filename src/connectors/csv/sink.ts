@@ -4,20 +4,21 @@ import { castSql, identifier, NOTHING, type Sql, sql, text } from '../../kernel/
 import { formatDate } from '../../plan/functions/format-date.js';
 import { toLocal } from '../../plan/functions/time-zone.js';
 import type { DriverEnvironment, Sink, SinkSpec } from '../connector.js';
-import { type FileFormat, fileWriter, openFileSink } from '../files/file-sink.js';
-import { type CsvSettings, csvSettings, flagOption, patternUse, type ValueFormat } from './settings.js';
+import { type FileFormat, fileWriter, openFileSink, SINK_OPTIONS } from '../files/file-sink.js';
+import { flagOption } from '../files/option-values.js';
+import { partitioningOf } from '../partitions/write.js';
+import { type CsvSettings, csvSettings, patternUse, type ValueFormat } from './settings.js';
 import { render } from './values.js';
 
 interface CsvWriteSettings extends CsvSettings {
   readonly quoteAll: boolean;
-  readonly schema: readonly Field[];
 }
 
 const csv: FileFormat<CsvWriteSettings> = {
   name: 'csv',
   extension: () => '.csv',
-  async writeFile(query, path, options, session) {
-    const values = options.schema.map((field) => sql`${valueText(field, options)} AS ${identifier(field.name)}`);
+  async writeFile(query, path, options, session, columns) {
+    const values = columns.map((field) => sql`${valueText(field, options)} AS ${identifier(field.name)}`);
     const [result] = await session.rows<{ Count: number }>(
       sql`COPY (SELECT ${values} FROM (${query})) TO ${text(path)} (FORMAT csv, COMPRESSION 'none', USE_TMP_FILE false,
         HEADER ${options.header}, DELIMITER ${text(options.sep ?? ',')}, QUOTE ${text(options.quote)},
@@ -34,7 +35,7 @@ export async function openSink(
   schema: readonly Field[],
   environment: DriverEnvironment,
 ): Promise<Sink | undefined> {
-  const settings = csvSettings(spec.options, ['mode', 'quoteAll'], 'write.csv', environment.timeZone);
+  const settings = csvSettings(spec.options, [...SINK_OPTIONS, 'quoteAll'], 'write.csv', environment.timeZone);
   if (settings.quote === '')
     throw new BrasaError('usage', 'write.csv needs a quote, for values that hold the separator.');
   const unfit = schema.find(({ type }) => isNested(type) || type.kind === 'binary');
@@ -45,9 +46,10 @@ export async function openSink(
     );
   }
   // Empty text alone on its line would be a blank line, which readers skip.
-  const isLoneText = schema.length === 1 && schema[0]?.type.kind === 'string' && settings.nullValue !== '';
+  const { data } = partitioningOf(spec.options.partitionBy, schema, environment.timeZone);
+  const isLoneText = data.length === 1 && data[0]?.type.kind === 'string' && settings.nullValue !== '';
   const quoteAll = flagOption(spec.options, 'quoteAll') || isLoneText;
-  return openFileSink(csv, { ...settings, quoteAll, schema }, { spec, schema, environment });
+  return openFileSink(csv, { ...settings, quoteAll }, { spec, schema, environment });
 }
 
 function valueText({ name, type }: Field, { date, timestamp, timeZone }: ValueFormat): Sql {

@@ -4,13 +4,15 @@ import { KB } from '../../base/size.js';
 import type { Estimate, SourceSpec } from '../../plan/source.js';
 import type { DriverEnvironment, Source } from '../connector.js';
 import { mapConcurrently } from '../files/concurrently.js';
-import { type InputFile, listInputs } from '../files/list-inputs.js';
+import type { InputFile } from '../files/list-inputs.js';
+import { flagOption } from '../files/option-values.js';
+import { FILE_OPTIONS, type FileSet, type FileSource, openFileSource } from '../partitions/source.js';
 import type { CsvFile } from './csv-file.js';
 import { emptyProfile, Form, mergeProfiles, type Profile, profiler, typeOf } from './forms.js';
 import { type Head, readHead } from './head.js';
 import { matchColumns } from './match-columns.js';
 import type { CsvScan } from './scan.js';
-import { type CsvSettings, csvSettings, flagOption, type ValueFormat } from './settings.js';
+import { type CsvSettings, csvSettings, type ValueFormat } from './settings.js';
 import { splitFile } from './splits.js';
 import { isGuessed, surveyRecords, surveyTypes } from './survey.js';
 import type { CsvColumn } from './values.js';
@@ -27,14 +29,22 @@ interface Table {
   readonly estimate: Estimate;
 }
 
-export async function openSource({ paths, options }: SourceSpec, environment: DriverEnvironment): Promise<Source> {
-  const settings = csvSettings(options, ['schema', 'inferSchema', 'multiLine'], 'read.csv', environment.timeZone);
-  const given = options.schema as readonly Field[] | undefined;
-  if (given) refuseNested(given);
-  const infers = (flagOption(options, 'inferSchema') ?? true) && !given;
-  const label = paths.length > 3 ? `${paths[0]} and ${paths.length - 1} more` : paths.join(', ');
+export async function openSource(spec: SourceSpec, environment: DriverEnvironment): Promise<Source> {
+  const { options } = spec;
+  const others = [...FILE_OPTIONS, 'inferSchema', 'multiLine'];
+  const settings = csvSettings(options, others, 'read.csv', environment.timeZone);
+  const infers = (flagOption(options, 'inferSchema') ?? true) && !options.schema;
+  return openFileSource(spec, environment, (set) => openFiles(set, settings, infers, environment));
+}
 
-  const samples = await sampleFiles(await listInputs(paths), settings, infers);
+async function openFiles(
+  { label, files: inputs, given }: FileSet,
+  settings: CsvSettings,
+  infers: boolean,
+  environment: DriverEnvironment,
+): Promise<FileSource> {
+  if (given) refuseNested(given);
+  const samples = await sampleFiles(inputs, settings, infers);
   if (samples.length === 0 && !given) {
     throw new BrasaError(
       'input',
@@ -94,20 +104,20 @@ function estimateOf(heads: readonly Head[]): Estimate {
   return { rows, bytes };
 }
 
-function sourceOf(table: Table, isSettled: boolean, environment: DriverEnvironment): Source {
+function sourceOf(table: Table, isSettled: boolean, environment: DriverEnvironment): FileSource {
   const { label, columns, format, estimate } = table;
   const { signal } = environment;
-  const source: Source = {
-    label,
+  const source: FileSource = {
     estimate,
     schema: columns.map(({ name, type }) => ({ name, type })),
-    async plan(request) {
+    async plan(request, pruned) {
       const wanted = request.columns.map(({ name }) => {
         const index = columns.findIndex((column) => sameName(column.name, name));
         return { ...must(columns[index], `a column "${name}" in ${label}`), index };
       });
       const settings: CsvScan = { label, columns: wanted, format, isSettled };
-      const parts = await mapConcurrently(await table.files(), (file) => splitFile(file, request.splitBytes, signal));
+      const files = (await table.files()).filter(({ path }) => !pruned.has(path));
+      const parts = await mapConcurrently(files, (file) => splitFile(file, request.splitBytes, signal));
       return { reader: 'csv', settings, splits: parts.flat().map((part) => ({ bytes: part.end - part.start, part })) };
     },
   };
@@ -115,7 +125,7 @@ function sourceOf(table: Table, isSettled: boolean, environment: DriverEnvironme
 }
 
 /** The files are read through only once that is needed: asking for a given schema reads nothing. */
-async function settle(table: Table, environment: DriverEnvironment): Promise<Source> {
+async function settle(table: Table, environment: DriverEnvironment): Promise<FileSource> {
   let surveyed: CsvFile[] | undefined;
   const files = async (): Promise<CsvFile[]> => {
     surveyed ??= await mapConcurrently(await table.files(), (file) => surveyRecords(file, environment.signal));

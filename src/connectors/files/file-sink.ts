@@ -8,6 +8,14 @@ import { OWNER } from '../commit/layout.js';
 import { OutputWrite } from '../commit/output-write.js';
 import type { DriverEnvironment, Sink, SinkSpec, TaskEnvironment, Writer } from '../connector.js';
 import type { WriteMode } from '../options.js';
+import { isPlaceholder, PLACEHOLDER_MARK } from '../partitions/folder-name.js';
+import {
+  checkFolderCount,
+  checkLayout,
+  type Partitioning,
+  partitioningOf,
+  splitByFolder,
+} from '../partitions/write.js';
 import { resolveLocation } from '../storage/location.js';
 import { storageFor } from '../storage/storage.js';
 
@@ -17,7 +25,7 @@ export interface FileFormat<Options> {
   readonly name: string;
   extension(options: Options): string;
   /** Writes the query's rows to one local file, and gives their number. */
-  writeFile(query: Sql, path: string, options: Options, session: Session): Promise<number>;
+  writeFile(query: Sql, path: string, options: Options, session: Session, columns: readonly Field[]): Promise<number>;
 }
 
 export interface FileSinkSettings<Options> {
@@ -25,7 +33,11 @@ export interface FileSinkSettings<Options> {
   readonly area: string;
   readonly writeId: string;
   readonly options: Options;
+  readonly partitioning: Partitioning;
 }
+
+/** The write options of every file format. */
+export const SINK_OPTIONS: readonly string[] = ['mode', 'partitionBy', 'partitionOverwriteMode'];
 
 const MODES: readonly WriteMode[] = ['error', 'overwrite', 'append', 'ignore'];
 
@@ -35,17 +47,30 @@ export async function openFileSink<Options>(
   { spec, schema, environment }: { spec: SinkSpec; schema: readonly Field[]; environment: DriverEnvironment },
 ): Promise<Sink<FileSinkSettings<Options>, StagedFile[]> | undefined> {
   const mode = checkChoice(spec.options.mode ?? 'error', MODES, 'The write mode');
+  const reach = spec.options.partitionOverwriteMode ?? 'static';
+  const isDynamic = checkChoice(reach, ['static', 'dynamic'], 'partitionOverwriteMode') === 'dynamic';
+  const partitioning = partitioningOf(spec.options.partitionBy, schema, environment.timeZone);
+  const isPartitioned = partitioning.by.length > 0;
+  const keepsOthers = mode === 'append' || (mode === 'overwrite' && isDynamic && isPartitioned);
   const folder = resolveLocation(spec.target);
-  const write = await OutputWrite.begin({ storage: await storageFor(folder), folder }, mode);
+  const storage = await storageFor(folder);
+  const write = await OutputWrite.begin({ storage, folder }, mode);
   if (!write) return undefined;
-  const settings = { folder, area: write.area, writeId: write.id, options };
+  const settings = { folder, area: write.area, writeId: write.id, options, partitioning };
+  const addsToData =
+    keepsOthers &&
+    (await checkLayout(storage, folder, partitioning).catch(async (error) => {
+      await write.abort();
+      throw error;
+    }));
 
   /** A result with no rows still has columns, and one file keeps them. */
   async function stageEmpty(): Promise<StagedFile> {
     const columns = schema.map(({ name, type }) => sql`${castSql(sql`NULL`, type)} AS ${identifier(name)}`);
     const query = sql`SELECT ${columns} WHERE false`;
     const { scratchDir, signal } = environment;
-    const stage = (session: Session) => stagePart(format, settings, query, { session, scratchDir, partition: 0 });
+    const part = { query, columns: schema, suffix: isPartitioned ? PLACEHOLDER_MARK : '' };
+    const stage = (session: Session) => stagePart(format, settings, part, { session, scratchDir, partition: 0 });
     return (await (await environment.kernel()).session(stage, signal)).file;
   }
 
@@ -55,10 +80,19 @@ export async function openFileSink<Options>(
     settings,
     async commit(receipts) {
       const files = receipts.flat();
-      await write.commit(files.length > 0 ? files : [await stageEmpty()]);
+      const written = new Set(files.map(({ name }) => folderOf(name)));
+      checkFolderCount(written.size, partitioning);
+      const replaces = (name: string): boolean =>
+        isPlaceholder(name) || (mode === 'overwrite' && written.has(folderOf(name)));
+      if (files.length === 0 && !(isPartitioned && addsToData)) files.push(await stageEmpty());
+      await write.commit(files, keepsOthers && isPartitioned ? replaces : undefined);
     },
     abort: () => write.abort(),
   };
+}
+
+function folderOf(name: string): string {
+  return name.slice(0, name.lastIndexOf('/') + 1);
 }
 
 export function fileWriter<Options>(format: FileFormat<Options>): Writer<FileSinkSettings<Options>, StagedFile[]> {
@@ -72,23 +106,43 @@ export function fileWriter<Options>(format: FileFormat<Options>): Writer<FileSin
             'Write to storage that every worker has at the same path.',
         );
       }
-      const { rows, file } = await stagePart(format, settings, query, environment);
-      return { rows, receipt: rows > 0 ? [file] : [] };
+      const { partitioning } = settings;
+      const isPartitioned = partitioning.by.length > 0;
+      const parts = isPartitioned ? await splitByFolder(query, partitioning, environment.session) : [{ query }];
+      const written = { rows: 0, receipt: [] as StagedFile[] };
+      for (const [index, part] of parts.entries()) {
+        // Two folders are one where the file system ignores letter case, so their files' names must differ.
+        const suffix = isPartitioned ? `.c${String(index).padStart(3, '0')}` : '';
+        const named = { ...part, columns: partitioning.data, suffix };
+        const { rows, file } = await stagePart(format, settings, named, environment);
+        written.rows += rows;
+        if (rows > 0) written.receipt.push(file);
+      }
+      return written;
     },
   };
+}
+
+interface Part {
+  readonly query: Sql;
+  readonly columns: readonly Field[];
+  readonly folder?: string;
+  /** Ends the file's name, before its extension. */
+  readonly suffix: string;
 }
 
 async function stagePart<Options>(
   format: FileFormat<Options>,
   { folder, area, writeId, options }: FileSinkSettings<Options>,
-  query: Sql,
+  part: Part,
   { session, scratchDir, partition }: Pick<TaskEnvironment, 'session' | 'scratchDir' | 'partition'>,
 ): Promise<{ rows: number; file: StagedFile }> {
   const storage = await storageFor(folder);
-  const name = `part-${String(partition).padStart(5, '0')}-${writeId}${format.extension(options)}`;
+  const file = `part-${String(partition).padStart(5, '0')}-${writeId}${part.suffix}${format.extension(options)}`;
+  const name = part.folder ? `${part.folder}/${file}` : file;
   let rows = 0;
   const write = async (path: string): Promise<void> => {
-    rows = await format.writeFile(query, path, options, session);
+    rows = await format.writeFile(part.query, path, options, session, part.columns);
   };
   const token = await storage.stage({ area, path: storage.join(folder, name), scratchDir, write });
   return { rows, file: { name, token } };

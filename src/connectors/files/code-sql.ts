@@ -1,0 +1,9 @@
+import type { Sql } from '../../kernel/sql.js';
+import { type Code, toTemplate } from '../../plan/functions/code.js';
+import { scalarSql, templateSql } from '../../plan/render-scalar.js';
+
+/** Lets a format use the SQL of the engine's own casts. */
+export function codeSql(body: Code): Sql {
+  const { template, args } = toTemplate(body);
+  return templateSql(template, args.map(scalarSql));
+}

@@ -1,0 +1,27 @@
+import type { Field } from '../../base/data-type.js';
+import type { FileColumn } from './file-columns.js';
+import type { ParquetFile } from './footer.js';
+
+/** How the files of one shape hold the requested columns. */
+export interface Layout {
+  /** The number of top-level columns in such a file. */
+  readonly width: number;
+  /** Null for a column that these files lack. */
+  readonly columns: readonly ((FileColumn & { readonly place: number }) | null)[];
+}
+
+/** What the tasks of one scan share. */
+export interface ParquetScan {
+  readonly columns: readonly Field[];
+  readonly layouts: readonly Layout[];
+  readonly timeZone: string;
+}
+
+/** Neighbouring row groups of one file. */
+export interface ParquetPart {
+  readonly file: ParquetFile & { readonly rows: number };
+  /** An index into the scan's layouts. */
+  readonly layout: number;
+  readonly firstRow: number;
+  readonly rows: number;
+}

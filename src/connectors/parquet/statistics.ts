@@ -1,0 +1,67 @@
+import type { ColumnMetaData, SchemaElement } from 'hyparquet';
+import { type DataType, isFloating, isInteger } from '../../base/data-type.js';
+import type { Literal } from '../../plan/expression.js';
+
+/** A value that JavaScript orders as the kernel orders the original. Text is the hex of its bytes. */
+export type Bound = bigint | number | string;
+
+export interface Statistics {
+  readonly nulls: number | undefined;
+  /** No value is below `min` or above `max`, NaN apart. */
+  readonly bounds: { readonly min: Bound; readonly max: Bound } | undefined;
+}
+
+const MS_PER_DAY = 86_400_000;
+/** Decimals of up to this many digits keep their order and stay distinct as doubles. */
+const DOUBLE_DIGITS = 15;
+
+export const STATISTICS_PARSERS = {
+  stringFromBytes: (bytes: Uint8Array) => Buffer.from(bytes).toString('hex'),
+  dateFromDays: (days: number) => days,
+  timestampFromMilliseconds: (millis: bigint) => millis * 1000n,
+  timestampFromMicroseconds: (micros: bigint) => micros,
+  timestampFromNanoseconds: () => undefined,
+  uuidFromBytes: () => undefined,
+};
+
+export function statisticsOf({ statistics, type }: ColumnMetaData, element: SchemaElement): Statistics | undefined {
+  if (!statistics) return undefined;
+  const nulls = statistics.null_count === undefined ? undefined : Number(statistics.null_count);
+  const isDecimal = element.converted_type === 'DECIMAL' || element.logical_type?.type === 'DECIMAL';
+  const isExactDecimal = element.converted_type === 'DECIMAL' && (element.precision ?? 38) <= DOUBLE_DIGITS;
+  if (isDecimal && (!isExactDecimal || type === 'BYTE_ARRAY')) return { nulls, bounds: undefined };
+  // The older pair of fields was compared as signed, which is wrong for bytes and unsigned numbers.
+  const isSigned = !type.endsWith('BYTE_ARRAY') && !element.converted_type?.startsWith('UINT');
+  const min = asBound(statistics.min_value ?? (isSigned ? statistics.min : undefined));
+  const max = asBound(statistics.max_value ?? (isSigned ? statistics.max : undefined));
+  // NaN fails this comparison too.
+  return { nulls, bounds: min !== undefined && max !== undefined && min <= max ? { min, max } : undefined };
+}
+
+function asBound(value: unknown): Bound | undefined {
+  if (typeof value === 'boolean') return Number(value);
+  return typeof value === 'bigint' || typeof value === 'number' || typeof value === 'string' ? value : undefined;
+}
+
+/** A literal on the scale of the bounds of a column of its type. */
+export function literalBound({ value, type }: Literal): Bound | undefined {
+  if (value === null) return undefined;
+  const written = String(value);
+  if (isInteger(type)) return /^-?\d+$/.test(written) ? BigInt(written) : undefined;
+  if (type.kind === 'string') return Buffer.from(written).toString('hex');
+  if (type.kind === 'boolean') return Number(written === 'true');
+  if (type.kind === 'date' || type.kind === 'timestamp') return momentBound(written, type);
+  if (!isFloating(type) && !(type.kind === 'decimal' && type.precision <= DOUBLE_DIGITS)) return undefined;
+  const number = type.kind === 'float' ? Math.fround(Number(value)) : Number(value);
+  return Number.isNaN(number) ? undefined : number;
+}
+
+function momentBound(written: string, type: DataType): Bound | undefined {
+  const [, day, clock = '00:00:00', fraction = ''] =
+    /^(\d{4}-\d\d-\d\d)(?: (\d\d:\d\d:\d\d)(?:\.(\d{1,6}))?)?$/.exec(written) ?? [];
+  const millis = Date.parse(`${day}T${clock}Z`);
+  if (Number.isNaN(millis)) return undefined;
+  return type.kind === 'date'
+    ? Math.floor(millis / MS_PER_DAY)
+    : BigInt(millis) * 1000n + BigInt(fraction.padEnd(6, '0'));
+}

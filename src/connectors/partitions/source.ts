@@ -1,0 +1,107 @@
+import { type Field, sameName } from '../../base/data-type.js';
+import { BrasaError, must } from '../../base/errors.js';
+import type { SourceSpec } from '../../plan/source.js';
+import type { DriverEnvironment, ScanPlan, ScanRequest, Source } from '../connector.js';
+import { type InputFile, listInputs } from '../files/list-inputs.js';
+import { flagOption } from '../files/option-values.js';
+import { resolveLocation } from '../storage/location.js';
+import { storageFor } from '../storage/storage.js';
+import { discoverPartitions, NO_PARTITIONS, type Partitions } from './discover.js';
+import { isPlaceholder } from './folder-name.js';
+import { prunedPaths } from './prune.js';
+import type { FilePart, FolderScan } from './reader.js';
+
+/** The read options of every file format. */
+export const FILE_OPTIONS: readonly string[] = ['schema', 'basePath', 'recursiveFileLookup'];
+
+/** What a format is asked to open. */
+export interface FileSet {
+  readonly label: string;
+  readonly files: readonly InputFile[];
+  /** The user's schema, less the partition columns. */
+  readonly given: readonly Field[] | undefined;
+}
+
+/** A format's view of its files. It knows nothing of partition folders. */
+export interface FileSource extends Pick<Source, 'schema' | 'estimate'> {
+  /** Leaves out, unopened, the files whose paths are in `pruned`. */
+  plan(request: ScanRequest, pruned: ReadonlySet<string>): Promise<ScanPlan<object, FilePart>>;
+  settle?(): Promise<FileSource>;
+}
+
+/** Lists the files, has a format open them, and adds the columns that their folders name. */
+export async function openFileSource(
+  { paths, options }: SourceSpec,
+  environment: DriverEnvironment,
+  open: (set: FileSet) => Promise<FileSource>,
+): Promise<Source> {
+  const label = paths.length > 3 ? `${paths[0]} and ${paths.length - 1} more` : paths.join(', ');
+  const schema = options.schema as readonly Field[] | undefined;
+  const listed = await listInputs(paths);
+  const data = listed.filter(({ name }) => !isPlaceholder(name));
+  let files = data.length > 0 ? data : listed;
+  if (options.basePath !== undefined) files = await namedFrom(resolveLocation(options.basePath as string), files);
+  const partitions = flagOption(options, 'recursiveFileLookup')
+    ? NO_PARTITIONS
+    : await discoverPartitions(files, schema, environment);
+  const given = schema?.filter(({ name }) => !partitions.fields.some((field) => sameName(field.name, name)));
+  return withPartitions(await open({ label, files, given }), label, partitions, environment);
+}
+
+async function namedFrom(base: string, files: readonly InputFile[]): Promise<InputFile[]> {
+  const storage = await storageFor(base);
+  const { parent: top } = storage.split(storage.join(base, 'file'));
+  return files.map((file) => {
+    const names: string[] = [];
+    for (let path = file.path; path !== top; ) {
+      const { parent, name } = storage.split(path);
+      if (parent === path) throw new BrasaError('usage', `${file.path} is not inside the basePath, ${base}.`);
+      names.unshift(name);
+      path = parent;
+    }
+    return { ...file, name: names.join('/') };
+  });
+}
+
+const BYTES_PER_VALUE = 8;
+
+function withPartitions(
+  inner: FileSource,
+  label: string,
+  partitions: Partitions,
+  environment: DriverEnvironment,
+): Source {
+  const { fields, values } = partitions;
+  const placeOf = ({ name }: Field): number => fields.findIndex((field) => sameName(field.name, name));
+  const inFiles = (column: Field): boolean => placeOf(column) < 0;
+  const { settle, estimate } = inner;
+  return {
+    label,
+    // As in Spark, the folder's value wins over a column of the same name in the file.
+    schema: [...inner.schema.filter(inFiles), ...fields],
+    estimate: { ...estimate, bytes: estimate.bytes + estimate.rows * fields.length * BYTES_PER_VALUE },
+    async plan(request) {
+      const pruned = await prunedPaths(partitions, request, environment);
+      const plan = await inner.plan({ ...request, columns: request.columns.filter(inFiles) }, pruned);
+      const places = request.columns.map(placeOf).filter((place) => place >= 0);
+      if (places.length === 0) return plan;
+      const folderScan: FolderScan = request.columns.map(({ name, type }) => ({
+        name,
+        type,
+        inFolder: !inFiles({ name, type }),
+      }));
+      const splits = plan.splits.map(({ bytes, part }) => {
+        const all = must(values.get(part.file.path), 'the values of a partition');
+        return { bytes, part: { ...part, folderValues: places.map((place) => all[place] ?? null) } };
+      });
+      const size = plan.estimate && {
+        estimate: {
+          ...plan.estimate,
+          bytes: plan.estimate.bytes + plan.estimate.rows * places.length * BYTES_PER_VALUE,
+        },
+      };
+      return { ...plan, ...size, settings: { ...plan.settings, folderScan }, splits };
+    },
+    ...(settle && { settle: async () => withPartitions(await settle(), label, partitions, environment) }),
+  };
+}

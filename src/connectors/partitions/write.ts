@@ -1,0 +1,120 @@
+import { type Field, isNested, sameName, typeName } from '../../base/data-type.js';
+import { BrasaError } from '../../base/errors.js';
+import { didYouMean } from '../../base/nearest.js';
+import type { Session } from '../../kernel/kernel.js';
+import { identifier, joinSql, type Sql, sql, text } from '../../kernel/sql.js';
+import { formatValue } from '../../plan/functions/to-text.js';
+import { isVisible } from '../commit/layout.js';
+import { codeSql } from '../files/code-sql.js';
+import type { Storage } from '../storage/storage.js';
+import { folderName, folderValues, isPlaceholder, layoutOf, NULL_FOLDER } from './folder-name.js';
+
+export const MAX_FOLDERS = 10_000;
+const MAX_NAME_BYTES = 255;
+/** Up to here, a pass over the rows for each folder costs less than sorting them. */
+const FEW_FOLDERS = 16;
+
+export interface Partitioning {
+  readonly by: readonly Field[];
+  /** The columns that stay in the files. */
+  readonly data: readonly Field[];
+  readonly timeZone: string;
+}
+
+export function partitioningOf(option: unknown, schema: readonly Field[], timeZone: string): Partitioning {
+  const by = [option ?? []].flat().map((name: unknown) => {
+    if (typeof name !== 'string') throw new BrasaError('usage', 'partitionBy takes the names of columns.');
+    const field = schema.find((column) => sameName(column.name, name));
+    const names = schema.map((column) => column.name);
+    const advice = didYouMean(name, names) || ` The columns are ${names.join(', ')}.`;
+    if (!field) throw new BrasaError('analysis', `There is no column "${name}" to partition by.${advice}`);
+    if (!isNested(field.type) && field.type.kind !== 'binary') return field;
+    throw new BrasaError(
+      'analysis',
+      `Cannot partition by "${name}", of type ${typeName(field.type)}. Cast it to text.`,
+    );
+  });
+  const data = schema.filter((field) => !by.includes(field));
+  if (new Set(by).size < by.length) throw new BrasaError('usage', 'partitionBy names a column twice.');
+  if (data.length === 0 && by.length > 0) {
+    throw new BrasaError('analysis', 'partitionBy names every column, and leaves none for the files. Name fewer.');
+  }
+  return { by, data, timeZone };
+}
+
+export function checkFolderCount(count: number, { by }: Partitioning): void {
+  if (count <= MAX_FOLDERS) return;
+  throw new BrasaError(
+    'output',
+    `Partitioning by ${by.map(({ name }) => name).join(', ')} would write over ${MAX_FOLDERS.toLocaleString('en-US')} ` +
+      'folders.\nPartition by columns with fewer values, such as a month in place of a timestamp.',
+  );
+}
+
+/** Files that are added in another layout would make the whole folder unreadable. Gives whether it holds data. */
+export async function checkLayout(storage: Storage, folder: string, { by }: Partitioning): Promise<boolean> {
+  // One file shows the layout, so only one entry of each folder is listed.
+  const entered = new Map<string, string>();
+  const accept = (name: string): boolean => {
+    if (!isVisible(name) || isPlaceholder(name)) return false;
+    const parent = name.slice(0, name.lastIndexOf('/') + 1);
+    if (!entered.has(parent)) entered.set(parent, name);
+    return entered.get(parent) === name;
+  };
+  const [file] = await storage.list(folder, { accept });
+  const wanted = layoutOf(by.map(({ name }) => name));
+  const found = file && layoutOf(folderValues(file.name).map(({ column }) => column));
+  if (!found || found === wanted) return file !== undefined;
+  throw new BrasaError(
+    'output',
+    `${folder} is ${found}, but this write is ${wanted}.\nGive the same partitionBy, or overwrite the whole folder.`,
+  );
+}
+
+/** Runs the query once, into a table that can spill, and gives each folder's name and a query for its rows in order. */
+export async function splitByFolder(
+  query: Sql,
+  partitioning: Partitioning,
+  session: Session,
+): Promise<{ folder: string; query: Sql }[]> {
+  const { by, data, timeZone } = partitioning;
+  const keys = by.map((_, i) => sql`k${i}`);
+  const texts = by.map(({ name, type }, i) => {
+    const value = codeSql(formatValue(identifier(name), type, timeZone));
+    return sql`coalesce(nullif(${value}, ''), ${text(NULL_FOLDER)}) AS k${i}`;
+  });
+  const stored = data.map(({ name }, i) => sql`${identifier(name)} AS d${i}`);
+  await session.run(sql`CREATE OR REPLACE TEMP TABLE folder_rows AS SELECT ${texts}, ${stored} FROM (${query})`);
+  // The task reports the figures of the last query that was profiled.
+  await session.run(sql`PRAGMA disable_profiling`);
+
+  const list = () =>
+    session.rows<{ values: string[]; first: number; last: number }>(
+      sql`SELECT [${keys}] AS "values", min(rowid) AS first, max(rowid) AS last FROM folder_rows
+        GROUP BY ${keys} ORDER BY ${keys} LIMIT ${MAX_FOLDERS + 1}`,
+    );
+  let folders = await list();
+  checkFolderCount(folders.length, partitioning);
+  if (folders.length > FEW_FOLDERS) {
+    await session.run(sql`CREATE OR REPLACE TEMP TABLE folder_rows AS FROM folder_rows ORDER BY ${keys}, rowid`);
+    folders = await list();
+  }
+  const named = data.map(({ name }, i) => sql`t.d${i} AS ${identifier(name)}`);
+  return folders.map(({ values, first, last }) => {
+    const tests = values.map((value, i) => sql`t.k${i} = ${text(value)}`);
+    return {
+      folder: by.map(({ name }, i) => checkedName(name, values[i] ?? null)).join('/'),
+      query: sql`SELECT ${named} FROM folder_rows t WHERE t.rowid BETWEEN ${first} AND ${last} AND ${joinSql(tests, sql` AND `)}`,
+    };
+  });
+}
+
+/** A name that no file system takes would fail only once the commit was under way. */
+function checkedName(column: string, value: string | null): string {
+  const name = folderName({ column, value });
+  if (Buffer.byteLength(name) <= MAX_NAME_BYTES) return name;
+  throw new BrasaError(
+    'output',
+    `The folder name ${name.slice(0, 60)}… is over ${MAX_NAME_BYTES} bytes long. Partition by shorter values.`,
+  );
+}

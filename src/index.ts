@@ -14,6 +14,7 @@ export type { Columns } from './api/row-types.js';
 export type { Schema, SchemaField } from './api/schema.js';
 export type { ConnectOptions } from './api/settings.js';
 export type { RowOf } from './api/type-names.js';
+export { type MapPartitionsOptions, type UdfOptions, udf } from './api/udf.js';
 export { Window, type WindowSpec } from './api/window.js';
 export type { DataFrameWriter } from './api/writer.js';
 export { BrasaError, type ErrorCode } from './base/errors.js';

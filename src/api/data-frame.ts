@@ -30,8 +30,10 @@ import type {
   ValuesOf,
   Without,
 } from './row-types.js';
+import type { RowOfSchema, Schema } from './schema.js';
 import { crossJoinStep, dropNullStep, fillNullStep, joinStep, type NextStep, repartitionStep } from './steps.js';
 import type { Untyped } from './type-names.js';
+import { type BatchMapper, type MapPartitionsOptions, mapPartitionsStep, type Returned } from './udf.js';
 
 type Filler = Exclude<LiteralValue, null>;
 
@@ -83,6 +85,14 @@ export class DataFrame<in out Row = Untyped> extends Actions<Row> {
   ): DataFrame<Extended<Row, Record<Name, ValueIn<C>>>> {
     const value = oneColumn(called(column), `"${checkName(name, 'withColumn')}" in withColumn()`);
     return this.next({ kind: 'withColumns', columns: [[name, value]] });
+  }
+
+  /** Runs `fn` on the workers, over batches of rows. It may be async, and give any number of rows of `schema`. */
+  mapPartitions<const S extends Schema>(
+    fn: BatchMapper<Row, NoInfer<{ [Name in keyof RowOfSchema<S>]?: Returned<RowOfSchema<S>[Name]> }>>,
+    options: MapPartitionsOptions<S>,
+  ): DataFrame<RowOfSchema<S>> {
+    return this.next(mapPartitionsStep(fn, options));
   }
 
   /** Adds or replaces several columns, each computed from the frame as it was. */

@@ -1,14 +1,72 @@
-import { DuckDBDataChunk, type DuckDBValue } from '@duckdb/node-api';
+import { type DuckDBAppender, DuckDBDataChunk, type DuckDBValue } from '@duckdb/node-api';
 import type { Field } from '../base/data-type.js';
 import { BrasaError } from '../base/errors.js';
 import type { Session } from './kernel.js';
+import { kernelError } from './kernel-error.js';
 import { identifier, sql, typeSql } from './sql.js';
-import { kernelConverter } from './to-kernel.js';
+import { kernelConverter, type ToKernel } from './to-kernel.js';
 
 /** The most that one of the kernel's chunks holds. */
 const CHUNK_ROWS = 2048;
 
-/** Makes a temporary table of the rows, with the columns `c0`, `c1` ... A value that does not fit is an error. */
+/** Fills a new temporary table, which has the columns `c0`, `c1` ... */
+export class TableWriter {
+  private pending: DuckDBValue[][] = [];
+
+  private constructor(
+    private readonly appender: DuckDBAppender,
+    private readonly columns: readonly { readonly name: string; readonly convert: ToKernel }[],
+  ) {}
+
+  static async create(
+    session: Session,
+    name: string,
+    schema: readonly Field[],
+    timeZone: string,
+  ): Promise<TableWriter> {
+    const columns = schema.map(({ type }, index) => sql`c${index} ${typeSql(type)}`);
+    await session.run(sql`CREATE TEMPORARY TABLE ${identifier(name)} (${columns})`);
+    return new TableWriter(
+      await session.guard(() => session.connection.createAppender(name, 'main', 'temp')),
+      schema.map((field) => ({ name: field.name, convert: kernelConverter(field.type, timeZone) })),
+    );
+  }
+
+  /** A value that does not fit is a `data` error, which names its column. */
+  add(row: readonly unknown[]): void {
+    const values = this.columns.map(({ name, convert }, index) => {
+      try {
+        return convert(row[index]);
+      } catch (error) {
+        throw error instanceof BrasaError ? new BrasaError('data', `column "${name}": ${error.message}`) : error;
+      }
+    });
+    if (this.pending.push(values) === CHUNK_ROWS) this.append();
+  }
+
+  flush(): void {
+    if (this.pending.length > 0) this.append();
+    this.appender.flushSync();
+  }
+
+  close(): void {
+    this.appender.closeSync();
+  }
+
+  private append(): void {
+    const types = this.columns.map((_, index) => this.appender.columnType(index));
+    const chunk = DuckDBDataChunk.create(types, this.pending.length);
+    chunk.setRows(this.pending);
+    this.pending = [];
+    try {
+      this.appender.appendDataChunk(chunk);
+    } catch (error) {
+      throw kernelError(error);
+    }
+  }
+}
+
+/** Makes a temporary table of the rows. A value that does not fit is an error. */
 export async function createTable(
   session: Session,
   name: string,
@@ -16,38 +74,17 @@ export async function createTable(
   rows: readonly (readonly unknown[])[],
   timeZone = 'UTC',
 ): Promise<void> {
-  const columns = schema.map(({ type }, index) => sql`c${index} ${typeSql(type)}`);
-  await session.run(sql`CREATE TEMPORARY TABLE ${identifier(name)} (${columns})`);
-  const readers = schema.map((field, index) => columnReader(field, index, timeZone));
+  const writer = await TableWriter.create(session, name, schema, timeZone);
+  let added = 0;
   await session.guard(async () => {
-    const appender = await session.connection.createAppender(name, 'main', 'temp');
     try {
-      const types = schema.map((_, index) => appender.columnType(index));
-      for (let start = 0; start < rows.length; start += CHUNK_ROWS) {
-        const part = rows.slice(start, start + CHUNK_ROWS);
-        const chunk = DuckDBDataChunk.create(types, part.length);
-        chunk.setColumns(readers.map((read) => part.map((row, index) => read(row, start + index))));
-        appender.appendDataChunk(chunk);
-      }
-      appender.flushSync();
+      for (; added < rows.length; added++) writer.add(rows[added] ?? []);
+      writer.flush();
+    } catch (error) {
+      if (!(error instanceof BrasaError) || error.code !== 'data') throw error;
+      throw new BrasaError('data', `Row ${added + 1}, ${error.message}`);
     } finally {
-      appender.closeSync();
+      writer.close();
     }
   });
-}
-
-function columnReader(
-  { name, type }: Field,
-  column: number,
-  timeZone: string,
-): (row: readonly unknown[], index: number) => DuckDBValue {
-  const convert = kernelConverter(type, timeZone);
-  return (row, index) => {
-    try {
-      return convert(row[column]);
-    } catch (error) {
-      if (!(error instanceof BrasaError)) throw error;
-      throw new BrasaError('data', `Row ${index + 1}, column "${name}": ${error.message}`);
-    }
-  };
 }

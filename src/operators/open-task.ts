@@ -1,22 +1,27 @@
 import { BrasaError, must } from '../base/errors.js';
 import type { Reader, Relation, TaskEnvironment } from '../connectors/connector.js';
-import type { Sql } from '../kernel/sql.js';
+import type { Kernel } from '../kernel/kernel.js';
+import { type Sql, sql, text } from '../kernel/sql.js';
 import { checkBlockRows, countBlockRows } from './block-format.js';
 import type { OpenTask, Operator } from './operator.js';
+import { startProfile } from './profile.js';
 import { definitionOf } from './registry.js';
 import type { LocalBlock, LocalInput } from './task.js';
 
 /** Turns a task's operators and inputs into one kernel query, and remembers what it read. */
 export class TaskQuery implements OpenTask {
-  /** Leaves out the rows of scans that cannot tell beforehand. */
-  knownRowsIn = 0;
+  rowsIn = 0;
+  spillBytes = 0;
   needsOneThread = false;
+  private failure: BrasaError | undefined;
+  private readonly cleanUps: (() => void)[] = [];
   private taken = 0;
   private readonly scans: { source: number; relation: Relation }[] = [];
 
   constructor(
     private readonly inputs: readonly LocalInput[],
-    private readonly environment: TaskEnvironment,
+    readonly environment: TaskEnvironment,
+    readonly kernel: Kernel,
   ) {}
 
   open(operator: Operator): Promise<Sql> {
@@ -42,12 +47,40 @@ export class TaskQuery implements OpenTask {
       throw blame(error, source);
     });
     this.scans.push({ source, relation });
-    this.knownRowsIn += relation.rows ?? 0;
+    this.rowsIn += relation.rows ?? 0;
     return relation.query;
   }
 
+  file(): string {
+    const input = this.take();
+    return must(input.kind === 'blob' ? input : undefined, 'a file').path;
+  }
+
+  async profiled<T>(query: () => Promise<T>): Promise<T> {
+    const disabled = this.sizesAreKnown ? '' : 'join_order,build_side_probe_side';
+    await this.environment.session.run(sql`SET disabled_optimizers = ${text(disabled)}`);
+    const readProfile = await startProfile(this.environment.session, this.environment.scratchDir);
+    const result = await query();
+    const { textRows, spillBytes } = await readProfile();
+    this.rowsIn += textRows;
+    this.spillBytes = Math.max(this.spillBytes, spillBytes);
+    return result;
+  }
+
+  fail(error: BrasaError): void {
+    this.failure ??= error;
+  }
+
+  defer(cleanUp: () => void): void {
+    this.cleanUps.push(cleanUp);
+  }
+
+  close(): void {
+    for (const cleanUp of this.cleanUps) cleanUp();
+  }
+
   countRowsIn(rows: number): void {
-    this.knownRowsIn += rows;
+    this.rowsIn += rows;
   }
 
   useOneThread(): void {
@@ -62,6 +95,7 @@ export class TaskQuery implements OpenTask {
   /** The error in the terms of the input that caused it, if one did. */
   async diagnose(error: unknown): Promise<unknown> {
     if (!(error instanceof BrasaError) || error.code === 'cancelled') return error;
+    if (this.failure || error.code === 'user-code') return this.failure ?? error;
     for (const { source, relation } of this.scans) {
       const found = await relation.diagnose?.(error);
       if (found) return blame(found, source);

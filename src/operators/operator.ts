@@ -1,6 +1,8 @@
-import type { Reader } from '../connectors/connector.js';
+import type { BrasaError } from '../base/errors.js';
+import type { Reader, TaskEnvironment } from '../connectors/connector.js';
+import type { Kernel } from '../kernel/kernel.js';
 import type { Sql } from '../kernel/sql.js';
-import type { Definition, JoinNode, Side, StoredNode } from '../plan/logical.js';
+import type { Definition, JoinNode, MapBatchesNode, Side, StoredNode, UdfNode } from '../plan/logical.js';
 import type { Aggregate, Attribute, Scalar, SortKey, WindowCall } from '../plan/scalar.js';
 import type { LocalBlock } from './task.js';
 
@@ -21,6 +23,8 @@ export type Operator = { readonly columns: readonly Attribute[] } & (
   | Unary<'limit', { count: number | null; offset: number }>
   | Unary<'explode', { array: Scalar; outer: boolean; element: Attribute; position?: Attribute }>
   | Unary<'token', { column: Attribute; inputIsStable: boolean }>
+  | Unary<'udf', Pick<UdfNode, 'column' | 'value' | 'guards'>>
+  | Unary<'mapBatches', Pick<MapBatchesNode, 'code' | 'given' | 'batchRows'>>
   | Leaf<'join', { left: Operator; right: Operator; strategy: JoinStrategy; reason: string; smaller: Side } & JoinTerms>
   | Leaf<'union', { branches: readonly { readonly input: Operator; readonly columns: readonly Attribute[] }[] }>
 );
@@ -44,12 +48,22 @@ export interface OperatorDefinition<Kind extends Operator['kind']> {
 
 /** A task whose query is being put together. */
 export interface OpenTask {
+  readonly kernel: Kernel;
+  readonly environment: TaskEnvironment;
   open(operator: Operator): Promise<Sql>;
   /** Takes the next input. */
   inline<T>(): T;
   /** Takes the next input, and checks that the files hold the rows that were written to them. */
   blocks(): Promise<readonly LocalBlock[]>;
   scan(source: number, reader: Reader, settings: unknown, parts: readonly unknown[]): Promise<Sql>;
+  /** Takes the next input: the path of a file that the driver serves. */
+  file(): string;
+  /** Runs a query ahead of the task's last, and counts what it read. */
+  profiled<T>(query: () => Promise<T>): Promise<T>;
+  /** Gives the true cause of the failure that the kernel is about to report. */
+  fail(error: BrasaError): void;
+  /** Runs when the task ends, however it does. */
+  defer(cleanUp: () => void): void;
   countRowsIn(rows: number): void;
   /** For an operator that must see its rows in order. */
   useOneThread(): void;

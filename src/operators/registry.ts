@@ -3,6 +3,7 @@ import { explode } from './explode.js';
 import { filter } from './filter.js';
 import { join } from './join.js';
 import { limit } from './limit.js';
+import { mapBatches } from './map-batches.js';
 import type { Operator, OperatorDefinition } from './operator.js';
 import { project } from './project.js';
 import { range } from './range.js';
@@ -10,6 +11,7 @@ import { read } from './read.js';
 import { scan } from './scan.js';
 import { sort } from './sort.js';
 import { token } from './token.js';
+import { udf } from './udf.js';
 import { union } from './union.js';
 import { topRanks, window } from './window.js';
 
@@ -19,6 +21,7 @@ const OPERATORS: { readonly [Kind in Operator['kind']]: OperatorDefinition<Kind>
   filter,
   join,
   limit,
+  mapBatches,
   project,
   range,
   read,
@@ -26,6 +29,7 @@ const OPERATORS: { readonly [Kind in Operator['kind']]: OperatorDefinition<Kind>
   sort,
   token,
   topRanks,
+  udf,
   union,
   window,
 };

@@ -1,8 +1,7 @@
 import type { Kernel } from '../kernel/kernel.js';
-import { sql, text } from '../kernel/sql.js';
+import { sql } from '../kernel/sql.js';
 import { TaskQuery } from './open-task.js';
 import type { TaskBody } from './operator.js';
-import { startProfile } from './profile.js';
 import type { TaskOutput, TaskRun } from './task.js';
 import { writeOutput } from './write-output.js';
 
@@ -17,16 +16,16 @@ export async function runTask(run: TaskRun, kernel: Kernel, signal: AbortSignal)
   return kernel.session(async (session) => {
     await session.run(SETTINGS);
     const environment = { session, worker, partition, attemptId, scratchDir, signal };
-    const task = new TaskQuery(run.inputs, environment);
-    const query = await task.open(body.root);
-    if (task.needsOneThread) await kernel.setLimits({ threads: 1, memoryBytes });
-    const disabled = task.sizesAreKnown ? '' : 'join_order,build_side_probe_side';
-    await session.run(sql`SET disabled_optimizers = ${text(disabled)}`);
-    const readProfile = await startProfile(session, scratchDir);
-    const written = await writeOutput(body, query, run.outputDir, environment).catch(async (error) => {
+    const task = new TaskQuery(run.inputs, environment, kernel);
+    try {
+      const query = await task.open(body.root);
+      if (task.needsOneThread) await kernel.setLimits({ threads: 1, memoryBytes });
+      const written = await task.profiled(() => writeOutput(body, query, run.outputDir, environment));
+      return { ...written, rowsIn: task.rowsIn, spillBytes: task.spillBytes };
+    } catch (error) {
       throw await task.diagnose(error);
-    });
-    const { textRows, spillBytes } = await readProfile();
-    return { ...written, rowsIn: task.knownRowsIn + textRows, spillBytes };
+    } finally {
+      task.close();
+    }
   }, signal);
 }

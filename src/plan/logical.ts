@@ -1,6 +1,7 @@
 import type { DataType } from '../base/data-type.js';
 import type { JoinType } from './query.js';
 import type { Aggregate, Attribute, Scalar, SortKey, WindowCall } from './scalar.js';
+import type { ShippedFunction, UdfCall } from './user-code.js';
 
 /** A logical plan. A node's columns are a set, known by id: their order and names belong to the `Program`. */
 export type Plan =
@@ -17,6 +18,8 @@ export type Plan =
   | UnionNode
   | ExplodeNode
   | TokenNode
+  | UdfNode
+  | MapBatchesNode
   | RepartitionNode;
 
 /** A whole query: its plan, the sub-plans that it uses more than once, and its result's columns. */
@@ -148,6 +151,26 @@ export interface TokenNode {
   readonly column: Attribute;
 }
 
+/** Adds the result of a UDF, which is called only on the rows where every guard, taken in turn, is true. */
+export interface UdfNode {
+  readonly kind: 'udf';
+  readonly input: Plan;
+  readonly column: Attribute;
+  readonly value: UdfCall;
+  readonly guards: readonly Scalar[];
+}
+
+/** Replaces each batch of rows by those that a function gives for it. */
+export interface MapBatchesNode {
+  readonly kind: 'mapBatches';
+  readonly input: Plan;
+  readonly code: ShippedFunction;
+  /** The input's columns, under the names that the function sees. */
+  readonly given: readonly Attribute[];
+  readonly columns: readonly Attribute[];
+  readonly batchRows: number;
+}
+
 export interface RepartitionNode {
   readonly kind: 'repartition';
   readonly input: Plan;
@@ -167,6 +190,7 @@ export function columnsOf(plan: Plan): readonly Attribute[] {
   switch (plan.kind) {
     case 'scan':
     case 'union':
+    case 'mapBatches':
       return plan.columns;
     case 'range':
       return [plan.column];
@@ -183,6 +207,7 @@ export function columnsOf(plan: Plan): readonly Attribute[] {
     case 'explode':
       return [...columnsOf(plan.input), plan.element, ...(plan.position ? [plan.position] : [])];
     case 'token':
+    case 'udf':
       return [...columnsOf(plan.input), plan.column];
     case 'filter':
     case 'sort':

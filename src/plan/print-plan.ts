@@ -44,6 +44,10 @@ function printNode(plan: Plan): string {
       return `Union ${printColumns(plan.columns)}`;
     case 'explode':
       return `Explode ${printScalar(plan.array)}`;
+    case 'udf':
+      return `UdfMap ${printScalar(plan.value)}`;
+    case 'mapBatches':
+      return `UdfMap batches to ${printColumns(plan.columns)}`;
     case 'token':
       return 'NumberRows';
     case 'repartition':

@@ -1,6 +1,7 @@
 import type { Field } from '../base/data-type.js';
 import type { Expression } from './expression.js';
 import type { SourceSpec } from './source.js';
+import type { UserFunction } from './user-code.js';
 
 export type JoinType = 'inner' | 'left' | 'right' | 'full' | 'semi' | 'anti' | 'cross';
 
@@ -33,6 +34,7 @@ export type Step =
   | Unary<'fillNull', { values: readonly (readonly [string | null, Expression])[]; strict: boolean }>
   | Unary<'dropNull', { columns?: readonly Expression[]; keepWith: number | 'all' }>
   | Unary<'describe', { columns: readonly Expression[] }>
+  | Unary<'mapPartitions', { code: UserFunction; schema: readonly Field[]; batchRows: number }>
   | Binary<'join', { type: JoinType; on: { names: readonly string[] } | { condition: Expression } }>
   | Binary<'union', { match: 'position' | 'name' | 'name-or-null' }>
   | Binary<'intersect' | 'except', { all: boolean }>;

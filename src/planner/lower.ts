@@ -10,6 +10,7 @@ import { planRange, planScan } from './plan-scan.js';
 import { planSort } from './plan-sort.js';
 import { planStored } from './plan-stored.js';
 import { planUnion } from './plan-union.js';
+import { planUserCode } from './plan-user-code.js';
 import { planWindow } from './plan-window.js';
 import type { PlannerHost, Planning, Written } from './planning.js';
 
@@ -48,6 +49,9 @@ async function lower(plan: Plan, planning: Planning, demand: Demand): Promise<Fl
     }
     case 'token':
       return numbered(await lower(plan.input, planning, demand), plan.column);
+    case 'udf':
+    case 'mapBatches':
+      return planUserCode(plan, planning, demand);
     case 'aggregate':
       return planAggregate(plan, planning, demand);
     case 'window':

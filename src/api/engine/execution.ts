@@ -10,6 +10,7 @@ import type { Program } from '../../plan/logical.js';
 import { optimize } from '../../plan/optimizer/optimize.js';
 import { printProgram } from '../../plan/print-plan.js';
 import type { Query, QueryOf } from '../../plan/query.js';
+import type { ShippedFunction, UserFunction } from '../../plan/user-code.js';
 import { imagineStage, printStage } from '../../planner/dry-run.js';
 import type { Demand, Flow, StageDraft } from '../../planner/flow.js';
 import { lowerProgram } from '../../planner/lower.js';
@@ -17,6 +18,7 @@ import type { FinishedStage, PlannerHost, Served, Written } from '../../planner/
 import { Sizing } from '../../planner/sizing.js';
 import type { Settings } from '../settings.js';
 import type { ServedRows } from './driver-rows.js';
+import { shipCode } from './ship-code.js';
 import { type Read, type Sources, sameSchema } from './sources.js';
 import { StageGroup } from './stage-group.js';
 
@@ -58,6 +60,7 @@ export class Execution {
   readonly stages: StageGroup;
   private readonly reads = new Map<number, { read: Read; source: Source }>();
   private readonly held = new Map<number, Written | Served>();
+  private readonly shipped = new Map<object, ShippedFunction>();
   private imagined = 0;
 
   constructor(
@@ -76,6 +79,7 @@ export class Execution {
       describeSource: (read) => this.openSource(read),
       storedColumns: (query) => this.storedColumns(query),
       literals,
+      ship: (code) => this.ship(code),
       withKernel: async (work) => (await environment.kernel()).session(work, environment.signal),
     };
     return analyze(this.query, host);
@@ -111,6 +115,13 @@ export class Execution {
       if (source.settle && !sameSchema(source, await sources.settle(read, source))) return true;
     }
     return false;
+  }
+
+  private async ship(code: UserFunction): Promise<ShippedFunction> {
+    const { job, settings } = this.shared;
+    const shipped = this.shipped.get(code.fn) ?? (await shipCode(code, job, settings.timeZone));
+    this.shipped.set(code.fn, shipped);
+    return { ...shipped, title: code.title, bigints: code.bigints };
   }
 
   private async openSource(read: Read): Promise<Source> {

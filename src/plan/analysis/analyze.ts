@@ -2,12 +2,14 @@ import { BIGINT } from '../../base/data-type.js';
 import { must } from '../../base/errors.js';
 import { inputsOf, newAttribute, type Plan, type Program, uniqueColumns } from '../logical.js';
 import { type Query, queryInputs } from '../query.js';
+import { hasUdf } from '../user-code.js';
 import { aggregate } from './aggregate.js';
 import { describe } from './describe.js';
 import { dropDuplicates } from './distinct.js';
 import { spellOutEachNumber } from './each-number.js';
 import type { AnalysisHost } from './host.js';
 import { join } from './join.js';
+import { mapPartitions } from './map-partitions.js';
 import { dropNull, fillNull } from './nulls.js';
 import { pivot } from './pivot.js';
 import { drop, rename, renameAll, select, withColumns } from './projection.js';
@@ -114,6 +116,8 @@ class Analysis {
         return dropNull(input, query);
       case 'describe':
         return describe(input, query, host);
+      case 'mapPartitions':
+        return mapPartitions(input, query, host);
       case 'join':
         return join(input, other, query, host);
       case 'union':
@@ -146,6 +150,8 @@ function storedScope(key: number, label: string, scope: Omit<Scope, 'plan'>): Sc
 
 /** Reading a file twice, each time with its own columns and filters, beats writing it out once. */
 function isCheap(plan: Plan): boolean {
+  if (plan.kind === 'project' && plan.add.some(({ value }) => hasUdf(value))) return false;
+  if (plan.kind === 'filter' && hasUdf(plan.condition)) return false;
   return ['scan', 'range', 'stored', 'project', 'filter'].includes(plan.kind) && inputsOf(plan).every(isCheap);
 }
 

@@ -7,6 +7,7 @@ import { bindFunction } from '../functions/registry.js';
 import { newAttribute, type Plan } from '../logical.js';
 import { type Attribute, contains, reference, rewrite, type Scalar, type SortKey, type WindowSpec } from '../scalar.js';
 import type { SyntaxHook } from '../sql/lowering.js';
+import type { Udf, UdfCall } from '../user-code.js';
 import { expressionName } from './expression-name.js';
 import type { AnalysisHost } from './host.js';
 import { findColumn, type NamedColumn, requireColumn, type Scope } from './scope.js';
@@ -132,6 +133,7 @@ export class Binder {
     if (special) return special;
     const place = PLACES[call.name];
     if (place) throw new BrasaError('analysis', `${call.name}() can only be used ${place}.`);
+    if (call.name === 'udf') return this.udf(call.options as unknown as Udf, await this.items(call.args));
     const countsRows = call.name === 'count' && call.args[0]?.kind === 'star';
     const args = countsRows ? [] : await this.items(call.args);
     const names = args.map((arg) => arg.name);
@@ -141,6 +143,13 @@ export class Binder {
       call.options,
       names,
     );
+  }
+
+  private async udf(udf: Udf, args: readonly Item[]): Promise<UdfCall> {
+    const { name, returns: type, nulls } = udf;
+    const code = await this.host.ship(udf);
+    // The optimiser gives some names a meaning, and a user's function may bear any.
+    return { kind: 'call', name: `js:${name}`, args: args.map((arg) => arg.value), template: [], type, code, nulls };
   }
 
   private star(qualifier: string | undefined): Item[] {

@@ -21,6 +21,7 @@ export function expressionName(expression: Expression): string {
       return `${expressionName(expression.input)} OVER (${[...expression.window.partitionBy, ...expression.window.orderBy].map(expressionName).join(', ')})`;
     case 'call': {
       const args = expression.args.map(expressionName);
+      if (expression.name === 'udf') return `${expression.options?.name}(${args.join(', ')})`;
       return callName(expression.name, args, expression.options ?? {}) ?? `${expression.name}(${args.join(', ')})`;
     }
   }

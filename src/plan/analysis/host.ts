@@ -2,6 +2,7 @@ import type { Field } from '../../base/data-type.js';
 import type { Session } from '../../kernel/kernel.js';
 import type { Literal } from '../expression.js';
 import type { Query, QueryOf } from '../query.js';
+import type { ShippedFunction, UserFunction } from '../user-code.js';
 import type { NamedColumn } from './scope.js';
 
 /** What analysis needs from the world outside the query. */
@@ -13,5 +14,7 @@ export interface AnalysisHost {
   storedColumns(query: Query): Promise<readonly NamedColumn[] | undefined>;
   /** Runs a query of one column. A pivot needs its values before its columns are known. */
   literals(query: Query): Promise<Literal[]>;
+  /** Refuses a function that cannot be sent to the workers. */
+  ship(code: UserFunction): Promise<ShippedFunction>;
   withKernel<T>(work: (session: Session) => Promise<T>): Promise<T>;
 }

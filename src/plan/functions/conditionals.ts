@@ -26,7 +26,9 @@ export const conditionals: Family = {
   when: variadic(anything, (args, f) => {
     const isCondition = (index: number): boolean => index % 2 === 0 && index < args.length - 1;
     const type = f.common(args.filter((_, index) => !isCondition(index)).map((value) => value.type));
-    const clauses = args.map((arg, index) => {
+    const clauses = args.map((given, index) => {
+      // A constant that is used twice must be listed twice, since UDFs' guards are found by position.
+      const arg = { ...given };
       if (isCondition(index)) return code` WHEN ${f.take(arg, condition, index)}`;
       return code` ${index % 2 === 0 ? sql`ELSE` : sql`THEN`} ${f.cast(arg, type)}`;
     });

@@ -1,4 +1,5 @@
 import type { Plan, Program } from '../logical.js';
+import { extractUdfs } from './extract-udfs.js';
 import { limitRankedWindows } from './limit-ranked-windows.js';
 import { mergeProjections } from './merge-projections.js';
 import { mergeUnions } from './merge-unions.js';
@@ -10,7 +11,8 @@ import { removeNeedlessSorts } from './remove-needless-sorts.js';
 type Rule = (program: Program) => Program;
 
 const RULES: readonly Rule[] = [
-  // First, so that the other rules work on what is used and no more.
+  onEachPlan(extractUdfs),
+  // Early, so that the other rules work on what is used and no more.
   pruneColumns,
   onEachPlan(mergeUnions),
   onEachPlan(pushDownFilters),

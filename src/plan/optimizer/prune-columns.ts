@@ -89,6 +89,11 @@ function pruneNode(plan: Plan, needed: Ids, demand: Map<number, Set<number>>): P
       return { ...plan, input: below(plan.input, plan.keys) };
     case 'explode':
       return { ...plan, input: below(plan.input, [plan.array]) };
+    case 'udf':
+      if (!isNeeded(plan.column)) return below(plan.input, []);
+      return { ...plan, input: below(plan.input, [plan.value, ...plan.guards]) };
+    case 'mapBatches':
+      return { ...plan, input: below(plan.input, [], idsOf(plan.given)) };
     case 'token':
       return isNeeded(plan.column) ? { ...plan, input: below(plan.input, []) } : below(plan.input, []);
     case 'union': {

@@ -45,6 +45,8 @@ function push(plan: Plan, conditions: readonly Scalar[]): Plan {
       return pushSome(plan, conditions, (c) => usesOnly(c, plan.partitionBy.filter(isExactColumn)));
     case 'explode':
       return pushSome(plan, conditions, (c) => usesOnly(c, columnsOf(plan.input)) && !canFail(c));
+    case 'udf':
+      return pushSome(plan, conditions, (c) => usesOnly(c, columnsOf(plan.input)));
     case 'sort':
     case 'repartition':
       return pushSome(plan, conditions, () => true);

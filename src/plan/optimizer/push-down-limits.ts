@@ -1,6 +1,6 @@
 import { type LimitNode, mapInputs, type Plan } from '../logical.js';
 
-/** Moves a limit below projections, where it may meet a sort and make a top-n of it. Two limits become one. */
+/** Moves a limit below projections and UDFs, where it may meet a sort and make a top-n of it. Two limits become one. */
 export function pushDownLimits(plan: Plan): Plan {
   const current = mapInputs(plan, pushDownLimits);
   return current.kind === 'limit' ? sink(current) : current;
@@ -13,5 +13,7 @@ function sink(limit: LimitNode): Plan {
     const known = counts.filter((count) => count !== null);
     return { ...input, count: known.length > 0 ? Math.min(...known) : null, offset: input.offset + limit.offset };
   }
-  return input.kind === 'project' ? { ...input, input: sink({ ...limit, input: input.input }) } : limit;
+  return input.kind === 'project' || input.kind === 'udf'
+    ? { ...input, input: sink({ ...limit, input: input.input }) }
+    : limit;
 }

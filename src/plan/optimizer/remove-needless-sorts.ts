@@ -20,6 +20,7 @@ function seesInputOrder(plan: Plan, orderSeen: boolean): boolean {
     case 'aggregate':
       return plan.aggregates.some(({ value }) => !ORDER_BLIND.has(value.name));
     case 'project':
+    case 'udf':
     case 'filter':
     case 'explode':
     case 'union':

@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { SourceMap, type SourceMapPayload } from 'node:module';
+import { SourceMap, type SourceMapPayload, type SourceMapping } from 'node:module';
 import { isAbsolute } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import type { Script } from './inspector.js';
@@ -46,9 +46,12 @@ export function userFrames(stack: string, { parts, sourceMaps }: Parcel): string
       const file = [...files].find((name) => text.includes(`${name}:`));
       const map = file && sourceMaps.get(file);
       const [, line, column] = /:(\d+):(\d+)\)?$/.exec(text) ?? [];
-      const entry = map ? new SourceMap(map).findEntry(Number(line) - 1, Number(column) - 1) : undefined;
-      if (!entry || !('originalSource' in entry)) return { text, own: file !== undefined };
-      const place = `${entry.originalSource}:${entry.originalLine + 1}:${entry.originalColumn + 1}`;
+      const entry: Partial<SourceMapping> = map
+        ? new SourceMap(map).findEntry(Number(line) - 1, Number(column) - 1)
+        : {};
+      const { originalSource, originalLine = 0, originalColumn = 0 } = entry;
+      if (!originalSource) return { text, own: file !== undefined };
+      const place = `${originalSource}:${originalLine + 1}:${originalColumn + 1}`;
       return { text: text.replace(`${file}:${line}:${column}`, () => place), own: true };
     });
   return frames.slice(0, frames.findLastIndex(({ own }) => own) + 1).map(({ text }) => text);

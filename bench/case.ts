@@ -1,6 +1,6 @@
 export interface DataOptions {
-  /** Multiplies the size of generated data. */
-  readonly scale: number;
+  /** Multiplies the size of generated data. Each case has a default. */
+  readonly scale?: number;
   /** A folder of real invoices, with orders.csv and order_items.csv. */
   readonly invoices?: string;
 }
@@ -9,6 +9,14 @@ export interface Paths {
   readonly input: string;
   /** An empty folder, for the run's result. */
   readonly output: string;
+}
+
+/** A JavaScript function that returns text, for DuckDB to call by this name. */
+export interface PeerFunction {
+  readonly name: string;
+  readonly parameters: readonly ('BOOLEAN' | 'VARCHAR')[];
+  /** The source of a module whose default export is the function. */
+  readonly module: string;
 }
 
 /** One question, put to every engine that has a program for it. */
@@ -20,6 +28,7 @@ export interface Case {
   job(paths: Paths): readonly string[];
   /** The same question as each peer's source text, by the peer's name. */
   readonly peers: Readonly<Record<string, (paths: Paths) => string>>;
+  readonly udf?: PeerFunction;
   /** Reads a result, in a form and an order in which right answers are equal. */
   answer(output: string): Promise<readonly unknown[]>;
 }

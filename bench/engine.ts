@@ -1,12 +1,18 @@
 import type { Child } from '../test/support/child.js';
 import type { Case, Paths } from './case.js';
 
+export interface Resources {
+  readonly cores: number;
+  /** A size such as `1GB`, for each of an engine's executors. Left out, the engine chooses. */
+  readonly memory?: string;
+}
+
 /** Brasa in one of its modes, or a peer. */
 export interface Engine {
   readonly name: string;
   supports(benchCase: Case): boolean;
   /** Installs and starts whatever outlives a run. None of that is timed. */
-  start(cores: number): Promise<StartedEngine>;
+  start(resources: Resources): Promise<StartedEngine>;
 }
 
 export interface StartedEngine {

@@ -11,7 +11,7 @@ import { type EngineResult, formatTable, megabytes, summarise } from './summary.
 // npm moves to the package's folder, but relative paths are meant from where the user stands.
 process.chdir(process.env.INIT_CWD ?? '.');
 const options = parseOptions();
-const { runs, cores, scale, json } = options;
+const { runs, cores, memory, scale, json } = options;
 const machine = {
   cpu: cpus()[0]?.model,
   cores: availableParallelism(),
@@ -23,9 +23,10 @@ const machine = {
 const tearDown = await setUp();
 const started = new Map<string, StartedEngine>();
 try {
-  for (const engine of options.engines) started.set(engine.name, await engine.start(cores));
+  for (const engine of options.engines) started.set(engine.name, await engine.start(options));
   const versions = [...new Set([...started.values()].map(({ version }) => version))];
   console.log(`${versions.join(', ')}, Node ${machine.node}; ${cores} of ${machine.cores} cores, ${machine.cpu}`);
+  if (memory) console.log(`Each executor is given ${memory}.`);
   console.log(`Median (least-most) of ${runs} runs, after one that is not counted.`);
 
   const cases: { name: string; inputBytes: number; engines: EngineResult[] }[] = [];
@@ -44,7 +45,7 @@ try {
     cases.push({ name: benchCase.name, inputBytes, engines });
   }
 
-  const results = { version: 1, date: new Date().toISOString(), machine, versions, cores, scale, runs, cases };
+  const results = { version: 1, date: new Date().toISOString(), machine, versions, cores, memory, scale, runs, cases };
   mkdirSync(dirname(json), { recursive: true });
   writeFileSync(json, `${JSON.stringify(results, null, 2)}\n`);
   console.log(`\nWrote ${json}`);

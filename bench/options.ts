@@ -2,14 +2,13 @@ import { join } from 'node:path';
 import { Command, InvalidArgumentError } from 'commander';
 import { cacheDir } from '../test/support/paths.js';
 import type { Case, DataOptions } from './case.js';
-import type { Engine } from './engine.js';
+import type { Engine, Resources } from './engine.js';
 import { CASES, ENGINES } from './registry.js';
 
-export interface BenchOptions extends DataOptions {
+export interface BenchOptions extends DataOptions, Resources {
   readonly cases: readonly Case[];
   readonly engines: readonly Engine[];
   readonly runs: number;
-  readonly cores: number;
   readonly json: string;
 }
 
@@ -18,9 +17,14 @@ export function parseOptions(): BenchOptions {
     .description('Times Brasa beside its peers, and checks that their answers agree.')
     .option('--cases <names>', `Some of ${names(CASES)} (default: all)`, someOf(CASES))
     .option('--engines <names>', `Some of ${names(ENGINES)} (default: all)`, someOf(ENGINES))
-    .option('--scale <n>', 'Multiplies the size of generated data', positive(Number.isFinite, 'number'), 1)
+    .option(
+      '--scale <n>',
+      'Multiplies the size of generated data (default: 1, or 0.1 for the store)',
+      positive(Number.isFinite, 'number'),
+    )
     .option('--runs <n>', 'Timed runs of each engine', positive(Number.isInteger, 'whole number'), 5)
     .option('--cores <n>', 'Cores that each engine is told to use', positive(Number.isInteger, 'whole number'), 2)
+    .option('--memory <size>', "Each executor's memory, and DuckDB's limit, such as 1GB")
     .option('--invoices <dir>', 'A folder of real invoices, with orders.csv and order_items.csv')
     .option('--json <file>', 'Where to write the results', join(cacheDir, 'bench', 'results.json'))
     .parse()

@@ -1,10 +1,12 @@
 import type { Case } from './case.js';
+import { storeExercises } from './cases/store.js';
 import { invoices, topProducts } from './cases/top-products.js';
+import { ventas } from './cases/ventas.js';
 import type { Engine } from './engine.js';
 import { cluster, embedded } from './engines/brasa.js';
 import { duckdb } from './engines/duckdb.js';
 
-export const CASES: readonly Case[] = [invoices, topProducts];
+export const CASES: readonly Case[] = [invoices, topProducts, ...storeExercises, ventas];
 
 /** Of those that run a case, the first is the baseline of its ratios and its answer. */
 export const ENGINES: readonly Engine[] = [duckdb, embedded, cluster];

@@ -1,7 +1,9 @@
 import { BrasaError, defineJob } from 'brasa';
 import { retail } from './datasets/retail.js';
+import { store } from './datasets/store.js';
+import { ventas } from './datasets/ventas.js';
 
-const datasets = { retail };
+const datasets = { retail, store, ventas };
 
 export default defineJob({
   name: 'generate',
@@ -11,6 +13,7 @@ export default defineJob({
     scale: { description: 'Multiplies the number of rows', default: 1 },
     seed: { description: 'Seeds the random values', default: 1 },
     output: { description: 'Folder for the tables, which are overwritten' },
+    typed: { description: "Give the store's columns number and date types, in place of strings", default: false },
   },
   async run(ctx, { dataset, ...options }) {
     if (options.scale <= 0) throw new BrasaError('usage', `--scale is ${options.scale}. It must be more than 0.`);

@@ -20,7 +20,7 @@ function query({ input, output }: Paths): string {
 
 export const topProducts: Case = {
   name: 'top-products',
-  prepare: async ({ scale }) => ({ input: await generated('retail', scale * FULL_SIZE) }),
+  prepare: async ({ scale = 1 }) => ({ input: await generated('retail', scale * FULL_SIZE) }),
   job: ({ input, output }) => ['jobs/top-products.ts', '--input', input, '--output', output],
   peers: { duckdb: query },
   answer: readTopProducts,

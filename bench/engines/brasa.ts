@@ -9,19 +9,25 @@ import type { Engine, Run, StartedEngine } from '../engine.js';
 export const embedded: Engine = {
   name: 'embedded',
   supports: () => true,
-  start: (cores) => submitter(['--slots', String(cores)], []),
+  start: ({ cores, memory }) => submitter(['--slots', String(cores), ...memoryFlag(memory)], []),
 };
 
 /** A one-slot worker for each core. Each has its own work folder, so blocks cross NATS as they would between hosts. */
 export const cluster: Engine = {
   name: 'cluster',
   supports: () => true,
-  async start(cores): Promise<StartedEngine> {
+  async start({ cores, memory }): Promise<StartedEngine> {
     const nats = await startNats();
-    const workers = await Promise.all(Array.from({ length: cores }, () => startRole('worker', { nats: nats.url })));
+    const workers = await Promise.all(
+      Array.from({ length: cores }, () => startRole('worker', { nats: nats.url, args: memoryFlag(memory) })),
+    );
     return submitter(['--nats', nats.url, '--workers', String(cores)], [...workers, nats.process]);
   },
 };
+
+function memoryFlag(memory: string | undefined): string[] {
+  return memory ? ['--memory', memory] : [];
+}
 
 async function submitter(flags: readonly string[], servers: readonly Child[]): Promise<StartedEngine> {
   return {

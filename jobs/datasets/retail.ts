@@ -1,4 +1,4 @@
-import { array, type Context, col, elementAt, floor, lit, pow, timestampSeconds } from 'brasa';
+import { type Context, col, floor, pow, timestampSeconds } from 'brasa';
 import { type DatasetOptions, dice } from './dataset.js';
 
 const PRODUCTS = 20_000;
@@ -8,8 +8,7 @@ const SECONDS = 30 * 24 * 60 * 60;
 /** Thirty days of orders for top-products.ts. Scale 1 is 250,000 orders of four lines each. */
 export async function retail(ctx: Context, { scale, seed, output }: DatasetOptions): Promise<void> {
   const orderCount = Math.ceil(250_000 * scale);
-  const { between, fraction } = dice(seed);
-  const methods = array(lit('card'), lit('cash'), lit('transfer'), lit('voucher'));
+  const { between, fraction, oneOf } = dice(seed);
 
   const orders = ctx
     .range(orderCount)
@@ -18,7 +17,7 @@ export async function retail(ctx: Context, { scale, seed, output }: DatasetOptio
       between(1, Math.ceil(orderCount / 5)).as('customer_id'),
       between(1, 50).as('store_id'),
       timestampSeconds(between(FIRST_SECOND, FIRST_SECOND + SECONDS - 1)).as('order_date'),
-      elementAt(methods, between(1, 4).cast('int')).as('payment_method'),
+      oneOf('card', 'cash', 'transfer', 'voucher').as('payment_method'),
     );
 
   // A few products sell far more than the rest, and each has one price, from 0.50 to 200.49.

@@ -11,6 +11,13 @@ export function runCli(args: readonly string[], options?: ChildOptions): Promise
   return spawnCli(args, options).exited;
 }
 
+/** Runs `brasa submit`, which must succeed. */
+export async function submit(...args: string[]): Promise<Exit> {
+  const exit = await runCli(['submit', ...args]);
+  if (exit.status !== 0) throw new Error(`${args[0]} ended with status ${exit.status}:\n${exit.stderr}`);
+  return exit;
+}
+
 export interface RoleOptions extends ChildOptions {
   readonly nats: string;
   readonly slots?: number;

@@ -21,7 +21,7 @@ test("the result replaces the last one, in Spark's folder layout", async () => {
   const { stdout } = await submit('jobs/ventas.ts', '--input', input, '--output', output);
 
   const names = readdirSync(output, { recursive: true }).map((name) => name.replaceAll(sep, '/'));
-  expect(names.map((name) => name.replace(/part-[\w-]+/, 'part')).sort()).toEqual([
+  expect(names.map((name) => name.replace(/part-[\w.-]+(?=\.snappy)/, 'part')).sort()).toEqual([
     '_SUCCESS',
     ...['anio=2023', 'anio=2023/mes=1', 'anio=2023/mes=1/part.snappy.parquet'],
     ...['anio=2024', 'anio=2024/mes=12', 'anio=2024/mes=12/part.snappy.parquet'],

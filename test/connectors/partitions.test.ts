@@ -15,7 +15,7 @@ const keyed = (...keys: string[]) =>
     { k: 'string', n: 'int' },
   );
 
-describe.each(['parquet', 'csv'] as const)('%s', (format) => {
+describe.each(['parquet', 'csv', 'json'] as const)('%s', (format) => {
   test('names folders as Spark does, and reads their values back', async () => {
     const out = newPath();
     const keys = ['São Paulo', 'a/b', '50%', 'x=1', 'NULL', 'a[1]*', "it's", 'a\\b', '%41', '..', null];

@@ -1,8 +1,9 @@
-import { type DataType, isFloating, isNested, isNumeric, STRING } from '../../base/data-type.js';
+import { type DataType, type Field, isFloating, isNested, isNumeric, STRING } from '../../base/data-type.js';
 import { sql, text } from '../../kernel/sql.js';
 import type { Scalar } from '../scalar.js';
 import { fieldOf } from './build-aggregate.js';
 import { type Code, code, mapList, type Part, withValue } from './code.js';
+import type { PatternUse } from './date-pattern.js';
 import { formatDate } from './format-date.js';
 import { readJson } from './from-json.js';
 import { type Binding, constant, define, type Family, ofKind, string } from './signature.js';
@@ -10,8 +11,22 @@ import { formatValue, joinTexts } from './to-text.js';
 
 const PATH_STEP = /\.([^.[*]+)|\['([^']+)'\]|\[(\d+|\*)\]/g;
 
-/** Null for a null. As in Spark, a struct leaves out its null fields. */
-function writeJson(value: Part, type: DataType, f: Binding): Code {
+/** By default, as in Spark, a struct leaves out its null fields and a timestamp stops at milliseconds. */
+interface JsonStyle extends PatternUse {
+  readonly keepsNulls?: boolean;
+  readonly keepsMicroseconds?: boolean;
+}
+
+export function writeObject(fields: readonly (Field & { value: Part })[], f: JsonStyle): Code {
+  const members = fields.map(({ name, type, value }) => {
+    const written = writeJson(value, type, f);
+    return code`${text(`${JSON.stringify(name)}:`)} || ${f.keepsNulls ? code`coalesce(${written}, 'null')` : written}`;
+  });
+  return code`'{' || concat_ws(',', ${members}) || '}'`;
+}
+
+/** Null for a null. */
+function writeJson(value: Part, type: DataType, f: JsonStyle): Code {
   const plain = (part: Part, of: DataType): Code => formatValue(part, of, f.timeZone);
   const quoted = (part: Part): Code => code`CAST(to_json(${part}) AS VARCHAR)`;
   const orNull = (part: Part, of: DataType): Code => code`coalesce(${writeJson(part, of, f)}, 'null')`;
@@ -34,14 +49,14 @@ function writeJson(value: Part, type: DataType, f: Binding): Code {
       return code`('{' || ${joinTexts(entries, sql`','`)} || '}')`;
     }
     case 'struct': {
-      const fields = type.fields.map(
-        (field, i) =>
-          code`${text(`${JSON.stringify(field.name)}:`)} || ${writeJson(code`struct_extract_at(${value}, ${i + 1})`, field.type, f)}`,
-      );
-      return code`CASE WHEN ${value} IS NOT NULL THEN '{' || concat_ws(',', ${fields}) || '}' END`;
+      const fields = type.fields.map((field, i) => ({ ...field, value: code`struct_extract_at(${value}, ${i + 1})` }));
+      return code`CASE WHEN ${value} IS NOT NULL THEN ${writeObject(fields, f)} END`;
     }
-    case 'timestamp':
-      return quoted(formatDate(value, "yyyy-MM-dd'T'HH:mm:ss.SSSXXX", f));
+    case 'timestamp': {
+      const to = (fraction: string): Code => formatDate(value, `yyyy-MM-dd'T'HH:mm:ss.${fraction}XXX`, f);
+      if (!f.keepsMicroseconds) return quoted(to('SSS'));
+      return quoted(code`CASE WHEN epoch_us(${value}) % 1000 = 0 THEN ${to('SSS')} ELSE ${to('SSSSSS')} END`);
+    }
     default:
       return quoted(type.kind === 'binary' ? code`to_base64(${value})` : plain(value, type));
   }

@@ -1,0 +1,103 @@
+import { randomUUID } from 'node:crypto';
+import { writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { KB } from '../../base/size.js';
+import { explained } from '../storage/local-error.js';
+import { readRange } from '../storage/read-range.js';
+import { storageFor } from '../storage/storage.js';
+import { openContent, readBytes, type StoredFile } from './content.js';
+import { findRecords, MAX_RECORD_BYTES } from './records.js';
+
+export interface JsonFile extends StoredFile {
+  /** Whether it is plain UTF-8 with one object a line. Only then can it be cut, or read in place. */
+  readonly isLines: boolean;
+}
+
+/** The lines that start at or after `start`, and before `end`. */
+export interface JsonPart {
+  readonly file: JsonFile;
+  readonly start: number;
+  readonly end: number;
+}
+
+export interface Scratch {
+  readonly scratchDir: string;
+  readonly signal: AbortSignal;
+}
+
+const PROBE_BYTES = 64 * KB;
+const NEWLINE = Buffer.from('\n');
+
+export function splitFile(file: JsonFile, splitBytes: number): JsonPart[] {
+  const count = file.isLines ? Math.max(1, Math.ceil(file.bytes / Math.max(1, splitBytes))) : 1;
+  const edge = (index: number): number => Math.round((file.bytes / count) * index);
+  return Array.from({ length: count }, (_, index) => ({ file, start: edge(index), end: edge(index + 1) }));
+}
+
+/** Joins the parts that touch, and moves the cuts that remain to the starts of lines. */
+export async function alignParts(parts: readonly JsonPart[]): Promise<JsonPart[]> {
+  const joined: { file: JsonFile; start: number; end: number }[] = [];
+  for (const part of parts) {
+    const last = joined.at(-1);
+    if (last?.file.path === part.file.path && last.end === part.start) last.end = part.end;
+    else joined.push({ ...part });
+  }
+  for (const part of joined) {
+    part.start = await lineStart(part.file, part.start);
+    part.end = await lineStart(part.file, part.end);
+  }
+  return joined;
+}
+
+async function lineStart({ path, bytes }: JsonFile, offset: number): Promise<number> {
+  if (offset === 0 || offset === bytes) return offset;
+  for (let from = offset - 1; from < bytes; from += PROBE_BYTES) {
+    const found = (await readRange(path, from, from + PROBE_BYTES)).indexOf(NEWLINE);
+    if (found >= 0) return from + found + 1;
+  }
+  return bytes;
+}
+
+/** A local file with the part's rows, one a line: the file itself if it is one, and otherwise a copy. */
+export async function localLines({ file, start, end }: JsonPart, { scratchDir, signal }: Scratch): Promise<string> {
+  const isWhole = file.isLines && start === 0 && end === file.bytes;
+  const inPlace = isWhole ? (await storageFor(file.path)).localPath(file.path) : undefined;
+  // In a pattern the kernel takes a backslash for a folder's end.
+  if (inPlace && !(/[*?[]/.test(inPlace) && inPlace.includes('\\'))) return inPlace;
+  const path = join(scratchDir, `${randomUUID()}.json`);
+  const content = file.isLines ? readBytes(file.path, start, end, signal) : asLines(file, signal);
+  await explained('write', path, () => writeFile(path, content));
+  return path;
+}
+
+async function* asLines(file: JsonFile, signal: AbortSignal): AsyncGenerator<Buffer> {
+  for await (const records of findRecords((await openContent(file, signal)).chunks, file.path)) {
+    for (const { bytes } of records) {
+      for (let at = bytes.indexOf(NEWLINE); at >= 0; at = bytes.indexOf(NEWLINE, at)) bytes[at] = 32;
+    }
+    yield Buffer.concat(records.flatMap(({ bytes }) => [bytes, NEWLINE]));
+  }
+}
+
+/** The part's rows as the kernel counts them, with the line on which each starts. It reads from the file's start. */
+export async function* numberedRows(
+  { file, start, end }: JsonPart,
+  signal: AbortSignal,
+): AsyncGenerator<{ bytes: Buffer; line: number }> {
+  if (!file.isLines) {
+    for await (const records of findRecords((await openContent(file, signal)).chunks, file.path)) yield* records;
+    return;
+  }
+  let [line, offset] = [1, 0];
+  let rest: Buffer = Buffer.alloc(0);
+  for await (const chunk of readBytes(file.path, 0, end, signal)) {
+    rest = Buffer.concat([rest, chunk]);
+    for (let at = rest.indexOf(NEWLINE); at >= 0; at = rest.indexOf(NEWLINE)) {
+      const bytes = rest.subarray(0, at);
+      if (offset >= start && bytes.some((byte) => byte !== 32 && (byte < 9 || byte > 13))) yield { bytes, line };
+      [line, offset, rest] = [line + 1, offset + at + 1, rest.subarray(at + 1)];
+    }
+    if (rest.length > MAX_RECORD_BYTES) break;
+  }
+  if (rest.length > 0) yield { bytes: rest, line };
+}

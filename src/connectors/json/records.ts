@@ -1,0 +1,96 @@
+import { BrasaError } from '../../base/errors.js';
+import { MB } from '../../base/size.js';
+
+export const MAX_RECORD_BYTES = 16 * MB;
+
+export interface JsonRecord {
+  /** One object. It is balanced, but may not be valid. */
+  readonly bytes: Buffer;
+  readonly line: number;
+  /** Whether it has a line to itself, and lies in no array. */
+  readonly isAlone: boolean;
+}
+
+export function jsonError(path: string, line: number, problem: string): BrasaError {
+  return new BrasaError('input', `${path}, line ${line.toLocaleString('en-US')}: ${problem}`, {
+    detail: { path, line },
+  });
+}
+
+export const TOO_LONG = `the object is over ${MAX_RECORD_BYTES / MB} MB long, or is never closed.\nWrite the rows as one object a line, or as one array.`;
+
+const [TAB, LF, CR, SPACE, QUOTE, COMMA, BACKSLASH] = [9, 10, 13, 32, 34, 44, 92];
+const [OPEN_ARRAY, CLOSE_ARRAY, OPEN_OBJECT, CLOSE_OBJECT] = [91, 93, 123, 125];
+
+/** Finds the objects of a text that holds them in an array or one after another, a batch for each chunk. */
+export async function* findRecords(chunks: AsyncIterable<Buffer>, path: string): AsyncGenerator<JsonRecord[]> {
+  const finder = new RecordFinder(path);
+  for await (const chunk of chunks) yield finder.feed(chunk);
+  finder.end();
+}
+
+class RecordFinder {
+  private line = 1;
+  private recordLine = 0;
+  private lastEndLine = 0;
+  private depth = 0;
+  private inArray = false;
+  private inText = false;
+  private isEscaped = false;
+  private afterComma = false;
+  private pending: Buffer[] = [];
+
+  constructor(private readonly path: string) {}
+
+  feed(chunk: Buffer): JsonRecord[] {
+    const records: JsonRecord[] = [];
+    let start = 0;
+    for (let at = 0; at < chunk.length; at++) {
+      const byte = chunk[at] as number;
+      if (this.inText) {
+        if (byte === LF) throw jsonError(this.path, this.line, 'a text in quotes is not closed. Fix the file.');
+        if (this.isEscaped) this.isEscaped = false;
+        else if (byte === BACKSLASH) this.isEscaped = true;
+        else if (byte === QUOTE) this.inText = false;
+      } else if (byte === LF) this.line++;
+      else if (this.depth === 0) {
+        this.between(byte);
+        start = at;
+      } else if (byte === QUOTE) this.inText = true;
+      else if (byte === OPEN_OBJECT) this.depth++;
+      else if (byte === CLOSE_OBJECT && --this.depth === 0) records.push(this.close(chunk.subarray(start, at + 1)));
+    }
+    if (this.depth > 0) this.pending.push(chunk.subarray(start));
+    if (this.pending.reduce((sum, { length }) => sum + length, 0) > MAX_RECORD_BYTES) {
+      throw jsonError(this.path, this.recordLine, TOO_LONG);
+    }
+    return records;
+  }
+
+  end(): void {
+    if (this.depth > 0) throw jsonError(this.path, this.recordLine, 'the object is never closed. Fix the file.');
+    if (this.inArray) throw jsonError(this.path, this.line, 'the array is never closed. The file may be cut short.');
+  }
+
+  private between(byte: number): void {
+    if (byte === OPEN_OBJECT) [this.depth, this.recordLine] = [1, this.line];
+    else if (byte === (this.inArray ? CLOSE_ARRAY : OPEN_ARRAY)) this.inArray = !this.inArray;
+    else if (byte === COMMA) this.afterComma = true;
+    else if (byte !== SPACE && byte !== TAB && byte !== CR) {
+      const found = JSON.stringify(String.fromCharCode(byte));
+      throw jsonError(
+        this.path,
+        this.line,
+        `each row must be a JSON object, but ${found} starts this one. Fix the file.`,
+      );
+    }
+  }
+
+  private close(tail: Buffer): JsonRecord {
+    const bytes = this.pending.length > 0 ? Buffer.concat([...this.pending.splice(0), tail]) : tail;
+    if (bytes.length > MAX_RECORD_BYTES) throw jsonError(this.path, this.recordLine, TOO_LONG);
+    const isAlone = !this.inArray && !this.afterComma && this.line === this.recordLine && this.line > this.lastEndLine;
+    this.lastEndLine = this.line;
+    return { bytes, line: this.recordLine, isAlone };
+  }
+}

@@ -1,0 +1,60 @@
+import { containsType } from '../../base/data-type.js';
+import { exactPath, joinSql, type Sql, sql, text } from '../../kernel/sql.js';
+import { code, kernelCast } from '../../plan/functions/code.js';
+import { codeSql } from '../files/code-sql.js';
+import { MAX_RECORD_BYTES } from './records.js';
+import { type Member, type ObjectShape, typeOf } from './shape.js';
+import { extractMembers, fits, isKnownObject, memberValues, typedValue } from './values.js';
+
+/** What the tasks of one scan share. */
+export interface JsonScan {
+  readonly label: string;
+  readonly row: ObjectShape;
+  /** The members to read. */
+  readonly columns: readonly Member[];
+  /** Whether `row` is the user's schema. */
+  readonly isGiven: boolean;
+  /** Whether `row` comes from a sample. */
+  readonly isGuess: boolean;
+  readonly timeZone: string;
+}
+
+/** A text or a number, of which the first group or the second is the content. */
+const TEXT_OR_NUMBER = String.raw`"((?:[^"\\]|\\.)*)"|(-?\d[\d.eE+-]*)`;
+
+/** The text of each line as `json`, which is null if the line is not valid. */
+export function linesSql(paths: readonly string[]): Sql {
+  return sql`read_json_objects([${paths.map(exactPath)}], format = 'newline_delimited', ignore_errors = true,
+    compression = 'uncompressed', hive_partitioning = false, maximum_object_size = ${MAX_RECORD_BYTES})`;
+}
+
+/**
+ * `parsed` are select items over `linesSql`. Over those, `fits` says whether a row can be read with no loss, and each
+ * column has its own test and its value. The kernel's typed reader is not used: it rounds, and skips unknown keys.
+ */
+export function rowSql({ row, columns, isGiven, timeZone }: JsonScan) {
+  const hasDecimal = ({ shape }: Member): boolean =>
+    isGiven && containsType(typeOf(shape), ({ kind }) => kind === 'decimal');
+  const groups = [
+    { list: sql`members`, from: sql`json`, members: columns.filter((member) => !hasDecimal(member)) },
+    // The parser reads a fraction as a double, unless it is in quotes.
+    {
+      list: sql`exact`,
+      from: sql`regexp_replace(CAST(json AS VARCHAR), ${text(TEXT_OR_NUMBER)}, '"\\1\\2"', 'g')`,
+      members: columns.filter(hasDecimal),
+    },
+  ].filter(({ members }) => members.length > 0);
+  const parsed = groups.map(({ list, from, members }) => sql`${codeSql(extractMembers(from, members))} AS ${list}`);
+  const values = groups.flatMap(({ list, members }) => memberValues(list, members));
+  const read = columns
+    .flatMap(({ name }) => values.find((member) => member.name === name) ?? [])
+    .map((member) => ({
+      ...member,
+      json: codeSql(member.json),
+      fits: codeSql(code`${member.isSingle} AND ${fits(member.json, member.shape, timeZone)}`),
+      value: codeSql(kernelCast(typedValue(member.json, member.shape, timeZone), typeOf(member.shape))),
+    }));
+  const isObject = codeSql(isKnownObject(sql`CAST(json AS VARCHAR)`, row));
+  const tests = [sql`coalesce(${isObject}, false)`, ...read.map((column) => column.fits)];
+  return { parsed: [sql`json`, ...parsed], fits: joinSql(tests, sql` AND `), columns: read };
+}

@@ -1,0 +1,95 @@
+import { rm } from 'node:fs/promises';
+import { BrasaError } from '../../base/errors.js';
+import { MB } from '../../base/size.js';
+import type { Session } from '../../kernel/kernel.js';
+import { sql } from '../../kernel/sql.js';
+import type { DriverEnvironment } from '../connector.js';
+import { mapConcurrently } from '../files/concurrently.js';
+import { outlineOf, rowShape } from './infer.js';
+import { findMisfit } from './misfit.js';
+import { alignParts, type JsonFile, type JsonPart, localLines, splitFile } from './parts.js';
+import { type JsonScan, linesSql, rowSql } from './rows-query.js';
+import { type ObjectShape, widenObject } from './shape.js';
+
+/** Bounds the scratch disk, and what is read again after each widening. */
+const BATCH_BYTES = 128 * MB;
+const MISFITS_PER_PASS = 5000;
+
+type LocalPart = JsonPart & { readonly local: string };
+
+/** Widens a sample's shape until every row fits. The kernel finds the rows that do not, and only those are parsed here. */
+export async function surveyRows(
+  scan: Omit<JsonScan, 'columns'>,
+  files: readonly JsonFile[],
+  environment: DriverEnvironment,
+): Promise<ObjectShape> {
+  const kernel = await environment.kernel();
+  let { row } = scan;
+  for (const batch of batches(files)) {
+    const parts = await mapConcurrently(await alignParts(batch), async (part) => ({
+      ...part,
+      local: await localLines(part, environment),
+    }));
+    const widen = (session: Session) => widenOver({ ...scan, row }, parts, session, environment.signal);
+    try {
+      row = await kernel.session(widen, environment.signal);
+    } finally {
+      for (const { local, file } of parts) if (local !== file.path) await rm(local, { force: true });
+    }
+  }
+  return row;
+}
+
+function batches(files: readonly JsonFile[]): JsonPart[][] {
+  const all: JsonPart[][] = [];
+  let bytes = Number.POSITIVE_INFINITY;
+  for (const part of files.flatMap((file) => splitFile(file, BATCH_BYTES))) {
+    bytes += part.end - part.start;
+    if (bytes > BATCH_BYTES) {
+      all.push([]);
+      bytes = part.end - part.start;
+    }
+    all.at(-1)?.push(part);
+  }
+  return all;
+}
+
+async function widenOver(
+  start: Omit<JsonScan, 'columns'>,
+  parts: readonly LocalPart[],
+  session: Session,
+  signal: AbortSignal,
+): Promise<ObjectShape> {
+  for (let { row } = start; ; ) {
+    const scan = { ...start, row, columns: row.members };
+    const { parsed, fits } = rowSql(scan);
+    const misfits = await session
+      .rows<{ line: string | null }>(
+        sql`SELECT CAST(json AS VARCHAR) AS line FROM (SELECT ${parsed} FROM ${linesSql(parts.map(({ local }) => local))})
+          WHERE NOT (${fits}) LIMIT ${MISFITS_PER_PASS}`,
+      )
+      .catch((error: BrasaError) => {
+        if (error.message.includes('maximum_object_size')) return [{ line: null }];
+        throw error;
+      });
+    if (misfits.length === 0) return row;
+    let problem = 'a row cannot be read.';
+    for (const outline of new Set(misfits.map(({ line }) => outlineOf(Buffer.from(line ?? ''))))) {
+      try {
+        row = widenObject(row, rowShape(outline).members);
+      } catch (error) {
+        if (!(error instanceof BrasaError)) throw error;
+        problem = error.message;
+        break;
+      }
+    }
+    if (JSON.stringify(row) !== JSON.stringify(scan.row)) continue;
+    // The first misfit is one that no shape takes.
+    if (problem.includes('different keys')) throw new BrasaError('input', `${scan.label}: ${problem}`);
+    for (const part of parts) {
+      const found = await findMisfit(scan, part, session, signal);
+      if (found) throw found;
+    }
+    throw new BrasaError('input', `${scan.label}: ${problem}`);
+  }
+}

@@ -43,6 +43,8 @@ export interface Source {
    * the code `wrong-guess`; the driver then calls this for a source that guesses nothing, and plans again.
    */
   settle?(): Promise<Source>;
+  /** Whether settling may add columns or fields, so that it is worth trying when a query names an unknown one. */
+  readonly mayLackColumns?: boolean;
 }
 
 export interface ScanRequest {

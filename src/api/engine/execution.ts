@@ -109,9 +109,10 @@ export class Execution {
       if (guessed?.source.settle) await sources.settle(guessed.read, guessed.source);
       return guessed?.source.settle !== undefined;
     }
-    if (error.code !== 'data') return false;
-    // A value may have been refused only because a column's type was guessed too narrow.
+    if (error.code !== 'data' && error.code !== 'analysis') return false;
+    // A value may have been refused only because a type was guessed too narrow, or a name because no sample had it.
     for (const { read, source } of this.reads.values()) {
+      if (error.code === 'analysis' && !source.mayLackColumns) continue;
       if (source.settle && !sameSchema(source, await sources.settle(read, source))) return true;
     }
     return false;

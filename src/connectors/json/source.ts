@@ -87,7 +87,7 @@ function sourceOf(table: Table, environment: DriverEnvironment): FileSource {
         splits: parts.map((part) => ({ bytes: part.end - part.start, part })),
       };
     },
-    ...(scan.isGuess && { settle: () => settle(table, environment) }),
+    ...(scan.isGuess && { mayLackColumns: true, settle: () => settle(table, environment) }),
   };
 }
 

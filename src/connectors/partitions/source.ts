@@ -23,7 +23,7 @@ export interface FileSet {
 }
 
 /** A format's view of its files. It knows nothing of partition folders. */
-export interface FileSource extends Pick<Source, 'schema' | 'estimate'> {
+export interface FileSource extends Pick<Source, 'schema' | 'estimate' | 'mayLackColumns'> {
   /** Leaves out, unopened, the files whose paths are in `pruned`. */
   plan(request: ScanRequest, pruned: ReadonlySet<string>): Promise<ScanPlan<object, FilePart>>;
   settle?(): Promise<FileSource>;
@@ -77,6 +77,7 @@ function withPartitions(
   const { settle, estimate } = inner;
   return {
     label,
+    mayLackColumns: inner.mayLackColumns,
     // As in Spark, the folder's value wins over a column of the same name in the file.
     schema: [...inner.schema.filter(inFiles), ...fields],
     estimate: { ...estimate, bytes: estimate.bytes + estimate.rows * fields.length * BYTES_PER_VALUE },

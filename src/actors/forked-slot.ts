@@ -12,6 +12,8 @@ const STDERR = 2;
 /** A slot in a child process, which does not keep this one alive. */
 export class ForkedSlot implements Slot {
   alive = true;
+  /** What the process held when its last task ended. */
+  residentBytes = 0;
   /** Settles when it can take a task at once, or has died. */
   readonly ready: Promise<void>;
   private readonly child: ChildProcess;
@@ -60,8 +62,10 @@ export class ForkedSlot implements Slot {
     try {
       return await new Promise((resolve, reject) => {
         this.settle = (reply) => {
-          if (reply?.kind === 'done') resolve(reply.output);
-          else if (reply?.kind === 'failed') reject(fromFault(reply.fault));
+          if (reply?.kind === 'done') {
+            this.residentBytes = reply.residentBytes;
+            resolve(reply.output);
+          } else if (reply?.kind === 'failed') reject(fromFault(reply.fault));
         };
         this.send({ kind: 'run', task });
       });

@@ -34,7 +34,7 @@ function reply(message: FromSlot): void {
 async function run(task: TaskRun): Promise<void> {
   current = new AbortController();
   try {
-    reply({ kind: 'done', output: await slot.run(task, current.signal) });
+    reply({ kind: 'done', output: await slot.run(task, current.signal), residentBytes: process.memoryUsage.rss() });
   } catch (error) {
     reply({ kind: 'failed', fault: toFault(error) });
   }

@@ -1,9 +1,12 @@
 import { join } from 'node:path';
+import { MB } from '../base/size.js';
 import type { TaskOutput, TaskRun } from '../operators/task.js';
 import { removeFolder } from '../shuffle/temp-folder.js';
 import { ForkedSlot } from './forked-slot.js';
 import { KernelSlot } from './kernel-slot.js';
 import type { Slot, Slots } from './slot.js';
+
+const MAX_IDLE_BYTES = 160 * MB;
 
 /** Starts slots as they are needed and keeps them warm. The executor bounds how many run at once. */
 export class SlotPool implements Slots {
@@ -29,6 +32,7 @@ export class SlotPool implements Slots {
   async run(task: TaskRun, userCode: boolean, signal: AbortSignal): Promise<TaskOutput> {
     const slot = this.take(userCode);
     try {
+      if (task.threads > 1) await this.discardSwollen();
       return await slot.run(task, signal);
     } finally {
       if (slot instanceof KernelSlot) this.idleInProcess = slot;
@@ -51,6 +55,13 @@ export class SlotPool implements Slots {
     slot ??= this.add(ForkedSlot);
     if (userCode) slot.expectUserCode();
     return slot;
+  }
+
+  /** A task on several cores gets the memory of the slots that it leaves idle, so they must not still hold it. */
+  private async discardSwollen(): Promise<void> {
+    const swollen = this.idle.filter((slot) => slot.residentBytes > MAX_IDLE_BYTES);
+    for (const slot of swollen) this.idle.splice(this.idle.indexOf(slot), 1);
+    await Promise.all(swollen.map((slot) => this.discard(slot)));
   }
 
   private add<Kind extends Slot>(kind: new (spillDir: string) => Kind): Kind {

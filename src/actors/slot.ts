@@ -21,5 +21,5 @@ export type ToSlot =
 
 export type FromSlot =
   | { readonly kind: 'ready' }
-  | { readonly kind: 'done'; readonly output: TaskOutput }
+  | { readonly kind: 'done'; readonly output: TaskOutput; readonly residentBytes: number }
   | { readonly kind: 'failed'; readonly fault: Fault };

@@ -1,0 +1,77 @@
+import type { FileInfo, ListedFile, ListOptions } from '../storage.js';
+import { addressOf, prefixOf } from './address.js';
+import { ifMissing, isPassing, statusOf } from './failure.js';
+import { request } from './request.js';
+
+/** The empty objects by which consoles and Hadoop stand for a folder. */
+const FOLDER_MARK = /(^|\/|_\$folder\$)$/;
+const LAST_CHARACTER = '\u{10FFFF}';
+
+function fileInfo(bytes = 0, etag = '', modified?: Date): FileInfo {
+  return { bytes, version: etag.replaceAll('"', ''), modifiedMs: modified?.getTime() ?? 0 };
+}
+
+/** One flat listing, however many folders there are. It leaps over the rest of a refused folder that ends a page. */
+export async function listObjects(folder: string, { accept = () => true }: ListOptions = {}): Promise<ListedFile[]> {
+  const place = prefixOf(folder);
+  const verdicts = new Map<string, boolean>();
+  const refusedFolder = (name: string): string | undefined => {
+    for (let cut = name.indexOf('/'); cut >= 0; cut = name.indexOf('/', cut + 1)) {
+      const parent = name.slice(0, cut);
+      if (!verdicts.has(parent)) verdicts.set(parent, accept(parent));
+      if (!verdicts.get(parent)) return parent;
+    }
+    return undefined;
+  };
+
+  const files: ListedFile[] = [];
+  for (let from: { ContinuationToken?: string; StartAfter?: string } = {}; ; ) {
+    const page = await request('read', folder, (s3) => s3.listObjectsV2({ ...place, ...from }));
+    let refused: string | undefined;
+    for (const { Key = '', Size, ETag, LastModified } of page.Contents ?? []) {
+      const name = Key.slice(place.Prefix.length);
+      refused = refusedFolder(name);
+      if (refused !== undefined || FOLDER_MARK.test(name) || !accept(name)) continue;
+      files.push({ name, ...fileInfo(Size, ETag, LastModified) });
+    }
+    if (!page.IsTruncated) return files;
+    const StartAfter = `${place.Prefix}${refused}/${LAST_CHARACTER}`;
+    const leaps = refused !== undefined && !page.Contents?.at(-1)?.Key?.startsWith(StartAfter);
+    from = leaps ? { StartAfter } : { ContinuationToken: page.NextContinuationToken };
+  }
+}
+
+export function statObject(path: string): Promise<FileInfo | 'folder' | undefined> {
+  const { Bucket, Key } = addressOf(path);
+  return request('read', path, async (s3) => {
+    const firstKey = async (Prefix: string): Promise<string | undefined> => {
+      for (let ContinuationToken: string | undefined; ; ) {
+        const page = await s3.listObjectsV2({ Bucket, Prefix, MaxKeys: 1, ContinuationToken });
+        if (page.Contents?.length || !page.IsTruncated) return page.Contents?.[0]?.Key;
+        ContinuationToken = page.NextContinuationToken;
+      }
+    };
+    const ifRefused = (error: unknown): undefined => {
+      if (isPassing(error) || statusOf(error) === undefined) throw error;
+    };
+    if (Key === '') return firstKey('').then(() => 'folder' as const);
+
+    let refusal: unknown;
+    const head = await s3
+      .headObject({ Bucket, Key })
+      .catch(ifMissing)
+      .catch((error) => {
+        refusal = error;
+        return ifRefused(error);
+      });
+    if (head) {
+      const isMark = head.ContentLength === 0 && (await firstKey(`${Key}/`).catch(ifRefused)) !== undefined;
+      return isMark ? 'folder' : fileInfo(head.ContentLength, head.ETag, head.LastModified);
+    }
+    // The answer to a HEAD gives no reason, so it is this listing that tells of a wrong key or a missing bucket.
+    if ((await firstKey(`${Key}/`)) !== undefined) return 'folder';
+    // Under a policy that lists only some prefixes, a key that does not exist is refused too.
+    if (refusal && (await firstKey(Key).catch(ifRefused)) === Key) throw refusal;
+    return undefined;
+  });
+}

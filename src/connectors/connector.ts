@@ -63,6 +63,8 @@ export interface ScanPlan<Settings = unknown, Part = unknown> {
   /** What all of the scan's tasks share. */
   readonly settings: Settings;
   readonly splits: readonly { readonly bytes: number; readonly part: Part }[];
+  /** The most bytes of splits for one task, where a task must copy what it reads to its scratch folder. */
+  readonly maxTaskBytes?: number;
   /** The size of just what was requested, where the source can tell. */
   readonly estimate?: Estimate;
 }

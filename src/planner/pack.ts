@@ -30,3 +30,10 @@ export function packInto(weights: readonly number[], count: number): Span[] {
   });
   return [...spans, [start, weights.length]];
 }
+
+/** As `packInto`, but with more runs where one would be over `limit`. */
+export function packWithin(weights: readonly number[], count: number, limit: number): Span[] {
+  return packInto(weights, count).flatMap(([start, end]) =>
+    packUpTo(weights.slice(start, end), limit).map(([from, to]): Span => [start + from, start + to]),
+  );
+}

@@ -4,7 +4,7 @@ import type { RangePart } from '../operators/range.js';
 import type { RangeNode, ScanNode } from '../plan/logical.js';
 import { reshaped, total } from './estimate.js';
 import { type Demand, type Flow, inline, startFlow } from './flow.js';
-import { packInto, packUpTo } from './pack.js';
+import { packUpTo, packWithin } from './pack.js';
 import type { PlannerHost } from './planning.js';
 
 export async function planScan(node: ScanNode, host: PlannerHost, demand: Demand): Promise<Flow> {
@@ -16,9 +16,10 @@ export async function planScan(node: ScanNode, host: PlannerHost, demand: Demand
   const forced = host.sizing.forced.splitBytes;
   let plan = await cut(forced ?? Number.POSITIVE_INFINITY);
   const bytes = total(sizes(plan));
-  const count = forced === undefined ? host.sizing.scanTasks(bytes, demand.parallel) : 1;
+  const cap = plan.maxTaskBytes ?? Number.POSITIVE_INFINITY;
+  const count = forced === undefined ? host.sizing.scanTasks(bytes, demand.parallel, cap) : 1;
   if (count > 1) plan = await cut(Math.max(1, Math.ceil(bytes / count)));
-  const spans = forced === undefined ? packInto(sizes(plan), count) : packUpTo(sizes(plan), forced);
+  const spans = forced === undefined ? packWithin(sizes(plan), count, cap) : packUpTo(sizes(plan), forced);
 
   const { reader, settings, splits } = plan;
   return startFlow(

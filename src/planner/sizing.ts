@@ -39,9 +39,9 @@ export class Sizing {
     return this.executors === 1 || bytes <= SMALL_BYTES;
   }
 
-  scanTasks(bytes: number, parallel: boolean): number {
-    if (!parallel && this.takesWhole(bytes)) return 1;
-    const rounds = Math.ceil(bytes / (this.slots * MAX_SPLIT_BYTES));
+  scanTasks(bytes: number, parallel: boolean, maxTaskBytes = Number.POSITIVE_INFINITY): number {
+    if (!parallel && this.takesWhole(bytes) && bytes <= maxTaskBytes) return 1;
+    const rounds = Math.ceil(bytes / (this.slots * Math.min(MAX_SPLIT_BYTES, maxTaskBytes)));
     return this.slots * Math.max(rounds, parallel && bytes > MB ? PARALLEL_TASKS_PER_SLOT : 1);
   }
 

@@ -46,7 +46,9 @@ export class OutputWrite {
     if (found && mode === 'overwrite') await refuseVitalFolder(output);
     await recoverOutput(output);
     const write = new OutputWrite(output, mode, await missingFolders(storage, folder));
-    if (!(await write.filesToReplace())) return undefined;
+    const old = await write.filesToReplace();
+    if (!old) return undefined;
+    if (old.length > 0) await refuseWholeBucket(output);
     await storage.create(storage.join(write.area, OWNER), ownerRecord());
     return write;
   }
@@ -106,6 +108,8 @@ export class OutputWrite {
 }
 
 async function missingFolders(storage: Storage, folder: string): Promise<string[]> {
+  // An object store has no folders to make, and may refuse a look above the output.
+  if (storage.localPath(folder) === undefined) return [];
   const { parent } = storage.split(folder);
   return parent === folder || (await storage.stat(folder)) ? [] : [folder, ...(await missingFolders(storage, parent))];
 }
@@ -122,4 +126,13 @@ async function refuseVitalFolder({ storage, folder }: Output): Promise<void> {
       `Overwriting ${folder} would delete the files in your ${what} folder. Give the output a folder of its own.`,
     );
   }
+}
+
+/** A bucket's root is overwritten only if it is an earlier output: otherwise a folder's name was left out. */
+async function refuseWholeBucket({ storage, folder }: Output): Promise<void> {
+  if (storage.split(folder).parent !== folder || (await storage.stat(storage.join(folder, SUCCESS)))) return;
+  throw new BrasaError(
+    'output',
+    `Overwriting ${folder} would delete every file in the bucket. Give the output a folder of its own.`,
+  );
 }

@@ -58,7 +58,7 @@ export interface Storage {
 }
 
 export interface StagingRequest {
-  /** A hidden folder of one write. */
+  /** A hidden folder of one write. It holds a file of the writer's until it is discarded. */
   readonly area: string;
   /** Where the file will be published. */
   readonly path: string;
@@ -68,12 +68,14 @@ export interface StagingRequest {
 }
 
 /** By URL scheme. Each is loaded when first used. */
-const REMOTE = new Map<string, () => Promise<Storage>>();
+const REMOTE = new Map<string, () => Promise<Storage>>([
+  ['s3', async () => (await import('./s3/storage.js')).s3Storage],
+]);
 
 export async function storageFor(location: string): Promise<Storage> {
   const scheme = schemeOf(location);
   if (scheme === undefined) return localStorage;
   const load = REMOTE.get(scheme);
   if (load) return load();
-  throw new BrasaError('usage', `Brasa cannot open ${scheme}:// locations. Copy the files to a local folder.`);
+  throw new BrasaError('usage', `Brasa cannot open ${scheme}:// locations. Use a local folder or s3://.`);
 }

@@ -1,5 +1,5 @@
 import { createRequire, isBuiltin } from 'node:module';
-import { dirname, resolve } from 'node:path';
+import { dirname, isAbsolute, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { BuildFailure, Plugin } from 'esbuild';
 import { dataProperties, isObject } from './known-values.js';
@@ -81,11 +81,9 @@ function resolveUses(uses: readonly PackageUse[]): Plugin {
     setup(build): void {
       build.onResolve({ filter: /^use:/ }, ({ path, kind }) => {
         const { specifier, from } = uses[Number(path.slice('use:'.length))] as PackageUse;
-        const resolveDir = resolve(dirname(from));
-        return build.resolve(specifier.startsWith('file:') ? fileURLToPath(specifier) : specifier, {
-          kind,
-          resolveDir,
-        });
+        const target = specifier.startsWith('file:') ? fileURLToPath(specifier) : specifier;
+        // A submitted job names its packages by whole paths, and its own folder is gone.
+        return build.resolve(target, { kind, resolveDir: resolve(dirname(isAbsolute(target) ? target : from)) });
       });
       build.onLoad({ filter: /\.node$/ }, ({ path }) => ({ errors: [{ text: `${path} is a native addon` }] }));
     },

@@ -1,14 +1,16 @@
 import { ANY, DuckDBScalarFunction } from '@duckdb/node-api';
 import duckdb from '@duckdb/node-bindings';
-import { type DataType, type Field, typeName } from '../base/data-type.js';
+import { type DataType, typeName } from '../base/data-type.js';
 import { must } from '../base/errors.js';
 import type { Kernel } from './kernel.js';
+import { readColumn } from './read-vector.js';
 import { castSql, type Sql, sql } from './sql.js';
 import type { ValueOptions } from './to-js.js';
-import { readVector, vectorWriter } from './vectors.js';
+import { vectorWriter } from './write-vector.js';
 
 export interface JsFunction extends ValueOptions {
-  readonly parameters: readonly Field[];
+  /** Their names, for error messages. */
+  readonly parameters: readonly string[];
   readonly returns: DataType;
   readonly timeZone: string;
   /** Takes a chunk's arguments, a column each, and gives the function from a row's index to its result. */
@@ -37,9 +39,7 @@ export async function registerFunction(kernel: Kernel, fn: JsFunction): Promise<
     let calling = false;
     try {
       const count = duckdb.data_chunk_get_size(input);
-      const columns = fn.parameters.map((field, i) =>
-        readVector(duckdb.data_chunk_get_vector(input, i + 1), count, field, fn),
-      );
+      const columns = fn.parameters.map((parameter, i) => readColumn(input, i + 1, parameter, fn));
       calling = true;
       write(output, count, fn.over(columns));
       return true;

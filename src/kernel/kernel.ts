@@ -3,8 +3,9 @@ import type { Field } from '../base/data-type.js';
 import { BrasaError } from '../base/errors.js';
 import { kernelError } from './kernel-error.js';
 import { fromKernelType } from './kernel-type.js';
+import { readColumn } from './read-vector.js';
 import { type Sql, sql, text } from './sql.js';
-import { jsConverter, type ValueOptions } from './to-js.js';
+import type { ValueOptions } from './to-js.js';
 
 export interface KernelLimits {
   readonly threads: number;
@@ -138,18 +139,13 @@ export class Session {
     names: readonly string[],
     options: ValueOptions,
   ): AsyncGenerator<unknown[][]> {
-    const converters = result.columnTypes().map((type, i) => jsConverter(type, names[i] ?? '', options));
     for (;;) {
       const chunk = await this.guard(() => result.fetchChunk());
       if (!chunk || chunk.rowCount === 0) break;
-      const rows = Array.from({ length: chunk.rowCount }, () => new Array<unknown>(converters.length));
-      converters.forEach((convert, column) => {
-        const vector = chunk.getColumnVector(column);
-        rows.forEach((row, index) => {
-          row[column] = convert(vector.getItem(index));
-        });
-      });
-      yield rows;
+      const columns = Array.from({ length: chunk.columnCount }, (_, i) =>
+        readColumn(chunk.chunk, i, names[i] ?? '', options),
+      );
+      yield Array.from({ length: chunk.rowCount }, (_, row) => columns.map((values) => values[row]));
     }
     // An interrupted stream looks like one that ended.
     if (this.signal?.aborted) throw cancelled();

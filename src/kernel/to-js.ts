@@ -2,8 +2,6 @@ import {
   type DuckDBBlobValue,
   type DuckDBDateValue,
   type DuckDBListValue,
-  type DuckDBMapValue,
-  type DuckDBStructValue,
   type DuckDBTimestampValue,
   type DuckDBType,
   type DuckDBValue,
@@ -20,7 +18,7 @@ export type ToJs = (value: DuckDBValue) => unknown;
 
 const MS_PER_DAY = 86_400_000;
 
-/** How the values of one kernel column become the JavaScript values that users see. */
+/** How the values of one kernel column become the JavaScript values that users see, where `readColumn` has no faster way. */
 export function jsConverter(type: DuckDBType, column: string, options: ValueOptions): ToJs {
   const convert = nonNullConverter(type, column, options);
   return convert ? (value) => (value === null ? null : convert(value)) : (value) => value;
@@ -42,24 +40,9 @@ function nonNullConverter(type: DuckDBType, column: string, options: ValueOption
       };
     case Id.BLOB:
       return (value) => Buffer.from((value as DuckDBBlobValue).bytes);
-    case Id.LIST:
     case Id.ARRAY: {
       const element = jsConverter(type.valueType, column, options);
       return (value) => (value as DuckDBListValue).items.map((item) => element(item));
-    }
-    case Id.MAP: {
-      const key = jsConverter(type.keyType, column, options);
-      const item = jsConverter(type.valueType, column, options);
-      return (value) => new Map((value as DuckDBMapValue).entries.map((entry) => [key(entry.key), item(entry.value)]));
-    }
-    case Id.STRUCT: {
-      const fields = type.entryNames.map(
-        (name) => [name, jsConverter(type.typeForEntry(name), column, options)] as const,
-      );
-      return (value) =>
-        Object.fromEntries(
-          fields.map(([name, field]) => [name, field((value as DuckDBStructValue).entries[name] ?? null)]),
-        );
     }
     case Id.DECIMAL:
     case Id.TIME:

@@ -36,7 +36,7 @@ const WANTED: Partial<Record<DataType['kind'], string>> = {
   struct: 'an object with no other properties',
 };
 
-/** How JavaScript values become those of a kernel column: the inverse of `jsConverter`. `undefined` is null. */
+/** How JavaScript values become those of a kernel column: the inverse of `readColumn`. `undefined` is null. */
 export function kernelConverter(type: DataType, timeZone = 'UTC'): ToKernel {
   const attempt = attemptFor(type, timeZone);
   return (value) => {

@@ -29,7 +29,7 @@ export const udf: OperatorDefinition<'udf'> = {
     };
 
     const registered = await registerFunction(task.kernel, {
-      parameters: value.args.map((arg) => ({ name: printScalar(arg), type: arg.type })),
+      parameters: value.args.map((arg) => printScalar(arg)),
       returns: value.type,
       bigints: code.bigints,
       timeZone: code.timeZone,

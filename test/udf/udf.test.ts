@@ -31,7 +31,10 @@ function spy() {
 
 describe('values', () => {
   it.each<[string, unknown[]]>([
-    ['string', ['', 'twelve bytes', 'thirteen byte', 'ñandú 🦤 and a long tail', 'a\0b', 'x'.repeat(70_000)]],
+    [
+      'string',
+      ['', 'twelve bytes', 'thirteen byte', '\uFEFF', '\uFEFFñandú 🦤 and a long tail', 'a\0b', 'x'.repeat(70_000)],
+    ],
     ['int', [0, -(2 ** 31), 2 ** 31 - 1]],
     ['bigint', [0, -1, 2 ** 32, -(2 ** 32) - 1, 2 ** 53 - 1, 1 - 2 ** 53]],
     ['double', [-0, 0.1, Number.NaN, -Infinity]],
@@ -40,8 +43,8 @@ describe('values', () => {
     ['date', ['2024-02-29']],
     ['timestamp', [new Date('1969-12-31T23:59:59.123Z')]],
     ['binary', [Buffer.from([0, 255])]],
-    ['array<string>', [[], ['a', null, 'a rather long element']]],
-    ['map<string,int>', [new Map([['a', 1]])]],
+    ['array<string>', [[], ['a', null, '\uFEFFa rather long element']]],
+    ['map<string,int>', [new Map([['\uFEFFa', 1]])]],
     ['struct<a:int,b:array<double>>', [{ a: null, b: [1.5] }]],
   ])('%s passes both ways unchanged, over several chunks', async (type, samples) => {
     const all = [...samples, null];

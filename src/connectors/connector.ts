@@ -4,6 +4,7 @@ import type { Kernel, Session } from '../kernel/kernel.js';
 import type { Sql } from '../kernel/sql.js';
 import type { Attribute, Scalar } from '../plan/scalar.js';
 import type { Estimate, SourceSpec } from '../plan/source.js';
+import type { StreamSource } from './stream-source.js';
 
 /** What a connector may use on the driver. */
 export interface DriverEnvironment {
@@ -112,6 +113,8 @@ export interface Writer<Settings = unknown, Receipt = unknown> {
 /** A format or a service. `registry.ts` loads each only when it is used. */
 export interface Connector {
   openSource?(spec: SourceSpec, environment: DriverEnvironment): Promise<Source>;
+  /** The environment's signal aborts when the streaming query stops. */
+  openStream?(spec: SourceSpec, environment: DriverEnvironment): Promise<StreamSource>;
   /** Gives nothing when the mode is `ignore` and the target exists. */
   openSink?(spec: SinkSpec, schema: readonly Field[], environment: DriverEnvironment): Promise<Sink | undefined>;
   readonly reader?: Reader;

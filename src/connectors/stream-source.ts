@@ -1,0 +1,23 @@
+import type { SourceSpec } from '../plan/source.js';
+
+/**
+ * An input that grows, on the driver. A position is plain JSON, and is stored in the checkpoint. A batch is what lies
+ * between two positions, and reading it again must give the same rows.
+ */
+export interface StreamSource<Position = unknown> {
+  /** For progress and errors. It holds no secret. */
+  readonly label: string;
+  /** What positions refer to, such as the topics. A checkpoint made under another identity is refused. */
+  readonly identity: string;
+  /** Where a query with a new checkpoint starts. */
+  first(): Promise<Position>;
+  /** The end of what is there now, never before `from`. While the input is down it waits, and says so. */
+  latest(from: Position): Promise<Position>;
+  /** The end of the batch after `from`: as near to `latest` as the source's cap on a batch allows. */
+  next(from: Position, latest: Position): Position;
+  /** The records, or files, between two positions. Zero means that there is nothing to read. */
+  distance(from: Position, to: Position): number;
+  /** The batch source for a range. With `from` equal to `to` it has the same columns and no rows. */
+  range(from: Position, to: Position): SourceSpec;
+  close?(): Promise<void>;
+}

@@ -19,6 +19,8 @@ export interface StartedEngine {
   readonly version: string;
   /** Standing processes, whose memory counts towards each run's. */
   readonly servers: readonly Child[];
+  /** Takes a case's input to where the engine reads it, before any run is timed. */
+  load?(input: string): Promise<void>;
   launch(benchCase: Case, paths: Paths): Run;
   stop(): Promise<void>;
 }

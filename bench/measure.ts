@@ -23,6 +23,7 @@ export async function measure(
 ): Promise<Map<string, Sample[]>> {
   const samples = new Map([...engines.keys()].map((name) => [name, [] as Sample[]]));
   let expected: { name: string; rows: readonly unknown[] } | undefined;
+  for (const engine of engines.values()) await engine.load?.(input);
   for (let round = 0; round <= runs; round++) {
     for (const [name, engine] of engines) {
       const output = tempDir();

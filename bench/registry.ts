@@ -1,12 +1,14 @@
 import type { Case } from './case.js';
+import { s3Scan } from './cases/s3-scan.js';
 import { storeExercises } from './cases/store.js';
 import { invoices, topProducts } from './cases/top-products.js';
 import { ventas } from './cases/ventas.js';
 import type { Engine } from './engine.js';
 import { cluster, embedded } from './engines/brasa.js';
 import { duckdb } from './engines/duckdb.js';
+import { embeddedS3 } from './engines/embedded-s3.js';
 
-export const CASES: readonly Case[] = [invoices, topProducts, ...storeExercises, ventas];
+export const CASES: readonly Case[] = [invoices, topProducts, s3Scan, ...storeExercises, ventas];
 
 /** Of those that run a case, the first is the baseline of its ratios and its answer. */
-export const ENGINES: readonly Engine[] = [duckdb, embedded, cluster];
+export const ENGINES: readonly Engine[] = [duckdb, embedded, embeddedS3, cluster];

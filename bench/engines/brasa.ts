@@ -4,13 +4,17 @@ import type { Child } from '../../test/support/child.js';
 import { runCli, spawnCli, startRole } from '../../test/support/cli.js';
 import { startNats } from '../../test/support/nats.js';
 import { tempDir } from '../../test/support/temp.js';
-import type { Engine, Run, StartedEngine } from '../engine.js';
+import type { Engine, Resources, Run, StartedEngine } from '../engine.js';
 
 export const embedded: Engine = {
   name: 'embedded',
   supports: () => true,
-  start: ({ cores, memory }) => submitter(['--slots', String(cores), ...memoryFlag(memory)], []),
+  start: (resources) => submitter(embeddedFlags(resources), []),
 };
+
+export function embeddedFlags({ cores, memory }: Resources): string[] {
+  return ['--slots', String(cores), ...memoryFlag(memory)];
+}
 
 /** A one-slot worker for each core. Each has its own work folder, so blocks cross NATS as they would between hosts. */
 export const cluster: Engine = {
@@ -29,14 +33,18 @@ function memoryFlag(memory: string | undefined): string[] {
   return memory ? ['--memory', memory] : [];
 }
 
-async function submitter(flags: readonly string[], servers: readonly Child[]): Promise<StartedEngine> {
+export async function submitter(
+  flags: readonly string[],
+  servers: readonly Child[],
+  env?: NodeJS.ProcessEnv,
+): Promise<StartedEngine> {
   return {
     version: `Brasa ${(await runCli(['--version'])).stdout.trim()}`,
     servers,
     launch(benchCase, paths): Run {
       const report = join(tempDir(), 'report.json');
       return {
-        child: spawnCli(['submit', ...benchCase.job(paths), ...flags, '--report', report]),
+        child: spawnCli(['submit', ...benchCase.job(paths), ...flags, '--report', report], { env }),
         queryMs: () => JSON.parse(readFileSync(report, 'utf8')).wallMs,
       };
     },

@@ -1,3 +1,4 @@
+import { BrasaError } from '../base/errors.js';
 import type { Kernel } from '../kernel/kernel.js';
 import { sql } from '../kernel/sql.js';
 import { TaskQuery } from './open-task.js';
@@ -23,9 +24,15 @@ export async function runTask(run: TaskRun, kernel: Kernel, signal: AbortSignal)
       const written = await task.profiled(() => writeOutput(body, query, run.outputDir, environment));
       return { ...written, rowsIn: task.rowsIn, spillBytes: task.spillBytes };
     } catch (error) {
-      throw await task.diagnose(error);
+      throw onWorker(await task.diagnose(error), worker);
     } finally {
       task.close();
     }
   }, signal);
+}
+
+/** Each worker reaches a service with its own settings, so the user must know whose failed. */
+function onWorker(error: unknown, worker: string): unknown {
+  if (!(error instanceof BrasaError) || !error.detail?.service || error.message.includes(worker)) return error;
+  return new BrasaError(error.code, `Worker ${worker}: ${error.message}`, { detail: error.detail });
 }

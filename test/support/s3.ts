@@ -74,7 +74,7 @@ export async function startS3(): Promise<S3Server> {
 
   async function put(location: string, name: string, Body: string | Uint8Array): Promise<void> {
     const { Bucket, Prefix } = placeOf(location);
-    await client.putObject({ Bucket, Key: Prefix + name, Body });
+    await client.putObject({ Bucket, Key: Prefix + name, Body, ContentLength: Buffer.byteLength(Body) });
   }
   async function keys(location: string): Promise<string[]> {
     const place = placeOf(location);

@@ -1,11 +1,11 @@
 import type { Field } from '../../base/data-type.js';
 import { joinSql, type Sql, sql } from '../../kernel/sql.js';
 import type { Reader, Relation, TaskEnvironment } from '../connector.js';
+import { checkVersions, type RemotePart } from '../files/remote-inputs.js';
 import type { PartitionValues } from './discover.js';
 import { valueList } from './prune.js';
 
-export interface FilePart {
-  readonly file: { readonly path: string };
+export interface FilePart extends RemotePart {
   /** The values of the partition columns that were requested. */
   readonly folderValues?: PartitionValues;
 }
@@ -31,8 +31,13 @@ type OpenFiles<Settings, Part> = (
 
 /** The task's half of `openFileSource`. */
 export function fileReader<Settings, Part extends FilePart>(
-  open: OpenFiles<Settings, Part>,
+  openFiles: OpenFiles<Settings, Part>,
 ): Reader<Settings & { readonly folderScan?: FolderScan }, Part> {
+  const open: OpenFiles<Settings, Part> = async (settings, parts, environment, folders) => {
+    const relation = await openFiles(settings, parts, environment, folders);
+    await checkVersions(parts);
+    return relation;
+  };
   return {
     async open(settings, parts, environment) {
       if (!settings.folderScan) return open(settings, parts, environment, NO_FOLDER_COLUMNS);

@@ -4,6 +4,7 @@ import type { SourceSpec } from '../../plan/source.js';
 import type { DriverEnvironment, ScanPlan, ScanRequest, Source } from '../connector.js';
 import { type InputFile, listInputs } from '../files/list-inputs.js';
 import { flagOption } from '../files/option-values.js';
+import { remoteVersions, withRemoteFiles } from '../files/remote-inputs.js';
 import { resolveLocation } from '../storage/location.js';
 import { storageFor } from '../storage/storage.js';
 import { discoverPartitions, NO_PARTITIONS, type Partitions } from './discover.js';
@@ -45,7 +46,13 @@ export async function openFileSource(
     ? NO_PARTITIONS
     : await discoverPartitions(files, schema, environment);
   const given = schema?.filter(({ name }) => !partitions.fields.some((field) => sameName(field.name, name)));
-  return withPartitions(await open({ label, files, given }), label, partitions, environment);
+  return withPartitions(
+    await open({ label, files, given }),
+    label,
+    partitions,
+    await remoteVersions(files),
+    environment,
+  );
 }
 
 async function namedFrom(base: string, files: readonly InputFile[]): Promise<InputFile[]> {
@@ -69,6 +76,7 @@ function withPartitions(
   inner: FileSource,
   label: string,
   partitions: Partitions,
+  versions: ReadonlyMap<string, string>,
   environment: DriverEnvironment,
 ): Source {
   const { fields, values } = partitions;
@@ -83,7 +91,8 @@ function withPartitions(
     estimate: { ...estimate, bytes: estimate.bytes + estimate.rows * fields.length * BYTES_PER_VALUE },
     async plan(request) {
       const pruned = await prunedPaths(partitions, request, environment);
-      const plan = await inner.plan({ ...request, columns: request.columns.filter(inFiles) }, pruned);
+      const own = await inner.plan({ ...request, columns: request.columns.filter(inFiles) }, pruned);
+      const plan = withRemoteFiles(own, versions);
       const places = request.columns.map(placeOf).filter((place) => place >= 0);
       if (places.length === 0) return plan;
       const folderScan: FolderScan = request.columns.map(({ name, type }) => ({
@@ -103,6 +112,6 @@ function withPartitions(
       };
       return { ...plan, ...size, settings: { ...plan.settings, folderScan }, splits };
     },
-    ...(settle && { settle: async () => withPartitions(await settle(), label, partitions, environment) }),
+    ...(settle && { settle: async () => withPartitions(await settle(), label, partitions, versions, environment) }),
   };
 }

@@ -9,9 +9,11 @@ const WRITER = 'brasa-writer';
 /** A conditional write. It carries a mark, so that a try whose answer was lost is not taken for a rival's. */
 export function createObject(path: string, content: string): Promise<boolean> {
   const [address, mark] = [addressOf(path), randomUUID()];
+  // The SDK gives an empty body no length, which servers demand.
+  const body = { Body: content, ContentLength: Buffer.byteLength(content) };
   return request('write', path, async (s3, { isRepeat }) => {
     try {
-      await s3.putObject({ ...address, Body: content, IfNoneMatch: '*', Metadata: { [WRITER]: mark } });
+      await s3.putObject({ ...address, ...body, IfNoneMatch: '*', Metadata: { [WRITER]: mark } });
       return true;
     } catch (error) {
       if (statusOf(error) !== 412) throw error;

@@ -12,6 +12,22 @@ export interface FileReadOptions {
   readonly recursiveFileLookup?: boolean;
 }
 
+/**
+ * What a malformed row does: `failFast` fails the job, `permissive` keeps the row with null for what cannot be read,
+ * and `dropMalformed` leaves it out. The last two say how many there were.
+ */
+export type ReadMode = 'failFast' | 'permissive' | 'dropMalformed';
+
+/** What reading CSV and JSON have in common. */
+export interface TextReadOptions extends FileReadOptions {
+  /** Such as `windows-1250` or `shift_jis`. Default: UTF-8, UTF-16 or Windows-1252, as each file shows. */
+  readonly encoding?: string;
+  /** Default: `failFast`. */
+  readonly mode?: ReadMode;
+  /** A CSV file in which to save the malformed rows, each with its file, line and reason. It needs a `mode`. */
+  readonly rejects?: string;
+}
+
 /** What writing files of any format takes. */
 export interface FileWriteOptions {
   /** Default: `error`. */
@@ -62,7 +78,13 @@ export interface CsvOptions {
   readonly timestampFormat?: string;
 }
 
-export interface CsvReadOptions extends CsvOptions, FileReadOptions {
+export interface CsvReadOptions extends CsvOptions, TextReadOptions {
+  /** The mark before a fraction. Default: as the values and the separator show. */
+  readonly decimalMark?: '.' | ',';
+  /** The number of lines above the header. Default: any title or export details that are found there. */
+  readonly skipRows?: number;
+  /** Whether spaces around values, empty rows, titles and totals are data. Default: only in `part-00000-…` files. */
+  readonly verbatim?: boolean;
   /** Whether to infer the columns' types where no schema is given. Default: true. Otherwise all are strings. */
   readonly inferSchema?: boolean;
   /** Accepted for jobs that come from Spark. Line breaks inside quotes are always read. */
@@ -72,4 +94,6 @@ export interface CsvReadOptions extends CsvOptions, FileReadOptions {
 export interface CsvWriteOptions extends CsvOptions, FileWriteOptions {
   /** Whether to quote every value, and not only those that need it. Default: false. */
   readonly quoteAll?: boolean;
+  /** Whether to put `'` before text that starts with `=`, `+`, `-` or `@`, so no spreadsheet runs it. Default: false. */
+  readonly escapeFormulas?: boolean;
 }

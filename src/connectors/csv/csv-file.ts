@@ -1,10 +1,17 @@
 import { BrasaError } from '../../base/errors.js';
+import type { StoredFile } from '../files/content.js';
+import type { ReadMode } from '../options.js';
 import type { Dialect, Newline } from './record.js';
+import type { Spelling } from './spelling.js';
 
 /** What is known of one file, as plain data. */
-export interface CsvFile extends Dialect {
-  readonly path: string;
-  readonly bytes: number;
+export interface CsvFile extends Dialect, StoredFile {
+  /** Whether it must be unzipped or decoded. If so it is never cut, and offsets are those of its text. */
+  readonly isPacked: boolean;
+  /** Whether spaces, empty rows and totals are data. */
+  readonly isVerbatim: boolean;
+  readonly mode: ReadMode;
+  readonly nullValue: string;
   readonly newline: Newline;
   readonly width: number;
   /** The place in a row of each column of the source, or -1 if this file lacks it. */
@@ -12,12 +19,22 @@ export interface CsvFile extends Dialect {
   /** The offset and the line number of the first row. */
   readonly dataStart: number;
   readonly dataLine: number;
+  /** The offset of a row of totals. */
+  readonly dataEnd?: number;
   /** What the kernel finds on the file's first line, if it can start from there. */
   readonly firstLine: 'header' | 'row' | 'other';
   /** Whether a line break was seen inside quotes. If so, not every line starts a record. */
   readonly hasQuotedBreaks: boolean;
   /** The bytes of the longest record seen. */
   readonly longestRecord: number;
+  /** Whether its rows must be rewritten before the kernel reads them. */
+  readonly isUntidy: boolean;
+  /** Whether it was read through, so that these facts are not those of a sample. */
+  readonly isSurveyed: boolean;
+  /** Up to two places that no sampled row left empty. A value in one shows that a row is not bare separators. */
+  readonly witnesses: readonly number[];
+  /** By place, for the columns that are not in standard spelling. */
+  readonly spellings?: readonly (Spelling | null)[];
 }
 
 /** The records that start at or after `start`, and before `end`. */
@@ -25,6 +42,23 @@ export interface CsvPart {
   readonly file: CsvFile;
   readonly start: number;
   readonly end: number;
+}
+
+/** The usual ratio of gzip on CSV. */
+const EXPANSION = 4;
+
+/** About how much text a file's rows take. */
+export function textBytes({ isPacked, bytes, dataStart }: Pick<CsvFile, 'isPacked' | 'bytes' | 'dataStart'>): number {
+  return isPacked ? EXPANSION * bytes : bytes - dataStart;
+}
+
+export function partBytes({ file, start, end }: CsvPart): number {
+  return file.isPacked ? textBytes(file) : end - start;
+}
+
+/** The offset in the text before which the part's records start. */
+export function textEnd({ file, end }: CsvPart): number {
+  return file.isPacked ? Number.POSITIVE_INFINITY : end;
 }
 
 export function lineError(path: string, line: number, problem: string, column?: string): BrasaError {

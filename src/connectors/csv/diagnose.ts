@@ -2,10 +2,12 @@ import { createHash } from 'node:crypto';
 import { isInteger, typeName } from '../../base/data-type.js';
 import { BrasaError } from '../../base/errors.js';
 import { type Sql, sql, text } from '../../kernel/sql.js';
-import { type CsvPart, excerpt, lineError } from './csv-file.js';
-import { KERNEL_RECORD_BYTES } from './raw-query.js';
+import { type CsvPart, excerpt, lineError, textEnd } from './csv-file.js';
+import { KERNEL_RECORD_BYTES, UNTIDY } from './raw-query.js';
+import { cellOf, RowTally } from './rows.js';
 import type { CsvScan } from './scan.js';
 import type { ValueFormat } from './settings.js';
+import { isTyped, respell } from './spelling.js';
 import { isWhole } from './splits.js';
 import type { CsvColumn } from './values.js';
 import { walkRecords } from './walk.js';
@@ -39,20 +41,27 @@ export async function diagnose(
   const [, key, position, hex = ''] = MISFIT.exec(error.message) ?? [];
   const column = key === scanKey(scan) ? scan.columns[Number(position)] : undefined;
   const value = Buffer.from(hex, 'hex').toString();
-  if (column && column.origin !== 'given' && !scan.isSettled) {
-    return wrongGuess(
-      `column "${column.name}" holds ${excerpt(value)}, unlike the rows that its type was inferred from`,
-    );
+  if (!scan.isSettled && error.message.includes(UNTIDY) && parts.some(({ file }) => !file.isSurveyed))
+    return wrongGuess('a row may be empty, or have spaces around its values');
+  // Under a given type too, the value may be in a spelling that the sample did not show.
+  if (column && !scan.isSettled && (column.origin !== 'given' || isTyped(value.trim()) || value.trim() === '')) {
+    return wrongGuess(`column "${column.name}" holds ${excerpt(value)}, unlike the rows of the sample`);
   }
   // The rows after a wrong cut are nonsense, and can fail any expression.
   const mayBeCutWrong = !scan.isSettled && !parts.every(isWhole) && ['data', 'user-code'].includes(error.code);
   if (!column && !mayBeCutWrong && !FROM_CSV_READER.test(error.message)) return undefined;
 
   try {
-    for (const { file, start, end } of parts) {
+    for (const part of parts) {
+      const { file, start } = part;
+      const end = textEnd(part);
+      const tally = new RowTally(0);
       const place = column ? (file.places[column.index] ?? -1) : -1;
       await walkRecords(file, signal, (record, offset, line) => {
         if (offset >= end) return true;
+        const isRow = tally.add(record, file, line);
+        if (!file.isSurveyed && (tally.isIrregular || (!column && tally.padded > 0)))
+          throw wrongGuess('the file needs tidying');
         const bytes = record.end - record.start;
         if (offset + bytes <= start) return false;
         if (!scan.isSettled && record.breaks > 0 && !file.hasQuotedBreaks) {
@@ -60,8 +69,10 @@ export async function diagnose(
         }
         if (bytes > Math.max(KERNEL_RECORD_BYTES, file.longestRecord))
           throw wrongGuess('a row is longer than expected');
-        if (column && place >= 0 && place < record.width && record.value(place) === value) {
-          throw lineError(file.path, line, misfitText(column, value, scan.format), column.name);
+        const cell = isRow ? cellOf(record, place, file) : null;
+        const spelling = file.spellings?.[place];
+        if (column && cell !== null && (spelling ? respell(cell, spelling) : cell)?.trim() === value.trim()) {
+          throw lineError(file.path, line, misfitText(column, cell, scan.format), column.name);
         }
         return false;
       });
@@ -76,13 +87,17 @@ export async function diagnose(
   );
 }
 
-function misfitText({ type }: CsvColumn, value: string, format: ValueFormat): string {
-  const isMoment = type.kind === 'date' || type.kind === 'timestamp';
-  const pattern = isMoment ? format[type.kind] : undefined;
+export function misfitReason({ type }: CsvColumn, value: string, format: ValueFormat): string {
+  const pattern = type.kind === 'date' || type.kind === 'timestamp' ? format[type.kind] : undefined;
   const wanted = isInteger(type) ? `a whole number that fits ${type.kind}` : `a ${typeName(type)}`;
-  const option = isMoment ? `${type.kind}Format` : 'nullValue';
+  return `${excerpt(value)} is not ${wanted}${pattern ? ` of the form ${pattern}` : ''}`;
+}
+
+function misfitText(column: CsvColumn, value: string, format: ValueFormat): string {
+  const { kind } = column.type;
+  const option = kind === 'date' || kind === 'timestamp' ? `${kind}Format` : 'nullValue';
   return (
-    `${excerpt(value)} is not ${wanted}${pattern ? ` of the form ${pattern}` : ''}.\n` +
-    `Fix the file, set { ${option} }, or give the column another type in the schema.`
+    `${misfitReason(column, value, format)}.\n` +
+    `Fix the file, set { ${option} } or { mode: 'permissive' }, or give the column another type in the schema.`
   );
 }

@@ -1,9 +1,11 @@
 import { BrasaError } from '../../base/errors.js';
+import { markBytes, openContent, type StoredFile } from '../files/content.js';
 import type { InputFile } from '../files/list-inputs.js';
-import { readRange } from '../storage/read-range.js';
-import type { CsvFile } from './csv-file.js';
-import { type Dialect, RecordCursor } from './record.js';
-import type { CsvSettings } from './settings.js';
+import { type CsvFile, excerpt } from './csv-file.js';
+import { chooseSeparator, headerIndex, startsWithUnits, topRows, totalLabel, usedWidth } from './layout.js';
+import { RecordCursor } from './record.js';
+import { type Cells, cellsOf, RowTally } from './rows.js';
+import type { CsvReadSettings } from './settings.js';
 import { checkRecord, MAX_RECORD_BYTES, tooLong } from './walk.js';
 
 /** What the start of a file tells. */
@@ -11,91 +13,118 @@ export interface Head {
   readonly file: Omit<CsvFile, 'places'>;
   /** The header as written, if there is one. */
   readonly names: readonly string[] | undefined;
-  readonly rows: number;
+  readonly rows: readonly { readonly offset: number; readonly cells: Cells }[];
   /** The bytes that those rows take. */
   readonly rowBytes: number;
+  /** What was skipped above the rows. */
+  readonly notes: readonly string[];
 }
 
-const BOM = Buffer.from('\ufeff');
-const SEPARATORS = [',', ';', '\t', '|'];
-const DIALECT_RECORDS = 50;
 const MAX_COLUMNS = 10_000;
+/** Spark and Brasa name their files so, and mean every space and empty row in them. */
+const ENGINE_OUTPUT = /(^|\/)part-\d{5}-[^/]*$/;
 
 const NOT_CSV: readonly [signature: RegExp, what: string][] = [
-  [/^1f8b/, 'is compressed with gzip. Unpack it first.'],
-  [/^(fffe|feff|..00..00|00..00)/, 'is UTF-16 or not text. Save it as CSV in UTF-8.'],
   [/^504b0304/, 'is a ZIP archive or an Excel workbook. Unpack it, or save it as CSV.'],
+  [/^d0cf11e0/, 'is an Excel workbook. Save it as CSV.'],
+  [/^(28b52ffd|425a683.3141|fd377a58)/, 'is compressed, and not with gzip. Unpack it first.'],
   [/^5041523115/, 'is a Parquet file, not CSV. Read it as Parquet.'],
+  [/^(..)?0000/, 'is UTF-32 or not text. Save it as CSV in UTF-8.'],
 ];
 
-/** Reads about `bytes` bytes, and gives each whole row in them to `sample`. A file with no text gives nothing. */
+/** Reads about `bytes` bytes of text. A file with no text gives nothing. */
 export async function readHead(
   input: InputFile,
-  settings: CsvSettings,
+  settings: CsvReadSettings,
   bytes: number,
-  sample: (row: RecordCursor) => void,
+  signal: AbortSignal,
 ): Promise<Head | undefined> {
+  const { quote, escape: escaper, header, encoding, mode, nullValue, skipRows } = settings;
   const { path } = input;
-  const raw = await readRange(path, 0, Math.min(bytes, input.bytes));
-  const foreign = NOT_CSV.find(([signature]) => signature.test(raw.toString('hex', 0, 8)));
-  if (foreign) throw new BrasaError('input', `${path} ${foreign[1]}`);
-  const skipped = raw.subarray(0, BOM.length).equals(BOM) ? BOM.length : 0;
-  const buffer = raw.subarray(skipped);
-  const isWhole = bytes >= input.bytes;
-  const { quote, escape: escaper, header } = settings;
-  const sep = settings.sep ?? chooseSeparator(buffer, settings, isWhole);
-  const dialect = { sep, quote, escape: escaper };
+  const stored = { path, bytes: input.bytes, encoding };
+  const { text, isWhole, isPacked } = await readText(stored, bytes, signal);
+  const isVerbatim = settings.verbatim ?? ENGINE_OUTPUT.test(input.name);
+  const seeksHeader = header && !isVerbatim && skipRows === undefined;
 
-  const record = new RecordCursor(buffer, dialect, isWhole);
+  const mark = markBytes(text);
+  const [hint = '', declared] =
+    /^"?sep=([^\r\n])"?[,;\t]*(?:\r\n?|\n)/i.exec(text.toString('latin1', mark, mark + 200)) ?? [];
+  const lines = new RecordCursor(text, { sep: ',', quote: '', escape: '' }, isWhole, mark);
   let line = 1;
+  while (line <= Math.max(skipRows ?? 0, hint ? 1 : 0) && lines.next()) line++;
+  const body = text.subarray(lines.end);
+  const rowsBy = (sep: string) => topRows(body, { sep, quote, escape: escaper }, isWhole);
+  const sep = settings.sep ?? declared ?? chooseSeparator(rowsBy, seeksHeader);
+  const dialect = { sep, quote, escape: escaper };
+  const top = rowsBy(sep);
+  if (top.length < 4 && !isWhole && bytes <= MAX_RECORD_BYTES) return readHead(input, settings, bytes * 4, signal);
+  const index = seeksHeader ? headerIndex(top) : 0;
+  const above = header ? (top[index]?.start ?? 0) : 0;
+  line += body.toString('latin1', 0, above).match(/\r\n?|\n/g)?.length ?? 0;
+  const notes = index > 0 ? [`took line ${line} for the header, skipping ${excerpt(top[0]?.cells[0] ?? '')}`] : [];
+
+  const record = new RecordCursor(text, dialect, isWhole, lines.end + above);
+  const firstStart = record.end;
+  const firstLineNumber = line;
   let found = record.next();
   const newline = record.newline || '\n';
   for (; found && record.isBlank; found = record.next()) line++;
   if (!found && isWhole && (header || line === 1)) return undefined;
-  if (!found && !isWhole) {
-    if (bytes > MAX_RECORD_BYTES) throw tooLong(path, line);
-    return readHead(input, settings, bytes * 4, sample);
-  }
-  const shape = { path, width: record.width, newline };
-  checkRecord(record, shape, line);
-  if (shape.width > MAX_COLUMNS) {
+  if (!found && !isWhole) throw tooLong(path, line);
+  if (record.width > MAX_COLUMNS) {
     throw new BrasaError(
       'input',
-      `${path} has ${shape.width} columns, and the limit is ${MAX_COLUMNS}. Check { sep }.`,
+      `${path} has ${record.width} columns, and the limit is ${MAX_COLUMNS}. Check { sep }.`,
     );
   }
-  const names = header ? record.values() : undefined;
-  const start = header ? record.end : 0;
-  const dataLine = header ? line + 1 + record.breaks : 1;
+  checkRecord(record, { path, width: record.width, encoding }, line);
+  const written = record.width;
+  const width =
+    header && !isVerbatim
+      ? Math.max(1, ...top.slice(index).map(({ cells }) => Math.min(written, usedWidth(cells))))
+      : written;
+  if (width < written) notes.push('ignored the separator that ends each line');
+  const names = header ? record.values().slice(0, width) : undefined;
+  const isOdd = width < written || (header && !record.isUtf8);
   // The kernel takes the first line break that it meets, quoted or not, for the file's line end.
-  const firstLine = line > 1 || record.breaks > 0 ? 'other' : header ? 'header' : 'row';
-  let longestRecord = record.end - record.start;
-
-  const row = new RecordCursor(buffer.subarray(start), dialect, isWhole);
-  let [rows, hasQuotedBreaks] = [0, false];
-  for (line = dataLine; row.next(); line += 1 + row.breaks) {
-    checkRecord(row, shape, line);
-    hasQuotedBreaks ||= row.breaks > 0;
-    longestRecord = Math.max(longestRecord, row.end - row.start);
-    if (row.isBlank) continue;
-    sample(row);
-    rows++;
+  let firstLine: CsvFile['firstLine'] = line > 1 || record.breaks > 0 ? 'other' : header ? 'header' : 'row';
+  const tally = new RowTally(record.end - record.start);
+  line = header ? line + 1 + record.breaks : firstLineNumber;
+  if (seeksHeader && startsWithUnits(top.slice(index + 1))) {
+    for (; record.next() && record.isFiller; ) line++;
+    notes.push(`skipped the units on line ${line}`);
+    [line, firstLine] = [line + 1 + record.breaks, 'other'];
   }
-  const facts = { dataStart: skipped + start, dataLine, firstLine, hasQuotedBreaks, longestRecord } as const;
-  return { file: { ...shape, ...dialect, ...facts, bytes: input.bytes }, names, rows, rowBytes: row.end };
+  const place = { dataStart: header ? record.end : firstStart, dataLine: line, firstLine };
+  const file = { ...stored, ...dialect, ...place, width, newline, isPacked, isVerbatim, mode, nullValue };
+
+  const row = new RecordCursor(text, dialect, isWhole, file.dataStart);
+  const rows: Head['rows'][number][] = [];
+  for (; row.next(); line += 1 + row.breaks) {
+    if (tally.add(row, file, line) && !row.isBlank) rows.push({ offset: row.start, cells: cellsOf(row, file) });
+  }
+  const endsInTotal =
+    isWhole && !isVerbatim && totalLabel((rows.at(-1)?.cells ?? []).map((cell) => cell?.trim() ?? '')) >= 0;
+  // In a long file, stray spaces cost a second pass only if a query meets them.
+  const isUntidy = isOdd || endsInTotal || tally.isIrregular || tally.padded > (isWhole ? 0 : rows.length / 2);
+  const neverEmpty = Array.from({ length: width }, (_, at) => at).filter((at) => rows.every(({ cells }) => cells[at]));
+  const { hasQuotedBreaks, longestRecord } = tally;
+  const facts = { hasQuotedBreaks, longestRecord, isUntidy, isSurveyed: false, witnesses: neverEmpty.slice(0, 2) };
+  return { file: { ...file, ...facts }, names, rows, rowBytes: row.end - file.dataStart, notes };
 }
 
-/** The separator that divides the first line, and that most of the next lines agree with; then the most frequent. */
-function chooseSeparator(buffer: Buffer, quoting: Omit<Dialect, 'sep'>, isWhole: boolean): string {
-  const scored = SEPARATORS.map((sep) => {
-    const record = new RecordCursor(buffer, { quote: quoting.quote, escape: quoting.escape, sep }, isWhole);
-    const widths: number[] = [];
-    while (widths.length < DIALECT_RECORDS && record.next()) {
-      if (!record.isBlank) widths.push(record.fault ? 0 : record.width);
-    }
-    const width = widths[0] ?? 0;
-    return { sep, width, agreement: widths.filter((other) => other === width).length / widths.length };
-  });
-  const dividing = scored.filter(({ width }) => width > 1);
-  return dividing.sort((a, b) => b.agreement - a.agreement || b.width - a.width)[0]?.sep ?? ',';
+async function readText(file: StoredFile, bytes: number, signal: AbortSignal) {
+  const { isPlain, chunks } = await openContent(file, signal, bytes);
+  const taken: Buffer[] = [];
+  let [length, isWhole] = [0, true];
+  for await (const chunk of chunks) {
+    taken.push(chunk);
+    length += chunk.length;
+    isWhole = isPlain ? length >= file.bytes : length <= bytes;
+    if (isPlain || !isWhole) break;
+  }
+  const text = Buffer.concat(taken, Math.min(length, bytes));
+  const foreign = NOT_CSV.find(([signature]) => signature.test(text.toString('hex', 0, 8)));
+  if (foreign) throw new BrasaError('input', `${file.path} ${foreign[1]}`);
+  return { text, isWhole, isPacked: !isPlain };
 }

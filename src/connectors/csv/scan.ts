@@ -1,3 +1,4 @@
+import type { ReadMode } from '../options.js';
 import type { ValueFormat } from './settings.js';
 import type { CsvColumn } from './values.js';
 
@@ -6,6 +7,9 @@ export interface CsvScan {
   readonly label: string;
   /** `index` is the column's place in the source's schema. */
   readonly columns: readonly (CsvColumn & { readonly index: number })[];
+  /** The columns in which a misfit drops the row, whether they are read or not. */
+  readonly checked: CsvScan['columns'];
+  readonly mode: ReadMode;
   readonly format: ValueFormat;
   /** Whether every file was read through, so that nothing rests on a sample. */
   readonly isSettled: boolean;

@@ -1,7 +1,10 @@
 import { BrasaError } from '../../base/errors.js';
-import { checkOptionNames } from '../../base/options.js';
+import { checkChoice, checkCount, checkOptionNames } from '../../base/options.js';
 import { type PatternUse, readPattern } from '../../plan/functions/date-pattern.js';
+import { encodingOption } from '../files/encoding.js';
 import { flagOption } from '../files/option-values.js';
+import { type Leniency, leniencyOf, TEXT_OPTIONS } from '../files/rejects.js';
+import { FILE_OPTIONS } from '../partitions/source.js';
 
 /** How values are written as text. */
 export interface ValueFormat {
@@ -18,6 +21,14 @@ export interface CsvSettings extends ValueFormat {
   readonly sep: string | undefined;
   readonly quote: string;
   readonly escape: string;
+}
+
+export interface CsvReadSettings extends CsvSettings, Leniency {
+  readonly inferSchema: boolean;
+  readonly encoding: string | undefined;
+  readonly decimalMark: '.' | ',' | undefined;
+  readonly skipRows: number | undefined;
+  readonly verbatim: boolean | undefined;
 }
 
 type Options = Readonly<Record<string, unknown>>;
@@ -51,6 +62,20 @@ export function csvSettings(options: Options, others: readonly string[], owner: 
     date: patternOption(options, 'dateFormat'),
     timestamp: patternOption(options, 'timestampFormat'),
     timeZone,
+  };
+}
+
+export function csvReadSettings(options: Options, timeZone: string): CsvReadSettings {
+  const own = ['inferSchema', 'multiLine', 'decimalMark', 'skipRows', 'verbatim'];
+  const { decimalMark, skipRows } = options;
+  return {
+    ...csvSettings(options, [...FILE_OPTIONS, ...TEXT_OPTIONS, ...own], 'read.csv', timeZone),
+    ...leniencyOf(options),
+    inferSchema: flagOption(options, 'inferSchema') ?? true,
+    encoding: encodingOption(options),
+    decimalMark: decimalMark === undefined ? undefined : checkChoice(decimalMark, ['.', ','] as const, 'decimalMark'),
+    skipRows: skipRows === undefined ? undefined : checkCount(skipRows, 0, 'skipRows'),
+    verbatim: flagOption(options, 'verbatim'),
   };
 }
 

@@ -12,13 +12,22 @@ import { render } from './values.js';
 
 interface CsvWriteSettings extends CsvSettings {
   readonly quoteAll: boolean;
+  readonly escapeFormulas: boolean;
 }
+
+/** The starts of text that a spreadsheet would run. */
+const FORMULA = /^(?:[\t\r]|\s*[=+@-])/;
 
 const csv: FileFormat<CsvWriteSettings> = {
   name: 'csv',
   extension: () => '.csv',
   async writeFile(query, path, options, session, columns) {
-    const values = columns.map((field) => sql`${valueText(field, options)} AS ${identifier(field.name)}`);
+    const values = columns.map((field) => {
+      if (!options.escapeFormulas) return sql`${valueText(field, options)} AS ${identifier(field.name)}`;
+      const value = valueText(field, options);
+      const inert = sql`CASE WHEN regexp_matches(${value}, ${text(FORMULA.source)}) THEN '''' || ${value} ELSE ${value} END`;
+      return sql`${field.type.kind === 'string' ? inert : value} AS ${identifier(field.name.replace(FORMULA, "'$&"))}`;
+    });
     const [result] = await session.rows<{ Count: number }>(
       sql`COPY (SELECT ${values} FROM (${query})) TO ${text(path)} (FORMAT csv, COMPRESSION 'none', USE_TMP_FILE false,
         HEADER ${options.header}, DELIMITER ${text(options.sep ?? ',')}, QUOTE ${text(options.quote)},
@@ -35,7 +44,12 @@ export async function openSink(
   schema: readonly Field[],
   environment: DriverEnvironment,
 ): Promise<Sink | undefined> {
-  const settings = csvSettings(spec.options, [...SINK_OPTIONS, 'quoteAll'], 'write.csv', environment.timeZone);
+  const settings = csvSettings(
+    spec.options,
+    [...SINK_OPTIONS, 'quoteAll', 'escapeFormulas'],
+    'write.csv',
+    environment.timeZone,
+  );
   if (settings.quote === '')
     throw new BrasaError('usage', 'write.csv needs a quote, for values that hold the separator.');
   const unfit = schema.find(({ type }) => isNested(type) || type.kind === 'binary');
@@ -49,7 +63,8 @@ export async function openSink(
   const { data } = partitioningOf(spec.options.partitionBy, schema, environment.timeZone);
   const isLoneText = data.length === 1 && data[0]?.type.kind === 'string' && settings.nullValue !== '';
   const quoteAll = flagOption(spec.options, 'quoteAll') || isLoneText;
-  return openFileSink(csv, { ...settings, quoteAll }, { spec, schema, environment });
+  const escapeFormulas = flagOption(spec.options, 'escapeFormulas') ?? false;
+  return openFileSink(csv, { ...settings, quoteAll, escapeFormulas }, { spec, schema, environment });
 }
 
 function valueText({ name, type }: Field, { date, timestamp, timeZone }: ValueFormat): Sql {

@@ -4,17 +4,17 @@ import { KB } from '../../base/size.js';
 import type { Estimate, SourceSpec } from '../../plan/source.js';
 import type { DriverEnvironment, Source } from '../connector.js';
 import { mapConcurrently } from '../files/concurrently.js';
-import type { InputFile } from '../files/list-inputs.js';
-import { flagOption } from '../files/option-values.js';
-import { FILE_OPTIONS, type FileSet, type FileSource, openFileSource } from '../partitions/source.js';
-import type { CsvFile } from './csv-file.js';
-import { emptyProfile, Form, mergeProfiles, type Profile, profiler, typeOf } from './forms.js';
+import { reportRejects } from '../files/rejects.js';
+import { type FileSet, type FileSource, openFileSource } from '../partitions/source.js';
+import { partBytes, textBytes } from './csv-file.js';
 import { type Head, readHead } from './head.js';
+import { malformedRows } from './malformed.js';
 import { matchColumns } from './match-columns.js';
 import type { CsvScan } from './scan.js';
-import { type CsvSettings, csvSettings, type ValueFormat } from './settings.js';
+import { type CsvReadSettings, csvReadSettings, type ValueFormat } from './settings.js';
 import { splitFile } from './splits.js';
-import { isGuessed, surveyRecords, surveyTypes } from './survey.js';
+import { isGuessed, surveyTypes } from './survey.js';
+import { doubtAbout, noticeOf, type Reading, type Study, sampledColumns, studyFiles, surveyFiles } from './table.js';
 import type { CsvColumn } from './values.js';
 
 /** Shared among the files, each of which gives at least `LEAST_SAMPLE_BYTES`. */
@@ -23,49 +23,61 @@ const LEAST_SAMPLE_BYTES = 4 * KB;
 
 interface Table {
   readonly label: string;
-  files(): Promise<readonly CsvFile[]>;
+  studies(): Promise<readonly Study[]>;
   readonly columns: readonly CsvColumn[];
   readonly format: ValueFormat;
   readonly estimate: Estimate;
+  readonly reading: Reading;
+  /** Says what was skipped or guessed, unless that has been said. */
+  tell(studies: readonly Study[], columns: readonly CsvColumn[]): void;
 }
 
 export async function openSource(spec: SourceSpec, environment: DriverEnvironment): Promise<Source> {
-  const { options } = spec;
-  const others = [...FILE_OPTIONS, 'inferSchema', 'multiLine'];
-  const settings = csvSettings(options, others, 'read.csv', environment.timeZone);
-  const infers = (flagOption(options, 'inferSchema') ?? true) && !options.schema;
-  return openFileSource(spec, environment, (set) => openFiles(set, settings, infers, environment));
+  const settings = csvReadSettings(spec.options, environment.timeZone);
+  return openFileSource(spec, environment, (set) => openFiles(set, settings, environment));
 }
 
-async function openFiles(
-  { label, files: inputs, given }: FileSet,
-  settings: CsvSettings,
-  infers: boolean,
-  environment: DriverEnvironment,
-): Promise<FileSource> {
+async function openFiles(set: FileSet, settings: CsvReadSettings, environment: DriverEnvironment): Promise<FileSource> {
+  const { label, given } = set;
+  const { signal } = environment;
   if (given) refuseNested(given);
-  const samples = await sampleFiles(inputs, settings, infers);
-  if (samples.length === 0 && !given) {
+  const inputs = set.files.filter(({ path }) => path !== settings.rejects);
+  const bytes = Math.max(LEAST_SAMPLE_BYTES, Math.ceil(SAMPLE_BYTES / inputs.length));
+  const heads = (await mapConcurrently(inputs, (input) => readHead(input, settings, bytes, signal))).flatMap(
+    (head) => head ?? [],
+  );
+  if (heads.length === 0 && !given) {
     throw new BrasaError(
       'input',
       `${label} is empty, so its columns are unknown. Give a schema to read it as no rows.`,
     );
   }
-  const { names, files } = matchColumns(samples, given, environment.notice);
-  const columns = names.map((name, index): CsvColumn => {
-    if (!infers) return { name, type: given?.[index]?.type ?? STRING, origin: 'given' };
-    const profile = files
-      .map(({ places }, i) => samples[i]?.profiles[places[index] ?? -1] ?? emptyProfile())
-      .reduce(mergeProfiles);
-    return { name, type: typeOf(profile), origin: profile.forms === 0 ? 'empty' : 'inferred' };
-  });
+  const { names, files } = matchColumns(heads, given, environment.notice);
+  const asText = settings.inferSchema ? undefined : names.map((name) => ({ name, type: STRING }));
+  const reading = { names, given: given ?? asText, settings, signal };
+  const studies = await studyFiles(heads, files, reading);
   const { nullValue, date, timestamp, timeZone } = settings;
-  const format = { nullValue, date, timestamp, timeZone };
-  return sourceOf(
-    { label, files: async () => files, columns, format, estimate: estimateOf(samples) },
-    false,
-    environment,
-  );
+  let told: string | undefined;
+  const table: Table = {
+    label,
+    reading,
+    studies: async () => studies,
+    columns: sampledColumns(studies, reading),
+    format: { nullValue, date, timestamp, timeZone },
+    estimate: estimateOf(heads),
+    tell(known, columns) {
+      const line = noticeOf(known, columns);
+      if (line && line !== told) environment.notice(line);
+      told = line;
+    },
+  };
+  if (settings.mode === 'failFast') return sourceOf(table, false, environment);
+
+  const settled = await settle(table, environment);
+  const surveyed = (await settled.studies()).map(({ file }) => file);
+  const malformed = malformedRows(surveyed, settled.columns, table.format, environment);
+  await reportRejects(malformed, { ...settings, label }, environment);
+  return sourceOf(settled, true, environment);
 }
 
 function refuseNested(fields: readonly Field[]): void {
@@ -77,62 +89,62 @@ function refuseNested(fields: readonly Field[]): void {
   );
 }
 
-async function sampleFiles(inputs: readonly InputFile[], settings: CsvSettings, infers: boolean) {
-  const bytes = Math.max(LEAST_SAMPLE_BYTES, Math.ceil(SAMPLE_BYTES / inputs.length));
-  const observe = profiler(settings);
-  const samples = await mapConcurrently(inputs, async (input) => {
-    const profiles: Profile[] = [];
-    const head = await readHead(input, settings, bytes, (row) => {
-      for (let place = 0; infers && place < row.width; place++) {
-        const profile = profiles[place] ?? emptyProfile();
-        if (!(profile.forms & Form.text)) observe(profile, row.value(place));
-        profiles[place] = profile;
-      }
-    });
-    return head ? [{ ...head, profiles }] : [];
-  });
-  return samples.flat();
-}
-
 function estimateOf(heads: readonly Head[]): Estimate {
   let [rows, bytes] = [0, 0];
-  for (const head of heads) {
-    const data = head.file.bytes - head.file.dataStart;
+  for (const { file, rows: sample, rowBytes } of heads) {
+    const data = Math.max(rowBytes, textBytes(file));
     bytes += data;
-    rows += head.rows > 0 ? Math.round((head.rows * data) / head.rowBytes) : Math.ceil(data / LEAST_SAMPLE_BYTES);
+    rows += sample.length > 0 ? Math.round((sample.length * data) / rowBytes) : Math.ceil(data / LEAST_SAMPLE_BYTES);
   }
   return { rows, bytes };
 }
 
 function sourceOf(table: Table, isSettled: boolean, environment: DriverEnvironment): FileSource {
   const { label, columns, format, estimate } = table;
-  const { signal } = environment;
+  const { mode } = table.reading.settings;
+  const indexed = columns.map((column, index) => ({ ...column, index }));
+  const checked = indexed.filter(
+    ({ origin, type }) => mode === 'dropMalformed' && origin === 'given' && type.kind !== 'string',
+  );
   const source: FileSource = {
     estimate,
     schema: columns.map(({ name, type }) => ({ name, type })),
     async plan(request, pruned) {
-      const wanted = request.columns.map(({ name }) => {
-        const index = columns.findIndex((column) => sameName(column.name, name));
-        return { ...must(columns[index], `a column "${name}" in ${label}`), index };
-      });
-      const settings: CsvScan = { label, columns: wanted, format, isSettled };
-      const files = (await table.files()).filter(({ path }) => !pruned.has(path));
-      const parts = await mapConcurrently(files, (file) => splitFile(file, request.splitBytes, signal));
-      return { reader: 'csv', settings, splits: parts.flat().map((part) => ({ bytes: part.end - part.start, part })) };
+      const wanted = request.columns.map(({ name }) =>
+        must(
+          indexed.find((column) => sameName(column.name, name)),
+          `a column "${name}" in ${label}`,
+        ),
+      );
+      const all = await table.studies();
+      table.tell(all, columns);
+      const studies = all.filter(({ file }) => !pruned.has(file.path));
+      for (const study of studies) {
+        const doubt = wanted.map((column) => doubtAbout(study, column, column.index)).find(Boolean);
+        if (doubt) throw doubt;
+      }
+      const settings: CsvScan = { label, columns: wanted, checked, format, isSettled, mode };
+      const parts = await mapConcurrently(studies, ({ file }) =>
+        splitFile(file, request.splitBytes, environment.signal),
+      );
+      return { reader: 'csv', settings, splits: parts.flat().map((part) => ({ bytes: partBytes(part), part })) };
     },
   };
-  return isSettled ? source : { ...source, settle: () => settle(table, environment) };
+  if (isSettled) return source;
+  return { ...source, settle: async () => sourceOf(await settle(table, environment), true, environment) };
 }
 
 /** The files are read through only once that is needed: asking for a given schema reads nothing. */
-async function settle(table: Table, environment: DriverEnvironment): Promise<FileSource> {
-  let surveyed: CsvFile[] | undefined;
-  const files = async (): Promise<CsvFile[]> => {
-    surveyed ??= await mapConcurrently(await table.files(), (file) => surveyRecords(file, environment.signal));
+async function settle(table: Table, environment: DriverEnvironment): Promise<Table> {
+  const { reading } = table;
+  let surveyed: Study[] | undefined;
+  const studies = async (): Promise<Study[]> => {
+    surveyed ??= await surveyFiles(await table.studies(), () => true, reading);
     return surveyed;
   };
-  const columns = table.columns.some(isGuessed)
-    ? await surveyTypes(await files(), table.columns, table.format, environment)
-    : table.columns;
-  return sourceOf({ ...table, files, columns }, true, environment);
+  if (reading.given) return { ...table, studies };
+  const sampled = sampledColumns(await studies(), reading);
+  const files = (await studies()).map(({ file }) => file);
+  const columns = sampled.some(isGuessed) ? await surveyTypes(files, sampled, table.format, environment) : sampled;
+  return { ...table, studies, columns };
 }

@@ -7,14 +7,15 @@ const PROBE_BYTES = 64 * KB;
 
 /**
  * Cuts a file into even parts. A task moves each cut to the next line, and so takes it for the start of a record.
- * Where quotes are known to hold line breaks, the file is read here and the cuts fall on records.
+ * Where lines are known not to be records, the file is read here and the cuts fall on records.
  */
 export async function splitFile(file: CsvFile, splitBytes: number, signal: AbortSignal): Promise<CsvPart[]> {
+  if (file.isPacked) return [{ file, start: file.dataStart, end: file.bytes }];
   const bytes = file.bytes - file.dataStart;
   if (bytes === 0) return [];
   const step = Math.ceil(bytes / Math.max(1, Math.ceil(bytes / Math.max(1, splitBytes))));
   const cuts = [file.dataStart];
-  if (file.hasQuotedBreaks && step < bytes) {
+  if (hasExactCuts(file) && step < bytes) {
     await walkRecords(file, signal, (_, offset) => {
       if (offset >= (cuts.at(-1) ?? 0) + step) cuts.push(offset);
     });
@@ -23,6 +24,8 @@ export async function splitFile(file: CsvFile, splitBytes: number, signal: Abort
   }
   return cuts.map((start, index) => ({ file, start, end: cuts[index + 1] ?? file.bytes }));
 }
+
+const hasExactCuts = (file: CsvFile): boolean => file.hasQuotedBreaks || file.isUntidy;
 
 /** Joins the parts that touch, and moves the cuts that remain to the starts of lines. */
 export async function alignParts(parts: readonly CsvPart[]): Promise<CsvPart[]> {
@@ -45,7 +48,7 @@ export function isWhole({ file, start, end }: CsvPart): boolean {
 
 /** The first offset, from `offset` on, at which a line starts. */
 async function nextLine(file: CsvFile, offset: number): Promise<number> {
-  if (offset === file.dataStart || offset === file.bytes) return offset;
+  if (offset === file.dataStart || offset === file.bytes || hasExactCuts(file)) return offset;
   for (let from = offset - 1; from < file.bytes; from += PROBE_BYTES) {
     const found = (await readRange(file.path, from, from + PROBE_BYTES)).indexOf(file.newline.slice(-1));
     if (found >= 0) return from + found + 1;

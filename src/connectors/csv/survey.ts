@@ -8,20 +8,9 @@ import { emptyProfile, mergeProfiles, type Profile, typeOf } from './forms.js';
 import { rawColumn, rawQuery } from './raw-query.js';
 import type { ValueFormat } from './settings.js';
 import { type CsvColumn, formOf } from './values.js';
-import { walkRecords } from './walk.js';
 
 /** Bounds the copies that one query needs on the scratch disk. */
 const FILES_A_QUERY = 32;
-
-/** The file with what its sample suggested replaced by what all of its records show. */
-export async function surveyRecords(file: CsvFile, signal: AbortSignal): Promise<CsvFile> {
-  let { hasQuotedBreaks, longestRecord } = file;
-  await walkRecords(file, signal, (record) => {
-    hasQuotedBreaks ||= record.breaks > 0;
-    longestRecord = Math.max(longestRecord, record.end - record.start);
-  });
-  return { ...file, hasQuotedBreaks, longestRecord };
-}
 
 /** Whether a later value could change the column's type. */
 export function isGuessed({ origin, type }: CsvColumn): boolean {
@@ -55,7 +44,11 @@ export async function surveyTypes(
       .map((file) => ({ file, start: file.dataStart, end: file.bytes }));
     const scratchDir = await mkdtemp(join(environment.scratchDir, 'survey-'));
     try {
-      const raw = await rawQuery(parts, indexes, format.nullValue, { scratchDir, signal });
+      const raw = await rawQuery(
+        parts,
+        indexes.map((index) => ({ index, isText: false })),
+        { scratchDir, signal },
+      );
       const query = sql`SELECT level, [${measures}] AS found FROM (SELECT ${levels}, ${stacked} FROM (${raw})) GROUP BY level`;
       const rows = await kernel.session((session) => session.rows<{ level: number; found: Profile[] }>(query), signal);
       for (const { level, found } of rows) {

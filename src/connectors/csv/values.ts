@@ -37,6 +37,12 @@ export function typedValue(raw: Sql, loose: Sql, column: CsvColumn, format: Valu
     ELSE coalesce(${careful}, ${misfit}) END`;
 }
 
+/** Whether `raw` is neither null nor of the column's type. */
+export function misfits(raw: Sql, column: CsvColumn, format: ValueFormat): Sql {
+  const value = typedValue(raw, looseCast(raw, column.type), column, format, sql`NULL`);
+  return sql`(${raw} IS NOT NULL AND NOT ${isNull(raw, format)} AND ${value} IS NULL)`;
+}
+
 /** The `Form` of `raw`, or 0 for null. `likely` is the type to try first. */
 export function formOf(raw: Sql, likely: DataType, format: ValueFormat): Sql {
   const checks: Record<number, DataType> = {

@@ -1,7 +1,6 @@
-import { isUtf8 } from 'node:buffer';
-import { BrasaError } from '../../base/errors.js';
+import type { BrasaError } from '../../base/errors.js';
 import { formatSize, MB } from '../../base/size.js';
-import { storageFor } from '../storage/storage.js';
+import { openContent, readBytes } from '../files/content.js';
 import { type CsvFile, excerpt, lineError } from './csv-file.js';
 import { RecordCursor } from './record.js';
 
@@ -10,9 +9,30 @@ export const MAX_RECORD_BYTES = 64 * MB;
 /** Gets each record with its offset and line in the file. Returning true ends the walk. */
 export type Visit = (record: RecordCursor, offset: number, line: number) => unknown;
 
-/** Reads a file's records in order from the first, and fails at the first one that is malformed. */
+/** The file's text from an offset on. */
+export async function* textFrom(file: CsvFile, start: number, signal: AbortSignal): AsyncGenerator<Buffer> {
+  if (!file.isPacked) return yield* readBytes(file.path, start, file.bytes, signal);
+  let skip = start;
+  for await (const chunk of (await openContent(file, signal)).chunks) {
+    if (skip < chunk.length) yield chunk.subarray(skip);
+    skip = Math.max(0, skip - chunk.length);
+  }
+}
+
+/** Reads a file's records in order from the first. */
 export async function walkRecords(file: CsvFile, signal: AbortSignal, visit: Visit): Promise<void> {
-  let offset = file.dataStart;
+  for await (const _ of walkInSteps(file, file.dataStart, signal, visit));
+}
+
+/** Pauses after each chunk, so that the caller can pass on what it gathered. Lines are right only from `dataStart`. */
+export async function* walkInSteps(
+  file: CsvFile,
+  start: number,
+  signal: AbortSignal,
+  visit: Visit,
+): AsyncGenerator<void> {
+  const { dataEnd = Number.POSITIVE_INFINITY } = file;
+  let offset = start;
   let line = file.dataLine;
   let pending: Buffer[] = [];
   let pendingBytes = 0;
@@ -21,10 +41,9 @@ export async function walkRecords(file: CsvFile, signal: AbortSignal, visit: Vis
   const drain = (isLast: boolean): boolean => {
     const buffer = Buffer.concat(pending);
     const record = new RecordCursor(buffer, file, isLast);
-    const isText = isUtf8(isLast ? buffer : buffer.subarray(0, buffer.lastIndexOf(file.newline) + 1));
     while (record.next()) {
-      checkRecord(record, file, line, isText);
-      if (visit(record, offset + record.start, line)) return true;
+      if (record.fault && file.mode !== 'failFast') record.cutAtLineEnd();
+      if (offset + record.start >= dataEnd || visit(record, offset + record.start, line)) return true;
       line += 1 + record.breaks;
     }
     offset += record.end;
@@ -34,14 +53,16 @@ export async function walkRecords(file: CsvFile, signal: AbortSignal, visit: Vis
     return false;
   };
 
-  for await (const chunk of (await storageFor(file.path)).read(file.path, offset, file.bytes)) {
-    if (signal.aborted) throw new BrasaError('cancelled', 'The read was cancelled.');
+  for await (const chunk of textFrom(file, start, signal)) {
     pending.push(chunk);
     pendingBytes += chunk.length;
     // Waiting for twice as much keeps a very long record from being parsed once for each chunk.
-    if (pendingBytes > Math.min(2 * unread, MAX_RECORD_BYTES) && drain(false)) return;
+    const isDone = pendingBytes > Math.min(2 * unread, MAX_RECORD_BYTES) && drain(false);
+    yield;
+    if (isDone) return;
   }
   drain(true);
+  yield;
 }
 
 export function tooLong(path: string, line: number): BrasaError {
@@ -52,23 +73,20 @@ export function tooLong(path: string, line: number): BrasaError {
   );
 }
 
-/** `isText` says that the bytes are known to be UTF-8. */
 export function checkRecord(
   record: RecordCursor,
-  file: Pick<CsvFile, 'path' | 'width' | 'newline'>,
+  file: Pick<CsvFile, 'path' | 'width' | 'encoding'>,
   line: number,
-  isText = false,
 ): void {
-  const problem = problemOf(record, file, isText);
+  const problem = problemOf(record, file);
   if (!problem) return;
-  const row = record.buffer.toString('utf8', record.start, Math.min(record.end, record.start + 400));
-  throw lineError(file.path, line, `${problem[0]}: ${excerpt(row.replace(/[\r\n]+$/, ''))}.\n${problem[1]}`);
+  const advice = `${problem[1]} To go on past such rows, set { mode: 'permissive' } or { mode: 'dropMalformed' }.`;
+  throw lineError(file.path, line, `${problem[0]}: ${excerpt(record.text(400))}.\n${advice}`);
 }
 
-function problemOf(
+export function problemOf(
   record: RecordCursor,
-  { width, newline }: Pick<CsvFile, 'width' | 'newline'>,
-  isText: boolean,
+  { width, encoding }: Pick<CsvFile, 'width' | 'encoding'>,
 ): [what: string, fix: string] | undefined {
   if (record.fault) {
     return [
@@ -76,19 +94,14 @@ function problemOf(
       `Fix the file, or set { escape: '\\\\' } if it writes a quote as \\", or { quote: '' } if quotes are plain text.`,
     ];
   }
-  if (!isText && !isUtf8(record.buffer.subarray(record.start, record.end))) {
-    return ['the text is not UTF-8', 'Save the file as UTF-8.'];
-  }
-  if (record.newline !== newline && record.newline !== '') {
-    return ['the line ends differently from the first', 'Save the file with one kind of line end.'];
-  }
+  if (encoding && !record.isUtf8) return ['the text is not UTF-8', 'Check { encoding }.'];
   if (record.width === width || record.isBlank) return undefined;
   // The kernel allows separators with nothing after them.
   let used = record.width;
-  while (used > width && record.isEmpty(used - 1)) used--;
+  while (used > width && record.isSpaces(used - 1)) used--;
   if (used === width) return undefined;
   return [
     `the row has ${record.width} ${record.width === 1 ? 'value' : 'values'} where the first line has ${width}`,
-    'Fix the row, or set { sep } if the separator was mistaken.',
+    'Fix the row, or set { sep } or { skipRows } if the separator or the header was mistaken.',
   ];
 }

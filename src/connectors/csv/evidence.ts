@@ -1,0 +1,58 @@
+import { type DataType, isNumeric } from '../../base/data-type.js';
+import type { CsvSettings } from './settings.js';
+import { dateReadings, isMissing, isStandard, numberReadings, type Spelling } from './spelling.js';
+
+/** What the values of one column of one file show of how they are spelled. */
+export class Evidence {
+  family: Spelling['family'] = 'other';
+  /** For each convention, a value that fits only it. */
+  readonly only: [string?, string?] = [];
+  /** A value that means one thing under each. */
+  either: string | undefined;
+  /** A value that is not in standard spelling under the first convention. */
+  unusual: string | undefined;
+  /** A word that stands for null. */
+  missing: string | undefined;
+  hasValues = false;
+  /** Whether the column is text whatever else it holds. */
+  isText: boolean;
+
+  private readonly readsNumbers: boolean;
+  private readonly readsDates: boolean;
+
+  /** `given` is the type in the user's schema. */
+  constructor(
+    readonly given: DataType | undefined,
+    private readonly settings: CsvSettings,
+  ) {
+    const isMoment = given?.kind === 'date' || given?.kind === 'timestamp';
+    this.isText = given?.kind === 'string' || given?.kind === 'binary';
+    this.readsNumbers = !given || isNumeric(given);
+    this.readsDates = (!given || isMoment) && !settings.date && !settings.timestamp;
+  }
+
+  add(written: string | null): void {
+    const value = this.isText ? undefined : written?.trim();
+    if (!value || value === this.settings.nullValue) return;
+    if (isMissing(value)) {
+      this.missing ??= value;
+      return;
+    }
+    this.hasValues = true;
+    const number = this.readsNumbers ? numberReadings(value) : undefined;
+    const readings = number ?? (this.readsDates ? dateReadings(value) : undefined);
+    if (!readings) {
+      const mayFitPattern = (this.settings.date ?? this.settings.timestamp) !== undefined && /\d/.test(value);
+      this.isText = !this.given && !isStandard(value) && !mayFitPattern;
+      return;
+    }
+    const [first, second] = readings;
+    if (first === value && second === value) return;
+    // Digits in groups, with nothing else to go by, may be a phone number.
+    if (!this.given && /^\+?[\d ]+$/.test(value)) return;
+    this.family = number ? 'number' : 'date';
+    if (first !== value) this.unusual ??= value;
+    if (first === undefined || second === undefined) this.only[first === undefined ? 1 : 0] ??= value;
+    else if (first !== second) this.either ??= value;
+  }
+}

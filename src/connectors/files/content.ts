@@ -1,0 +1,79 @@
+import { pipeline, Readable } from 'node:stream';
+import { createGunzip } from 'node:zlib';
+import { BrasaError, messageOf } from '../../base/errors.js';
+import { KB } from '../../base/size.js';
+import { readRange } from '../storage/read-range.js';
+import { storageFor } from '../storage/storage.js';
+import { decoderFor, markedEncoding } from './encoding.js';
+
+export interface StoredFile {
+  readonly path: string;
+  readonly bytes: number;
+  /** The encoding that the user named. */
+  readonly encoding?: string;
+}
+
+/**
+ * A file's text, unzipped and turned from UTF-16 or the named encoding into UTF-8. `isPlain` says that neither was
+ * needed, so that offsets in the text are offsets in the file. The first chunk takes `firstBytes` from storage.
+ */
+export async function openContent(
+  file: StoredFile,
+  signal: AbortSignal,
+  firstBytes = 16 * KB,
+): Promise<{ isPlain: boolean; chunks: AsyncIterable<Buffer> }> {
+  const head = await readRange(file.path, 0, Math.min(file.bytes, firstBytes));
+  async function* stored(): AsyncGenerator<Buffer> {
+    yield head;
+    if (head.length < file.bytes) yield* readBytes(file.path, head.length, file.bytes, signal);
+  }
+  const isGzip = head[0] === 0x1f && head[1] === 0x8b;
+  const isPlain = !isGzip && encodingOf(head, file) === 'utf-8';
+  return { isPlain, chunks: isPlain ? stored() : decoded(isGzip ? gunzipped(stored()) : stored(), file) };
+}
+
+export async function* readBytes(
+  path: string,
+  start: number,
+  end: number,
+  signal: AbortSignal,
+): AsyncGenerator<Buffer> {
+  let position = start;
+  for await (const chunk of (await storageFor(path)).read(path, start, end)) {
+    if (signal.aborted) throw new BrasaError('cancelled', 'The read was cancelled.');
+    position += chunk.length;
+    yield chunk;
+  }
+  if (position < end) throw new BrasaError('input', `${path} shrank while it was read. Run the job again.`);
+}
+
+const BOM = Buffer.from('\ufeff');
+
+/** The bytes that a UTF-8 byte-order mark takes at the start of a text. */
+export function markBytes(head: Buffer): number {
+  return head.subarray(0, BOM.length).equals(BOM) ? BOM.length : 0;
+}
+
+function encodingOf(head: Buffer, { encoding }: StoredFile): string {
+  return markBytes(head) > 0 ? 'utf-8' : (markedEncoding(head) ?? encoding ?? 'utf-8');
+}
+
+function gunzipped(chunks: AsyncIterable<Buffer>): AsyncIterable<Buffer> {
+  // An error also destroys the last stream, whose reader then meets it.
+  return pipeline(Readable.from(chunks, { highWaterMark: 1 }), createGunzip({ chunkSize: 256 * KB }), () => undefined);
+}
+
+async function* decoded(chunks: AsyncIterable<Buffer>, file: StoredFile): AsyncGenerator<Buffer> {
+  let decode: ((chunk?: Buffer) => Buffer) | undefined;
+  try {
+    for await (const chunk of chunks) {
+      decode ??= decoderFor(encodingOf(chunk, file));
+      yield decode(chunk);
+    }
+    decode?.();
+  } catch (cause) {
+    if (cause instanceof BrasaError) throw cause;
+    const problem = `${file.path} is cut short or damaged: ${messageOf(cause)}.`;
+    throw new BrasaError('input', `${problem} Copy or save it again.`, { cause });
+  }
+}

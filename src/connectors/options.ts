@@ -48,7 +48,7 @@ export interface ParquetWriteOptions extends FileWriteOptions {
   readonly compression?: 'snappy' | 'zstd' | 'gzip' | 'none' | 'uncompressed';
 }
 
-export interface JsonReadOptions extends FileReadOptions {
+export interface JsonReadOptions extends TextReadOptions {
   /** Whether objects may span lines. Default: as the start of each file shows. Such a file is read by one task. */
   readonly multiLine?: boolean;
 }

@@ -1,6 +1,5 @@
 import { appendFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { gzipSync } from 'node:zlib';
 import { describe, expect, it } from 'vitest';
 import { tempDir } from '../support/temp.js';
 import { notices, openCsv, readCsv, scan } from './harness.js';
@@ -171,7 +170,6 @@ describe('bad input', () => {
     ['1', 'the row has 1 value'],
     ['1,"open', 'a quote is never closed'],
     ['1,"a"b', 'text follows a closing quote'],
-    ['1,caf\xe9', 'the text is not UTF-8'],
   ])('gives the line of %j, early or late, split or whole', async (row, problem) => {
     for (const [count, line] of [
       [1, '3'],
@@ -185,7 +183,7 @@ describe('bad input', () => {
   });
 
   it('says what a file is when it is not CSV', async () => {
-    await expect(openCsv(file(gzipSync('a\n1\n')))).rejects.toThrow('gzip');
+    await expect(openCsv(file('PK\x03\x04'))).rejects.toThrow('Excel workbook');
   });
 
   it('names the worker that sees another file, or none', async () => {

@@ -42,7 +42,13 @@ function write(t: Table, leadRows: number): (string | null)[][] {
   return rows;
 }
 
-const optionsOf = (t: Table) => ({ sep: t.sep, escape: t.escape, header: t.header, inferSchema: false });
+const optionsOf = (t: Table) => ({
+  sep: t.sep,
+  escape: t.escape,
+  header: t.header,
+  inferSchema: false,
+  verbatim: true,
+});
 const runs = { seed: 20_240_131, numRuns: 60 };
 
 describe('splitting', () => {

@@ -68,7 +68,7 @@ test.each<[string | Buffer, string]>([
   ['[{"a":1},\n{"a":2}', 'line 2: the array is never closed'],
   ['{"a":1,"A":2}', 'line 1: the keys "a" and "A"'],
   [`{"a":${'['.repeat(40)}${']'.repeat(40)}}`, 'line 1: it is nested over 32 deep'],
-  [Buffer.from('{"a":"caf\xe9"}', 'latin1'), 'line 1: the text is not UTF-8'],
+  [Buffer.from('{"a":"\xcc\xee\xf1\xea"}', 'latin1'), 'line 1: the text is not UTF-8'],
   [gzipSync(LINES).subarray(0, 60), 'is cut short or damaged'],
   [`${padded('1').repeat(5)}\n{"v":2,"pad":"cut`, 'line 1,502: this is not a valid JSON object'],
   [`${padded('1')}{"v":1,"V":2}`, 'line 301: the keys "v" and "V"'],

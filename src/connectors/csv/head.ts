@@ -57,7 +57,8 @@ export async function readHead(
   const sep = settings.sep ?? declared ?? chooseSeparator(rowsBy, seeksHeader);
   const dialect = { sep, quote, escape: escaper };
   const top = rowsBy(sep);
-  if (top.length < 4 && !isWhole && bytes <= MAX_RECORD_BYTES) return readHead(input, settings, bytes * 4, signal);
+  if (top.length < 4 && !isWhole && bytes <= MAX_RECORD_BYTES)
+    return readHead(input, settings, Math.min(bytes * 4, MAX_RECORD_BYTES + 1), signal);
   const index = seeksHeader ? headerIndex(top) : 0;
   const above = header ? (top[index]?.start ?? 0) : 0;
   line += body.toString('latin1', 0, above).match(/\r\n?|\n/g)?.length ?? 0;

@@ -1,5 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import { BrasaError } from '../../base/errors.js';
+import { UNKNOWN_CODE_PAGE } from '../files/encoding.js';
 import { NO_MEMBERS, NO_VALUE, type ObjectShape, type Shape, Size, TEXT, widen, widenObject } from './shape.js';
 
 const MAX_DEPTH = 32;
@@ -20,7 +21,7 @@ const [FRACTION, TOO_LARGE] = [3, 4];
  * which keeps numeric ones in their place. Most rows of a file share one outline.
  */
 export function outlineOf(row: Buffer): string {
-  if (!isUtf8(row)) throw new BrasaError('input', 'the text is not UTF-8. Save the file as UTF-8.');
+  if (!isUtf8(row)) throw new BrasaError('input', UNKNOWN_CODE_PAGE);
   return row.toString().replace(TOKEN, (_, text?: string, colon?: string, number?: string) => {
     if (text !== undefined) return colon ? `"k${text}":` : '""';
     return number === undefined ? '' : ` ${numberMark(number)} `;

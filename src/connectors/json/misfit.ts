@@ -1,7 +1,8 @@
+import { isUtf8 } from 'node:buffer';
 import { typeName } from '../../base/data-type.js';
 import { BrasaError } from '../../base/errors.js';
 import type { Session } from '../../kernel/kernel.js';
-import { sql } from '../../kernel/sql.js';
+import { NOTHING, sql } from '../../kernel/sql.js';
 import { outlineOf, rowShape } from './infer.js';
 import { type JsonPart, numberedRows } from './parts.js';
 import { jsonError, MAX_RECORD_BYTES, TOO_LONG } from './records.js';
@@ -10,6 +11,13 @@ import { typeOf } from './shape.js';
 
 const SHOWN_CHARACTERS = 80;
 
+interface Misfit {
+  /** The row's number, from 1. */
+  readonly place: number;
+  /** By column, the values that do not fit. */
+  readonly texts: readonly (string | null)[];
+}
+
 /** The error for the first row of a part that cannot be read, with its line. */
 export async function findMisfit(
   scan: JsonScan,
@@ -17,31 +25,53 @@ export async function findMisfit(
   session: Session,
   signal: AbortSignal,
 ): Promise<BrasaError | undefined> {
+  const first = await locateMisfits(scan, part.local, session, 1);
+  for await (const { line, problem } of explainMisfits(scan, part, first, signal)) {
+    return jsonError(part.file.path, line, problem);
+  }
+  return undefined;
+}
+
+export function locateMisfits(scan: JsonScan, local: string, session: Session, limit?: number): Promise<Misfit[]> {
   const { parsed, fits, columns } = rowSql(scan);
   const values = columns.map((column) => sql`CASE WHEN NOT (${column.fits}) THEN ${column.json} END`);
-  const [misfit] = await session
-    .rows<{ place: number; texts: (string | null)[] }>(
+  return session
+    .rows<Misfit>(
       sql`SELECT place, CAST([${values}] AS VARCHAR[]) AS texts
-        FROM (SELECT ${parsed}, row_number() OVER () AS place FROM ${linesSql([part.local])}) WHERE NOT (${fits}) LIMIT 1`,
+        FROM (SELECT ${parsed}, row_number() OVER () AS place FROM ${linesSql([local])}) WHERE NOT (${fits})
+        ORDER BY place ${limit ? sql`LIMIT ${limit}` : NOTHING}`,
     )
     .catch((error: BrasaError) => {
       if (error.message.includes('maximum_object_size')) return [{ place: Number.POSITIVE_INFINITY, texts: [] }];
       throw error;
     });
-  if (!misfit) return undefined;
-  let place = 0;
+}
+
+/** Reads the part to give each misfit its line, and what is wrong with it. */
+export async function* explainMisfits(
+  scan: JsonScan,
+  part: JsonPart,
+  misfits: readonly Misfit[],
+  signal: AbortSignal,
+): AsyncGenerator<{ line: number; problem: string; bytes: Buffer }> {
+  if (misfits.length === 0) return;
+  const { columns } = rowSql(scan);
+  let [place, next] = [0, 0];
   for await (const { bytes, line } of numberedRows(part, signal)) {
-    if (bytes.length > MAX_RECORD_BYTES) return jsonError(part.file.path, line, TOO_LONG);
+    const misfit = misfits[next];
+    if (!misfit) return;
+    if (bytes.length > MAX_RECORD_BYTES) throw jsonError(part.file.path, line, TOO_LONG);
     if (++place < misfit.place) continue;
+    next++;
     const index = misfit.texts.findIndex((value) => value !== null);
     const column = columns[index];
     const problem =
       column &&
       `column "${column.name}" holds ${shortened(misfit.texts[index] ?? '')}, which is not a valid ` +
         `${typeName(typeOf(column.shape))}.\nFix the file, or give the column another type in a schema.`;
-    return jsonError(part.file.path, line, (!scan.isGiven && faultOf(bytes)) || problem || invalid(bytes, part));
+    const fault = (!scan.isGiven || !isUtf8(bytes)) && faultOf(bytes);
+    yield { line, bytes, problem: fault || problem || invalid(bytes, part) };
   }
-  return undefined;
 }
 
 /** What keeps a valid row from having a shape. */
@@ -57,7 +87,7 @@ function faultOf(row: Buffer): string | undefined {
 
 function invalid(row: Buffer, { file }: JsonPart): string {
   const advice = file.isLines ? 'Fix the file, or set { multiLine: true } if its objects span lines.' : 'Fix the file.';
-  return `this is not a valid JSON object in UTF-8: ${shortened(row.toString().replace(/\p{Cc}+/gu, ' '))}\n${advice}`;
+  return `this is not a valid JSON object in UTF-8: ${shortened(row.toString().replace(/\p{Cc}+/gu, ' '))}\n${advice} To go on past such rows, set { mode: 'permissive' }.`;
 }
 
 function shortened(value: string): string {

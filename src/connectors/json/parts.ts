@@ -2,16 +2,12 @@ import { randomUUID } from 'node:crypto';
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { KB } from '../../base/size.js';
+import { readBytes } from '../files/content.js';
 import { explained } from '../storage/local-error.js';
 import { readRange } from '../storage/read-range.js';
 import { storageFor } from '../storage/storage.js';
-import { openContent, readBytes, type StoredFile } from './content.js';
-import { findRecords, MAX_RECORD_BYTES } from './records.js';
-
-export interface JsonFile extends StoredFile {
-  /** Whether it is plain UTF-8 with one object a line. Only then can it be cut, or read in place. */
-  readonly isLines: boolean;
-}
+import { MAX_RECORD_BYTES } from './records.js';
+import { type JsonFile, openText, rowsOf } from './text.js';
 
 /** The lines that start at or after `start`, and before `end`. */
 export interface JsonPart {
@@ -71,7 +67,7 @@ export async function localLines({ file, start, end }: JsonPart, { scratchDir, s
 }
 
 async function* asLines(file: JsonFile, signal: AbortSignal): AsyncGenerator<Buffer> {
-  for await (const records of findRecords((await openContent(file, signal)).chunks, file.path)) {
+  for await (const records of rowsOf((await openText(file, signal)).chunks, file)) {
     for (const { bytes } of records) {
       for (let at = bytes.indexOf(NEWLINE); at >= 0; at = bytes.indexOf(NEWLINE, at)) bytes[at] = 32;
     }
@@ -85,7 +81,7 @@ export async function* numberedRows(
   signal: AbortSignal,
 ): AsyncGenerator<{ bytes: Buffer; line: number }> {
   if (!file.isLines) {
-    for await (const records of findRecords((await openContent(file, signal)).chunks, file.path)) yield* records;
+    for await (const records of rowsOf((await openText(file, signal)).chunks, file)) yield* records;
     return;
   }
   let [line, offset] = [1, 0];

@@ -38,6 +38,8 @@ class RecordFinder {
   private inText = false;
   private isEscaped = false;
   private afterComma = false;
+  private afterCr = false;
+  private hasLoneCr = false;
   private pending: Buffer[] = [];
 
   constructor(private readonly path: string) {}
@@ -47,12 +49,15 @@ class RecordFinder {
     let start = 0;
     for (let at = 0; at < chunk.length; at++) {
       const byte = chunk[at] as number;
+      const { afterCr } = this;
+      this.afterCr = byte === CR;
+      this.hasLoneCr ||= afterCr && byte !== LF;
       if (this.inText) {
         if (byte === LF) throw jsonError(this.path, this.line, 'a text in quotes is not closed. Fix the file.');
         if (this.isEscaped) this.isEscaped = false;
         else if (byte === BACKSLASH) this.isEscaped = true;
         else if (byte === QUOTE) this.inText = false;
-      } else if (byte === LF) this.line++;
+      } else if (byte === LF || byte === CR) this.line += byte === LF && afterCr ? 0 : 1;
       else if (this.depth === 0) {
         this.between(byte);
         start = at;
@@ -76,7 +81,7 @@ class RecordFinder {
     if (byte === OPEN_OBJECT) [this.depth, this.recordLine] = [1, this.line];
     else if (byte === (this.inArray ? CLOSE_ARRAY : OPEN_ARRAY)) this.inArray = !this.inArray;
     else if (byte === COMMA) this.afterComma = true;
-    else if (byte !== SPACE && byte !== TAB && byte !== CR) {
+    else if (byte !== SPACE && byte !== TAB) {
       const found = JSON.stringify(String.fromCharCode(byte));
       throw jsonError(
         this.path,
@@ -89,7 +94,12 @@ class RecordFinder {
   private close(tail: Buffer): JsonRecord {
     const bytes = this.pending.length > 0 ? Buffer.concat([...this.pending.splice(0), tail]) : tail;
     if (bytes.length > MAX_RECORD_BYTES) throw jsonError(this.path, this.recordLine, TOO_LONG);
-    const isAlone = !this.inArray && !this.afterComma && this.line === this.recordLine && this.line > this.lastEndLine;
+    const isAlone =
+      !this.inArray &&
+      !this.afterComma &&
+      !this.hasLoneCr &&
+      this.line === this.recordLine &&
+      this.line > this.lastEndLine;
     this.lastEndLine = this.line;
     return { bytes, line: this.recordLine, isAlone };
   }

@@ -2,6 +2,7 @@ import { containsType } from '../../base/data-type.js';
 import { exactPath, joinSql, type Sql, sql, text } from '../../kernel/sql.js';
 import { code, kernelCast } from '../../plan/functions/code.js';
 import { codeSql } from '../files/code-sql.js';
+import type { ReadMode } from '../options.js';
 import { MAX_RECORD_BYTES } from './records.js';
 import { type Member, type ObjectShape, typeOf } from './shape.js';
 import { extractMembers, fits, isKnownObject, memberValues, typedValue } from './values.js';
@@ -16,6 +17,9 @@ export interface JsonScan {
   readonly isGiven: boolean;
   /** Whether `row` comes from a sample. */
   readonly isGuess: boolean;
+  /** Whether the files were read through for their encoding and line ends. */
+  readonly isInspected: boolean;
+  readonly mode: ReadMode;
   readonly timeZone: string;
 }
 
@@ -56,5 +60,10 @@ export function rowSql({ row, columns, isGiven, timeZone }: JsonScan) {
     }));
   const isObject = codeSql(isKnownObject(sql`CAST(json AS VARCHAR)`, row));
   const tests = [sql`coalesce(${isObject}, false)`, ...read.map((column) => column.fits)];
-  return { parsed: [sql`json`, ...parsed], fits: joinSql(tests, sql` AND `), columns: read };
+  return {
+    parsed: [sql`json`, ...parsed],
+    fits: joinSql(tests, sql` AND `),
+    isObject: sql`coalesce(${isObject}, false)`,
+    columns: read,
+  };
 }

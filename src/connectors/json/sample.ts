@@ -1,10 +1,9 @@
 import { BrasaError } from '../../base/errors.js';
 import type { Estimate } from '../../plan/source.js';
-import { openContent, type StoredFile } from './content.js';
 import { outlineOf, rowShape } from './infer.js';
-import type { JsonFile } from './parts.js';
-import { findRecords, jsonError } from './records.js';
+import { jsonError } from './records.js';
 import { NO_MEMBERS, type ObjectShape, widenObject } from './shape.js';
+import { asUtf8, type JsonFile, openText, rowsOf } from './text.js';
 
 export interface Sample {
   readonly file: JsonFile;
@@ -19,27 +18,30 @@ const LEAST_ROWS = 2;
 
 /** Reads about `bytes` from a file's start. With `isOptional`, a row that has no shape is passed over. */
 export async function sampleFile(
-  { path, bytes: fileBytes }: StoredFile,
+  file: Omit<JsonFile, 'isLines' | 'isLegacy'>,
   { bytes, isOptional }: { bytes: number; isOptional: boolean },
   signal: AbortSignal,
 ): Promise<Sample> {
-  const { isPlain, chunks } = await openContent({ path, bytes: fileBytes }, signal);
+  const { path, bytes: fileBytes } = file;
+  const text = await openText(file, signal);
   const outlines = new Set<string>();
-  let [row, rows, taken, isLines] = [NO_MEMBERS, 0, 0, isPlain];
+  let [row, rows, taken, isLines, isLegacy] = [NO_MEMBERS, 0, 0, true, false];
   const result = (isWhole: boolean): Sample => ({
-    file: { path, bytes: fileBytes, isLines },
+    file: { ...file, isLegacy, isLines: isLines && text.isPlain && !isLegacy },
     row,
     isWhole,
     estimate: isWhole ? { rows, bytes: taken } : { rows: Math.ceil((rows * fileBytes) / taken), bytes: fileBytes },
   });
-  for await (const records of findRecords(chunks, path)) {
+  for await (const records of rowsOf(text.chunks, { ...file, isLegacy: false })) {
     isLines &&= records.every(({ isAlone }) => isAlone);
     for (const record of records) {
       if (taken >= bytes && rows >= LEAST_ROWS) return result(false);
       rows++;
       taken += record.bytes.length + 1;
       try {
-        const outline = outlineOf(record.bytes);
+        const utf8 = asUtf8(record.bytes);
+        isLegacy ||= utf8 !== record.bytes;
+        const outline = outlineOf(utf8);
         if (!outlines.has(outline)) row = widenObject(row, rowShape(outline).members);
         outlines.add(outline);
       } catch (error) {

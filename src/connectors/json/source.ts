@@ -6,51 +6,77 @@ import { KB } from '../../base/size.js';
 import type { Estimate, SourceSpec } from '../../plan/source.js';
 import type { DriverEnvironment, Source } from '../connector.js';
 import { mapConcurrently } from '../files/concurrently.js';
+import { encodingOption } from '../files/encoding.js';
 import { flagOption } from '../files/option-values.js';
+import { type Leniency, leniencyOf, reportRejects, TEXT_OPTIONS } from '../files/rejects.js';
 import { FILE_OPTIONS, type FileSet, type FileSource, openFileSource } from '../partitions/source.js';
-import { type JsonFile, splitFile } from './parts.js';
+import { malformedRows } from './malformed.js';
+import { splitFile } from './parts.js';
 import type { JsonScan } from './rows-query.js';
 import { sampleFile } from './sample.js';
 import { fieldsOf, givenObject, NO_MEMBERS, type ObjectShape, widenObject } from './shape.js';
 import { surveyRows } from './survey.js';
+import { inspectFile, type JsonFile, startsWithLines } from './text.js';
 
 /** Shared among the files. */
 const SAMPLE_BYTES = 256 * KB;
 
 interface Table extends Omit<JsonScan, 'columns'> {
-  readonly files: readonly JsonFile[];
+  files(): Promise<readonly JsonFile[]>;
   readonly estimate: Estimate;
 }
 
-export function openSource(spec: SourceSpec, environment: DriverEnvironment): Promise<Source> {
-  checkOptionNames(spec.options, [...FILE_OPTIONS, 'multiLine'], 'read.json');
-  const multiLine = flagOption(spec.options, 'multiLine') ?? false;
-  return openFileSource(spec, environment, (set) => openFiles(set, multiLine, environment));
+interface JsonSettings extends Leniency {
+  readonly multiLine: boolean;
+  readonly encoding: string | undefined;
 }
 
-async function openFiles(set: FileSet, multiLine: boolean, environment: DriverEnvironment): Promise<FileSource> {
+export function openSource(spec: SourceSpec, environment: DriverEnvironment): Promise<Source> {
+  const { options } = spec;
+  checkOptionNames(options, [...FILE_OPTIONS, ...TEXT_OPTIONS, 'multiLine'], 'read.json');
+  const multiLine = flagOption(options, 'multiLine') ?? false;
+  const settings = { ...leniencyOf(options), multiLine, encoding: encodingOption(options) };
+  return openFileSource(spec, environment, (set) => openFiles(set, settings, environment));
+}
+
+async function openFiles(set: FileSet, settings: JsonSettings, environment: DriverEnvironment): Promise<FileSource> {
   const { label, given } = set;
+  const { multiLine, encoding, mode } = settings;
   const { signal, timeZone } = environment;
-  const wanted = { bytes: SAMPLE_BYTES / set.files.length, isOptional: given !== undefined };
-  const sampled = await mapConcurrently(set.files, (file) => sampleFile(file, wanted, signal));
+  const isLenient = mode !== 'failFast';
+  const inputs = set.files.filter(({ path }) => path !== settings.rejects);
+  const wanted = { bytes: SAMPLE_BYTES / inputs.length, isOptional: given !== undefined || isLenient };
+  const sampled = await mapConcurrently(inputs, async ({ path, bytes }) => {
+    const file = { path, bytes, encoding };
+    const byLine = isLenient && !multiLine && (await startsWithLines(file, signal));
+    return sampleFile({ ...file, byLine }, wanted, signal);
+  });
   const samples = sampled.filter(({ estimate }) => estimate.rows > 0);
   const found = samples.reduce((all, { row }) => widenObject(all, row.members), NO_MEMBERS);
   const row = given ? givenObject(given) : found;
   if (given) noticeAbsent(row, found, label, environment);
-  const table: Table = {
+  const files = samples.map(({ file }) => ({ ...file, isLines: file.isLines && !multiLine }));
+  noticeLegacy(files, environment);
+  const sampledTable: Table = {
+    mode,
+    files: async () => files,
+    isInspected: !isLenient && samples.every(({ isWhole }) => isWhole),
     label,
     row,
     timeZone,
     isGiven: given !== undefined,
-    isGuess: !given && samples.some(({ isWhole }) => !isWhole),
-    files: samples.map(({ file }) => ({ ...file, isLines: file.isLines && !multiLine })),
+    isGuess: !given && (isLenient || samples.some(({ isWhole }) => !isWhole)),
     estimate: {
       rows: samples.reduce((sum, { estimate }) => sum + estimate.rows, 0),
       bytes: samples.reduce((sum, { estimate }) => sum + estimate.bytes, 0),
     },
   };
-  const source =
-    row.members.length === 0 && table.isGuess ? await settle(table, environment) : sourceOf(table, environment);
+  const settlesNow = isLenient || (row.members.length === 0 && sampledTable.isGuess);
+  const table = settlesNow ? await settle(sampledTable, environment) : sampledTable;
+  if (isLenient) {
+    await reportRejects(malformedRows(table, await table.files(), environment), { ...settings, label }, environment);
+  }
+  const source = sourceOf(table, environment);
   if (given || source.schema.length > 0) return source;
   throw new BrasaError('input', `${label} has no fields, so its columns are unknown. Give a schema to read it.`);
 }
@@ -62,6 +88,12 @@ function noticeAbsent(given: ObjectShape, found: ObjectShape, label: string, { n
     const advice = keys.includes(name) ? '' : didYouMean(name, unread);
     if (advice) notice(`The first rows of ${label} have no key "${name}", so it is null there.${advice}`);
   }
+}
+
+function noticeLegacy(files: readonly JsonFile[], { notice }: DriverEnvironment): void {
+  const [first, ...more] = files.filter(({ isLegacy }) => isLegacy);
+  const others = more.length > 0 ? ` and ${more.length} more` : '';
+  if (first) notice(`${first.path}${others}: read text that is not UTF-8 as Windows-1252, where it looks like that.`);
 }
 
 function sourceOf(table: Table, environment: DriverEnvironment): FileSource {
@@ -78,7 +110,7 @@ function sourceOf(table: Table, environment: DriverEnvironment): FileSource {
       );
       // Whichever columns are read, a new key might have been among them.
       const row = { ...scan.row, isClosed: scan.row.isClosed && scan.isGuess };
-      const parts = files
+      const parts = (await files())
         .filter(({ path }) => !pruned.has(path))
         .flatMap((file) => splitFile(file, request.splitBytes));
       return {
@@ -87,10 +119,21 @@ function sourceOf(table: Table, environment: DriverEnvironment): FileSource {
         splits: parts.map((part) => ({ bytes: part.end - part.start, part })),
       };
     },
-    ...(scan.isGuess && { mayLackColumns: true, settle: () => settle(table, environment) }),
+    ...(scan.isGuess && { mayLackColumns: true }),
+    ...(!scan.isInspected && { settle: async () => sourceOf(await settle(table, environment), environment) }),
   };
 }
 
-async function settle(table: Table, environment: DriverEnvironment): Promise<FileSource> {
-  return sourceOf({ ...table, row: await surveyRows(table, table.files, environment), isGuess: false }, environment);
+/** The files are read through only once that is needed: asking for a given schema reads nothing. */
+async function settle(table: Table, environment: DriverEnvironment): Promise<Table> {
+  let inspected: JsonFile[] | undefined;
+  const files = async (): Promise<JsonFile[]> => {
+    if (inspected) return inspected;
+    const sampled = await table.files();
+    inspected = await mapConcurrently(sampled, (file) => inspectFile(file, environment.signal));
+    if (!sampled.some(({ isLegacy }) => isLegacy)) noticeLegacy(inspected, environment);
+    return inspected;
+  };
+  const row = table.isGuess ? await surveyRows(table, await files(), environment) : table.row;
+  return { ...table, files, row, isGuess: false, isInspected: true };
 }

@@ -2,14 +2,15 @@ import { rm } from 'node:fs/promises';
 import { BrasaError } from '../../base/errors.js';
 import { MB } from '../../base/size.js';
 import type { Session } from '../../kernel/kernel.js';
-import { sql } from '../../kernel/sql.js';
+import { NOTHING, sql } from '../../kernel/sql.js';
 import type { DriverEnvironment } from '../connector.js';
 import { mapConcurrently } from '../files/concurrently.js';
 import { outlineOf, rowShape } from './infer.js';
 import { findMisfit } from './misfit.js';
-import { alignParts, type JsonFile, type JsonPart, localLines, splitFile } from './parts.js';
+import { alignParts, type JsonPart, localLines, splitFile } from './parts.js';
 import { type JsonScan, linesSql, rowSql } from './rows-query.js';
 import { type ObjectShape, widenObject } from './shape.js';
+import type { JsonFile } from './text.js';
 
 /** Bounds the scratch disk, and what is read again after each widening. */
 const BATCH_BYTES = 128 * MB;
@@ -63,10 +64,11 @@ async function widenOver(
   for (let { row } = start; ; ) {
     const scan = { ...start, row, columns: row.members };
     const { parsed, fits } = rowSql(scan);
+    const isValid = scan.mode === 'failFast' ? NOTHING : sql`AND json_type(json) = 'OBJECT'`;
     const misfits = await session
       .rows<{ line: string | null }>(
         sql`SELECT CAST(json AS VARCHAR) AS line FROM (SELECT ${parsed} FROM ${linesSql(parts.map(({ local }) => local))})
-          WHERE NOT (${fits}) LIMIT ${MISFITS_PER_PASS}`,
+          WHERE NOT (${fits}) ${isValid} LIMIT ${MISFITS_PER_PASS}`,
       )
       .catch((error: BrasaError) => {
         if (error.message.includes('maximum_object_size')) return [{ line: null }];

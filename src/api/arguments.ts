@@ -43,7 +43,7 @@ export function oneColumn(column: unknown, what: string): Expression {
   const advice =
     typeof column === 'boolean'
       ? "JavaScript's operators do not work on columns: write a.gt(1).and(b.eq(2)), or lit(true) for a constant."
-      : "Use col('name') for a column, lit(value) for a constant, or expr('...') for SQL.";
+      : "Use col('name') for a column, sum('name') for an aggregate, lit(value) for a constant, or expr('...') for SQL.";
   const given = column === undefined || column === null ? column : `of type ${typeof column}`;
   throw new BrasaError('usage', `${what} must be a column, but it is ${given}.\n${advice}`);
 }

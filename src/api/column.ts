@@ -244,11 +244,21 @@ export class Column<T = Untyped, Name extends string = string> {
 export function toExpression(column: ColumnLike): Expression {
   if (column instanceof Column) return column.expression;
   if (typeof column !== 'string') {
-    const what = column === null || column === undefined ? column : `a value of type ${typeof column}`;
-    throw new BrasaError('usage', `A column or its name was expected, but this is ${what}. For a constant, use lit().`);
+    throw new BrasaError('usage', `A column or its name was expected, but this is ${describeMistake(column)}.`);
   }
   if (column === '*') return { kind: 'star' };
   return column.endsWith('.*') ? { kind: 'star', qualifier: column.slice(0, -2) } : { kind: 'column', name: column };
+}
+
+function describeMistake(value: unknown): string {
+  if (value instanceof Promise) {
+    // The mistake is reported here, so a failure of the promise must not end the process as well.
+    value.catch(() => undefined);
+    return 'a promise. Await it first, as in df.select(await df.columns())';
+  }
+  if (value === undefined) return "undefined. A frame's column is df.col('name'), not df.name";
+  if (typeof value === 'boolean') return `${value}. To sort downwards, use desc('name'); for a constant, lit()`;
+  return `${value === null ? value : `a value of type ${typeof value}`}. For a constant, use lit()`;
 }
 
 /** A string is text. */

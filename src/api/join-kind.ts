@@ -50,5 +50,6 @@ export function joinType(kind: unknown): JoinType {
   const spelling = String(kind).toLowerCase();
   if (Object.hasOwn(KINDS, spelling)) return KINDS[spelling as JoinKind];
   const kinds = [...new Set(Object.values(KINDS))].join(', ');
-  throw new BrasaError('usage', `"${String(kind)}" is not a kind of join. Choose one of ${kinds}.`);
+  const given = typeof kind === 'string' ? `"${kind}"` : `A value of type ${typeof kind}`;
+  throw new BrasaError('usage', `${given} is not a kind of join. Choose one of ${kinds}.`);
 }

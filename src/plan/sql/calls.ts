@@ -37,7 +37,11 @@ export async function lowerFunction(given: FunctionSyntax, lowering: Lowering): 
   if (repeatable) return repeatable;
   if (kind === 'unstable') lowering.refuse(node, `${name}() cannot be used, because tasks would not agree on it.`);
   if (kind === 'generator') lowering.refuse(node, `${name}() gives several rows. Use explode() on the DataFrame.`);
-  if (kinds && !kind) lowering.refuse(node, `There is no function ${name}().${didYouMean(name, kinds.keys())}`);
+  if (kinds && !kind)
+    lowering.refuse(
+      node,
+      `There is no function ${name}().${didYouMean(name, kinds.keys())} SQL text is in DuckDB's dialect.`,
+    );
 
   const args = await Promise.all(
     node.children.map((child) =>

@@ -5,10 +5,15 @@ export default defineJob({
   description: "Ranks each day's products by the money that they took.",
   params: {
     input: { description: 'Folder with orders.csv and order_items.csv' },
-    output: { description: 'Folder to overwrite with the result, as CSV; without it, print', required: false },
+    output: { description: 'Folder to overwrite with the result, as CSV', required: false },
+    mysql: {
+      description: 'mysql://user@host/database to write to; with no output of either kind, print',
+      required: false,
+    },
+    table: { description: 'MySQL table to overwrite with the result', default: 'top_products' },
     top: { description: 'Products to keep for each day', default: 10 },
   },
-  async run(ctx, { input, output, top }) {
+  async run(ctx, { input, output, mysql, table, top }) {
     const orders = ctx.read.csv(`${input}/orders.csv`).select('order_id', toDate('order_date').as('fecha'));
     const items = ctx.read.csv(`${input}/order_items.csv`).select('order_id', 'product_id', 'quantity', 'unit_price');
 
@@ -24,7 +29,9 @@ export default defineJob({
       .filter(col('ranking').lte(top))
       .orderBy('fecha', 'ranking');
 
+    if (output && mysql) result.cache();
     if (output) await result.write.csv(output, { mode: 'overwrite' });
-    else await result.show(Infinity);
+    if (mysql) await result.write.mysql({ url: mysql, table, mode: 'overwrite' });
+    if (!output && !mysql) await result.show(Infinity);
   },
 });

@@ -18,6 +18,7 @@ export { type MapPartitionsOptions, type UdfOptions, udf } from './api/udf.js';
 export { Window, type WindowSpec } from './api/window.js';
 export type { DataFrameWriter } from './api/writer.js';
 export { BrasaError, type ErrorCode } from './base/errors.js';
+export type { MysqlReadOptions, MysqlWriteOptions } from './connectors/mysql/options.js';
 export type {
   CsvReadOptions,
   CsvWriteOptions,

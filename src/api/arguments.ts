@@ -57,3 +57,9 @@ export function checkOptions<Options extends object>(options: Options, method: s
   if (isPlainObject(options)) return options;
   throw new BrasaError('usage', `The options of ${method}() must be an object, not ${String(options)}.`);
 }
+
+/** Never shows what it was given instead, which may be a URL with a password. */
+export function mysqlOptions<T extends object>(options: T, owner: string): T {
+  if (typeof options === 'object' && options !== null) return options;
+  throw new BrasaError('usage', `${owner} takes one object, such as { url, table }.`);
+}

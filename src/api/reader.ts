@@ -1,8 +1,9 @@
 import { BrasaError } from '../base/errors.js';
+import type { MysqlReadOptions } from '../connectors/mysql/options.js';
 import type { CsvReadOptions, JsonReadOptions, ParquetReadOptions } from '../connectors/options.js';
 import { resolveLocation } from '../connectors/storage/location.js';
 import { newQuery } from '../plan/query.js';
-import { checkOptions } from './arguments.js';
+import { checkOptions, mysqlOptions } from './arguments.js';
 import { DataFrame } from './data-frame.js';
 import type { Engine } from './engine.js';
 import { refuseChains } from './no-chains.js';
@@ -47,6 +48,12 @@ export class DataFrameReader {
     options: JsonReadOptions & WithSchema<S> = {},
   ): DataFrame<RowOfSchema<S>> {
     return this.#files('json', paths, checkOptions(options, 'read.json'));
+  }
+
+  /** Reads a MySQL or MariaDB table, or the result of a query. Workers share a table by ranges of its primary key. */
+  mysql(options: MysqlReadOptions): DataFrame {
+    const source = { format: 'mysql', paths: [], options: { ...mysqlOptions(options, 'read.mysql') } };
+    return new DataFrame(this.#engine, newQuery({ kind: 'read', source }));
   }
 
   /** Reads files in the format that they prove to have, or in `format`. Other options go to that format's reader. */

@@ -1,7 +1,8 @@
+import type { MysqlWriteOptions } from '../connectors/mysql/options.js';
 import type { CsvWriteOptions, JsonWriteOptions, ParquetWriteOptions } from '../connectors/options.js';
 import { resolveLocation } from '../connectors/storage/location.js';
 import type { Query } from '../plan/query.js';
-import { checkOptions } from './arguments.js';
+import { checkOptions, mysqlOptions } from './arguments.js';
 import type { Engine } from './engine.js';
 import { refuseChains } from './no-chains.js';
 
@@ -29,6 +30,12 @@ export class DataFrameWriter {
   /** Writes a folder of JSON files, with one object on each line. */
   json(path: string, options: JsonWriteOptions = {}): Promise<void> {
     return this.#files('json', path, options);
+  }
+
+  /** Writes a MySQL or MariaDB table, and creates it if need be. Its readers see all of the new rows or none. */
+  async mysql(options: MysqlWriteOptions): Promise<void> {
+    const { table } = mysqlOptions(options, 'write.mysql');
+    await this.#engine.write(this.#query, { format: 'mysql', target: table, options: { ...options } });
   }
 
   async #files(format: string, path: string, options: object): Promise<void> {

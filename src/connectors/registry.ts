@@ -5,6 +5,7 @@ import type { Connector } from './connector.js';
 const CONNECTORS = new Map<string, () => Promise<{ connector: Connector }>>([
   ['csv', () => import('./csv/connector.js')],
   ['json', () => import('./json/connector.js')],
+  ['mysql', () => import('./mysql/connector.js')],
   ['parquet', () => import('./parquet/connector.js')],
 ]);
 

@@ -1,0 +1,77 @@
+import { createReadStream } from 'node:fs';
+import { join } from 'node:path';
+import { BrasaError } from '../../base/errors.js';
+import { MB } from '../../base/size.js';
+import { sql, text } from '../../kernel/sql.js';
+import type { Writer } from '../connector.js';
+import type { Address } from './address.js';
+import { type Database, withDatabase } from './database.js';
+import { quoteName } from './names.js';
+import { createTable } from './new-table.js';
+import { type RowLayout, renderRow } from './render-row.js';
+import { stagingName } from './staging.js';
+
+export interface LoadSettings extends RowLayout {
+  readonly address: Address;
+  readonly label: string;
+  readonly writeId: string;
+}
+
+/** The table that an attempt filled, or null if it had no rows. */
+export type StagedTable = string | null;
+
+const BATCH_BYTES = MB / 4;
+const LINE_END = 0x0a;
+
+/** The kernel writes the rows as SQL to a file, and the file goes to the server in pieces: no value is seen here. */
+export const writer: Writer<LoadSettings, StagedTable> = {
+  async write(settings, query, { session, worker, attemptId, scratchDir, signal }) {
+    const { address, label, writeId, columns } = settings;
+    const who = `worker ${worker}`;
+    const file = join(scratchDir, 'mysql-rows.sql');
+    const [copied] = await session.rows<{ Count: number }>(
+      sql`COPY (SELECT ${renderRow(settings, `${label}, from ${who}`)} FROM (${query})) TO ${text(file)}
+        (FORMAT csv, HEADER false, QUOTE '', ESCAPE '', NEW_LINE '\\n')`,
+    );
+    const rows = Number(copied?.Count);
+    if (rows === 0) return { rows, receipt: null };
+
+    const table = stagingName(writeId, attemptId);
+    await withDatabase(address, { label, who, code: 'output' }, signal, async (database) => {
+      await database.rows(createTable(table, columns));
+      await load(database, table, file);
+    });
+    return { rows, receipt: table };
+  },
+};
+
+/** Each statement commits, so that an attempt that stalls holds no lock on its table. */
+async function load(database: Database, table: string, file: string): Promise<void> {
+  const start = `INSERT INTO ${quoteName(table)} VALUES `;
+  // The server closes the connection at a packet that is too large, without saying why.
+  const packetBytes = Number(await database.value('SELECT @@max_allowed_packet'));
+  const room = packetBytes - start.length - 1;
+  const send = async (lines: Buffer): Promise<void> => {
+    if (lines.length <= room) return void (await database.rows(start + lines.toString('utf8', 0, lines.length - 2)));
+    const cut = lines.lastIndexOf(LINE_END, room - 1) + 1;
+    if (cut === 0) {
+      throw new BrasaError(
+        'data',
+        `${database.purpose.label}, from ${database.purpose.who}: a row takes ${lines.indexOf(LINE_END)} bytes as SQL, ` +
+          `and the server's max_allowed_packet is ${packetBytes}. Raise that, or shorten the row.`,
+      );
+    }
+    await send(lines.subarray(0, cut));
+    await send(lines.subarray(cut));
+  };
+
+  let begun: Buffer[] = [];
+  for await (const chunk of createReadStream(file, { highWaterMark: BATCH_BYTES }) as AsyncIterable<Buffer>) {
+    const end = chunk.lastIndexOf(LINE_END) + 1;
+    if (end > 0) {
+      await send(Buffer.concat([...begun, chunk.subarray(0, end)]));
+      begun = [];
+    }
+    begun.push(chunk.subarray(end));
+  }
+}

@@ -5,6 +5,14 @@ export interface DataOptions {
   readonly invoices?: string;
 }
 
+export interface Prepared {
+  readonly input: string;
+  /** Given where the figure of interest is rows a second. */
+  readonly rows?: number;
+  /** Ends what was started for the case. */
+  stop?(): Promise<void>;
+}
+
 export interface Paths {
   readonly input: string;
   /** An empty folder, for the run's result. */
@@ -23,7 +31,7 @@ export interface PeerFunction {
 export interface Case {
   readonly name: string;
   /** Makes or finds the input folder, or says why the case cannot run. */
-  prepare(options: DataOptions): Promise<{ readonly input: string } | { readonly skipped: string }>;
+  prepare(options: DataOptions): Promise<Prepared | { readonly skipped: string }>;
   /** What follows `brasa submit`. */
   job(paths: Paths): readonly string[];
   /** The same question as each peer's source text, by the peer's name. */

@@ -6,7 +6,7 @@ import { folderBytes } from './data.js';
 import type { StartedEngine } from './engine.js';
 import { measure } from './measure.js';
 import { parseOptions } from './options.js';
-import { type EngineResult, formatTable, megabytes, summarise } from './summary.js';
+import { type EngineResult, formatRates, formatTable, megabytes, summarise } from './summary.js';
 
 // npm moves to the package's folder, but relative paths are meant from where the user stands.
 process.chdir(process.env.INIT_CWD ?? '.');
@@ -29,7 +29,7 @@ try {
   if (memory) console.log(`Each executor is given ${memory}.`);
   console.log(`Median (least-most) of ${runs} runs, after one that is not counted.`);
 
-  const cases: { name: string; inputBytes: number; engines: EngineResult[] }[] = [];
+  const cases: { name: string; inputBytes: number; rows?: number; engines: EngineResult[] }[] = [];
   for (const benchCase of options.cases) {
     const able = options.engines.filter((engine) => engine.supports(benchCase)).map(({ name }) => name);
     const data = able.length > 0 ? await benchCase.prepare(options) : { skipped: 'none of these engines runs it' };
@@ -40,9 +40,10 @@ try {
     const inputBytes = folderBytes(data.input);
     console.log(`\n${benchCase.name}, ${megabytes(inputBytes)}\n`);
     const contenders = new Map([...started].filter(([name]) => able.includes(name)));
-    const engines = summarise(await measure(benchCase, data.input, contenders, runs));
+    const engines = summarise(await measure(benchCase, data.input, contenders, runs).finally(data.stop));
     console.log(formatTable(engines));
-    cases.push({ name: benchCase.name, inputBytes, engines });
+    if (data.rows) console.log(`\n${formatRates(data.rows, engines)}`);
+    cases.push({ name: benchCase.name, inputBytes, rows: data.rows, engines });
   }
 
   const results = { version: 1, date: new Date().toISOString(), machine, versions, cores, memory, scale, runs, cases };

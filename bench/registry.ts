@@ -1,4 +1,5 @@
 import type { Case } from './case.js';
+import { mysqlWrite } from './cases/mysql.js';
 import { s3Scan } from './cases/s3-scan.js';
 import { storeExercises } from './cases/store.js';
 import { invoices, topProducts } from './cases/top-products.js';
@@ -8,7 +9,7 @@ import { cluster, embedded } from './engines/brasa.js';
 import { duckdb } from './engines/duckdb.js';
 import { embeddedS3 } from './engines/embedded-s3.js';
 
-export const CASES: readonly Case[] = [invoices, topProducts, s3Scan, ...storeExercises, ventas];
+export const CASES: readonly Case[] = [invoices, topProducts, s3Scan, ...storeExercises, ventas, mysqlWrite];
 
 /** Of those that run a case, the first is the baseline of its ratios and its answer. */
 export const ENGINES: readonly Engine[] = [duckdb, embedded, embeddedS3, cluster];

@@ -51,6 +51,13 @@ export function formatTable(results: readonly EngineResult[]): string {
     .join('\n');
 }
 
+/** Over the whole process's median time. */
+export function formatRates(rows: number, results: readonly EngineResult[]): string {
+  const count = (n: number): string => Math.round(n).toLocaleString('en-US');
+  const rates = results.map(({ engine, process }) => `${engine} ${count((1000 * rows) / process.medianMs)}`);
+  return `${count(rows)} rows. Rows a second: ${rates.join(', ')}.`;
+}
+
 export function megabytes(bytes: number): string {
   return `${(bytes / 1e6).toFixed(bytes < 1e7 ? 1 : 0)} MB`;
 }

@@ -42,7 +42,10 @@ describe.skipIf(!(await hasMariaDb()) || !(await hasNats()))('a write to MySQL',
     });
     await new Promise<void>((resolve) => proxy.listen(0, '127.0.0.1', resolve));
     onTestFinished(() => void proxy.close());
-    return { url: db.url.replace(`:${db.port}/`, `:${(proxy.address() as AddressInfo).port}/`), stalled: () => stalled };
+    return {
+      url: db.url.replace(`:${db.port}/`, `:${(proxy.address() as AddressInfo).port}/`),
+      stalled: () => stalled,
+    };
   }
 
   it('adds each row once when a worker is killed halfway through its rows', async () => {

@@ -1,7 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it, onTestFinished } from 'vitest';
-import type { RunReport } from '../../src/actors/job.js';
 import { runCli, startRole } from '../support/cli.js';
 import { hasMariaDb, startMariaDb } from '../support/mariadb.js';
 import { hasNats, startNats } from '../support/nats.js';
@@ -45,8 +44,10 @@ it.runIf(able)('top products goes from S3 to S3 and MySQL on a cluster, and show
   expect(table.map(comparable)).toEqual(expected.map((row) => comparable(Object.values(row))));
 
   const report = readFileSync(reportFile, 'utf8');
-  const { stages }: RunReport = JSON.parse(report);
-  expect(stages.filter((stage) => JSON.stringify(stage).includes('order_items.csv'))).toHaveLength(1);
+  // Two writes, and one scan of the items for both.
+  const steps = stdout.replace(/== Logical plan ==.*?== Stages ==/gs, '').split('\n');
+  expect(steps.filter((line) => /Write (s3:|MySQL)/.test(line)), stdout).toHaveLength(2);
+  expect(steps.filter((line) => /Scan .*order_items/.test(line)), stdout).toHaveLength(1);
   expect(stdout).toContain('MySQL table "top_products"');
   expect([stdout, stderr, report, ...workers.map(({ logs }) => logs)].join()).not.toContain('s3cret');
 });

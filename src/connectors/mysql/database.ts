@@ -19,7 +19,7 @@ const WRITING = `sql_mode = 'STRICT_ALL_TABLES,NO_ENGINE_SUBSTITUTION,NO_AUTO_VA
 export class Database {
   private readonly socket: Socket;
   private readonly connection: Connection;
-  /** Rejected when the connection is gone, so that nothing waits on it for ever. */
+  /** Calls in flight. They fail when the connection goes, so that nothing waits on it for ever. */
   private readonly waiting = new Set<(error: unknown) => void>();
   private failure: unknown;
   private readonly cancel = (): void => this.fail(new BrasaError('cancelled', 'The query was cancelled.'));

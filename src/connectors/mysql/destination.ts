@@ -67,7 +67,7 @@ export async function chooseDestination(database: Database, request: WriteReques
   };
 }
 
-/** Whether a new table would lack nothing that this one has. Foreign keys, both ways, need an index. */
+/** Whether a new table would lack nothing that this one has. */
 async function isBare(database: Database, request: WriteRequest, { indexes }: Table): Promise<boolean> {
   if (!indexes.every(({ name, columns }) => name === 'PRIMARY' && sameColumns(columns, request.key))) return false;
   if (await hasTriggers(database, request.table)) return false;

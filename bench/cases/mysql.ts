@@ -12,7 +12,7 @@ let totals: string;
 /** Loads the order items into a new table, on a MariaDB that shares the machine and has its default settings. */
 export const mysqlWrite: Case = {
   name: 'mysql-write',
-  async prepare({ scale = 1 }) {
+  async prepare({ scale = 0.5 }) {
     if (!(await hasMariaDb())) return { skipped: 'it needs MariaDB' };
     const input = join(await generated('retail', scale), 'order_items.csv');
     const [file = {}] = await oracle('SELECT count(*) AS n, sum(quantity) AS units FROM read_csv($files)', {

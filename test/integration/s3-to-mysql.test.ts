@@ -46,8 +46,14 @@ it.runIf(able)('top products goes from S3 to S3 and MySQL on a cluster, and show
   const report = readFileSync(reportFile, 'utf8');
   // Two writes, and one scan of the items for both.
   const steps = stdout.replace(/== Logical plan ==.*?== Stages ==/gs, '').split('\n');
-  expect(steps.filter((line) => /Write (s3:|MySQL)/.test(line)), stdout).toHaveLength(2);
-  expect(steps.filter((line) => /Scan .*order_items/.test(line)), stdout).toHaveLength(1);
+  expect(
+    steps.filter((line) => /Write (s3:|MySQL)/.test(line)),
+    stdout,
+  ).toHaveLength(2);
+  expect(
+    steps.filter((line) => /Scan .*order_items/.test(line)),
+    stdout,
+  ).toHaveLength(1);
   expect(stdout).toContain('MySQL table "top_products"');
   expect([stdout, stderr, report, ...workers.map(({ logs }) => logs)].join()).not.toContain('s3cret');
 });

@@ -1,4 +1,5 @@
 import { exactPath, joinSql, NOTHING, type Sql, sql, text } from '../../kernel/sql.js';
+import { mapConcurrently } from '../files/concurrently.js';
 import { type FolderColumns, itemsOrAny, NO_FOLDER_COLUMNS, unionAll } from '../partitions/reader.js';
 import type { CsvFile, CsvPart } from './csv-file.js';
 import { plainCopy, type Scratch, tidyCopy } from './local-copy.js';
@@ -29,16 +30,19 @@ export async function rawQuery(
   { folders = NO_FOLDER_COLUMNS, numbered = false }: { folders?: FolderColumns; numbered?: boolean } = {},
 ): Promise<Sql> {
   const runs: { values: Sql[]; key: string; options: Sql; guard: Sql; paths: Sql[]; files: CsvFile[] }[] = [];
-  for (const part of parts) {
+  const copies = await mapConcurrently(parts, async (part) => {
     const { file } = part;
     const wanted = columns.map(({ index, isText }) => {
       const place = file.places[index] ?? -1;
       return { index, isText, place, spelling: isText ? undefined : file.spellings?.[place] };
     });
     const tidies = numbered || file.isUntidy || wanted.some(({ spelling }) => spelling);
-    const { path, header } = tidies
+    const copy = tidies
       ? { path: await tidyCopy(part, wanted, scratch), header: true }
       : await plainCopy(part, scratch);
+    return { file, wanted, tidies, ...copy };
+  });
+  for (const { file, wanted, tidies, path, header } of copies) {
     const values = wanted.map(({ index, place }, i) => {
       return sql`${place < 0 ? sql`CAST(NULL AS VARCHAR)` : sql`f${tidies ? i + 1 : place}`} AS ${rawColumn(index)}`;
     });

@@ -3,10 +3,13 @@ import { join } from 'node:path';
 import { type DataType, STRING } from '../../base/data-type.js';
 import { type Sql, sql } from '../../kernel/sql.js';
 import type { DriverEnvironment } from '../connector.js';
-import type { CsvFile } from './csv-file.js';
+import { MAX_COPIED_BYTES } from '../files/remote-inputs.js';
+import { storageFor } from '../storage/storage.js';
+import type { CsvFile, CsvPart } from './csv-file.js';
 import { emptyProfile, mergeProfiles, type Profile, typeOf } from './forms.js';
 import { rawColumn, rawQuery } from './raw-query.js';
 import type { ValueFormat } from './settings.js';
+import { alignParts, splitFile } from './splits.js';
 import { type CsvColumn, formOf } from './values.js';
 
 /** Bounds the copies that one query needs on the scratch disk. */
@@ -38,10 +41,7 @@ export async function surveyTypes(
   const { signal } = environment;
   const kernel = await environment.kernel();
 
-  for (let from = 0; from < files.length; from += FILES_A_QUERY) {
-    const parts = files
-      .slice(from, from + FILES_A_QUERY)
-      .map((file) => ({ file, start: file.dataStart, end: file.bytes }));
+  for await (const parts of batches(files, signal)) {
     const scratchDir = await mkdtemp(join(environment.scratchDir, 'survey-'));
     try {
       const raw = await rawQuery(
@@ -65,6 +65,27 @@ export async function surveyTypes(
     const profile = profiles.get(index);
     return profile ? { name: column.name, type: typeOf(profile), origin: 'inferred' } : column;
   });
+}
+
+/** What each query reads. Remote files are copied to the driver's disk, so only so many bytes go in one. */
+async function* batches(files: readonly CsvFile[], signal: AbortSignal): AsyncGenerator<CsvPart[]> {
+  let batch: CsvPart[] = [];
+  let copied = 0;
+  for (const file of files) {
+    const isRemote = (await storageFor(file.path)).localPath(file.path) === undefined;
+    const whole = { file, start: file.dataStart, end: file.bytes };
+    const isCut = isRemote && file.bytes > MAX_COPIED_BYTES;
+    for (const part of isCut ? await splitFile(file, MAX_COPIED_BYTES, signal) : [whole]) {
+      const bytes = isRemote ? part.end - part.start : 0;
+      if (batch.length === FILES_A_QUERY || (copied > 0 && copied + bytes > MAX_COPIED_BYTES)) {
+        yield batch;
+        [batch, copied] = [[], 0];
+      }
+      batch.push(...(isCut ? await alignParts([part]) : [part]));
+      copied += bytes;
+    }
+  }
+  if (batch.length > 0) yield batch;
 }
 
 /** The aggregate that gives a `Profile`. */

@@ -5,7 +5,7 @@ import { storageFor } from '../storage/storage.js';
 import { mapConcurrently } from './concurrently.js';
 import type { InputFile } from './list-inputs.js';
 
-const MAX_COPIED_BYTES = 256 * MB;
+export const MAX_COPIED_BYTES = 256 * MB;
 
 export interface RemotePart {
   readonly file: { readonly path: string };

@@ -59,8 +59,10 @@ export function adoptEnv(env: NodeJS.ProcessEnv): void {
 }
 
 export async function startS3(): Promise<S3Server> {
-  const program = (await moto()).bin('moto_server');
-  const child = new Child(program, ['-H', '127.0.0.1', '-p', '0'], { env: s3Env('http://127.0.0.1:1') });
+  const { python } = await moto();
+  const child = new Child(python, ['-m', 'moto.server', '-H', '127.0.0.1', '-p', '0'], {
+    env: s3Env('http://127.0.0.1:1'),
+  });
   const [endpoint] = await child.waitFor(/http:\/\/127\.0\.0\.1:\d+(?=\D)/);
   // This process makes a client of its own, which must not look for a metadata service either.
   adoptEnv({ AWS_EC2_METADATA_DISABLED: 'true', AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED: 'true' });

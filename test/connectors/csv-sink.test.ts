@@ -74,7 +74,7 @@ describe('modes', () => {
     const out = tempDir({ 'old.csv': 'n\n1\n', 'sub/older.csv': 'n\n2\n', '.old.csv.crc': '', '.gitkeep': '' });
     const sink = must(await openSink(out, one(0), { mode: 'overwrite' }), 'a sink');
     const receipt = await runWriter(sink, one(7));
-    expect(await numbers(out)).toEqual([2, 1]);
+    expect(await numbers(out)).toEqual([1, 2]);
     await sink.commit([receipt]);
     expect(readdirSync(out).sort()).toEqual(['.gitkeep', '_SUCCESS', ...parts(out)]);
     expect(await numbers(out)).toEqual([7]);

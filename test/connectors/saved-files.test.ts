@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
+import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { tempDir } from '../support/temp.js';
 import { notices, openCsv, readCsv, scan } from './harness.js';
@@ -91,6 +92,25 @@ describe('past the sample', () => {
   it('settles the order of dates by the last one', async () => {
     const path = file(`d,pad\n${`01/02/2024,${'x'.repeat(1000)}\n`.repeat(LEAD)}01/13/2024,x\n`);
     expect((await column(path, {}, 100_000))[0]).toBe('2024-01-02');
+  });
+
+  it('doubts a late 1.234 under a given type too', async () => {
+    const path = file(`v;pad\n${`1;${'x'.repeat(1000)}\n`.repeat(LEAD)}1.234;x\n`);
+    await expect(readCsv(path, { schema: { v: 'double' } })).rejects.toThrow('decimalMark');
+  });
+
+  it('gives the same rows under any mix of line ends, fillers and split sizes', async () => {
+    const end = fc.constantFrom('\n', '\r\n', '\r');
+    const line = fc.constantFrom('2,Köln,,x', ' 2 ,  "Köln",NA,x', '2,Köln,,x,', ',,,', ' ', '');
+    const tail = fc.array(fc.tuple(line, end), { minLength: 1, maxLength: 4 });
+    await fc.assert(
+      fc.asyncProperty(end, tail, fc.integer({ min: 100_000, max: 400_000 }), async (usual, lines, split) => {
+        const path = file(lead.replaceAll('\n', usual) + lines.flat().join(''));
+        const { rows } = await readCsv(path, { schema }, split);
+        expect(rows.slice(LEAD)).toEqual(lines.filter(([text]) => text.includes('x')).map(() => row));
+      }),
+      { seed: 11, numRuns: 60 },
+    );
   });
 
   it('names a gzip file that is cut short', async () => {

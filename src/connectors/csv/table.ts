@@ -1,4 +1,4 @@
-import { type Field, STRING } from '../../base/data-type.js';
+import { type Field, isInteger, isNumeric, STRING } from '../../base/data-type.js';
 import { BrasaError, must } from '../../base/errors.js';
 import { mapConcurrently } from '../files/concurrently.js';
 import { UNKNOWN_CODE_PAGE } from '../files/encoding.js';
@@ -36,8 +36,15 @@ export function studyFiles(heads: readonly Head[], files: readonly CsvFile[], re
     return { file, head, evidence, verdicts: [], notes: [], unreadable: new Map() };
   });
   const { decimalMark } = reading.settings;
-  const isOdd = ({ file, verdicts }: Study): boolean => file.isUntidy || decimalMark === ',' || verdicts.some(Boolean);
+  const isOdd = (study: Study): boolean =>
+    study.file.isUntidy || study.verdicts.some(Boolean) || (decimalMark ? decimalMark === ',' : mayHideGroups(study));
   return surveyFiles(judged(studies, reading), isOdd, reading);
+}
+
+/** Whether a given type would accept a later `1.234` as a fraction, though nothing yet shows that it is one. */
+function mayHideGroups({ file, evidence }: Study): boolean {
+  if (file.isVerbatim || file.sep !== ';' || evidence.some(({ family }) => family === 'number')) return false;
+  return evidence.some(({ given }) => given && isNumeric(given) && !isInteger(given));
 }
 
 /** Reads through the chosen files, and any more that this casts doubt on. */

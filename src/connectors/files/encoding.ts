@@ -3,9 +3,9 @@ import { BrasaError } from '../../base/errors.js';
 /** What Windows-1252 has from 0x80 to 0x9f. Some releases of Node 20 decode it as Latin-1, which has controls there. */
 const WINDOWS_EXTRAS = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ';
 
-/** Unassigned bytes, runs of accents, and signs inside words: what other code pages look like in this one. */
+/** Pieces of UTF-8, unassigned bytes, runs of accents, and signs inside words: other encodings, seen as this one. */
 const NOT_WESTERN =
-  /[\x81\x83\x8d\x8f\x90\x9d]|[\xc0-\xff]{3}|[\x80-\x9f\xa1-\xff]{4}|[a-z\xc0-\xff][¡-¨¬¯±³¶¸¹¼-¿][a-z]|£[a-z\xc0-\xff]/;
+  /[\xc2\xc3][\x80-\xbf]|[\x81\x83\x8d\x8f\x90\x9d]|[\xc0-\xff]{3}|[\x80-\x9f\xa1-\xff]{4}|[a-z\xc0-\xff][¡-¨¬¯±³¶¸¹¼-¿][a-z]|£[a-z\xc0-\xff]/;
 
 export const UNKNOWN_CODE_PAGE =
   'the text is not UTF-8, and does not look like Windows-1252.\n' +

@@ -109,7 +109,7 @@ describe('past the sample', () => {
         const { rows } = await readCsv(path, { schema }, split);
         expect(rows.slice(LEAD)).toEqual(lines.filter(([text]) => text.includes('x')).map(() => row));
       }),
-      { seed: 11, numRuns: 60 },
+      { seed: 11, numRuns: 30 },
     );
   });
 

@@ -1,5 +1,6 @@
 import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
+import { gzipSync } from 'node:zlib';
 import { afterAll, beforeAll, beforeEach, describe, expect, it, onTestFinished } from 'vitest';
 import { runCli, startRole } from '../support/cli.js';
 import { jobFile } from '../support/job-file.js';
@@ -34,6 +35,17 @@ describe.skipIf(!(await hasS3()))('jobs on S3', () => {
 
   const submit = (body: string, env = proxy.env, flags: string[] = []) =>
     runCli(['submit', jobFile(body), ...flags], { env });
+
+  it('reads an untidy gzip file, and saves its rejects', async () => {
+    const bucket = await s3.bucket();
+    await s3.upload(tempDir({ 'a.csv.gz': gzipSync('Sales\n\nid;price\n1;1.234,5\n2;1;extra\n3;0,5\n') }), bucket);
+    const options = `{ mode: 'dropMalformed', rejects: '${bucket}/bad/rows.csv' }`;
+    const job = `await ctx.read.csv('${bucket}/a.csv.gz', ${options}).show();`;
+    const { stdout, stderr } = await submit(job, proxy.env, ['--format', 'csv']);
+    expect(stdout, stderr).toBe('id,price\n1,1234.5\n3,0.5\n');
+    expect(await s3.keys(`${bucket}/bad`)).toEqual(['rows.csv']);
+    expect(readFileSync(join(await s3.download(`${bucket}/bad`), 'rows.csv'), 'utf8')).toContain('"2;1;extra"');
+  });
 
   async function runTopProducts(env: NodeJS.ProcessEnv, flags: string[]): Promise<void> {
     const output = `${await s3.bucket({ 'top/old.csv': 'old' })}/top`;

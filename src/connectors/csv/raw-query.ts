@@ -77,10 +77,13 @@ function tidinessGuard(file: CsvFile, wanted: readonly { place: number; isText: 
   else if (!witnesses.some((place) => places.has(place))) places.add(witnesses[0] ?? 0);
   const empties = [...places].map((place) => sql`(f${place} IS NULL OR f${place} < '!')`);
   const isEmpty = file.width > 1 ? joinSql(empties, sql` AND `) : sql`starts_with(f0, ' ')`;
-  const tests = present.flatMap(({ place, isText }) =>
-    isText ? sql`starts_with(f${place}, ' ') OR ends_with(f${place}, ' ')` : [],
-  );
-  return sql` WHERE CASE WHEN ${joinSql([sql`(${isEmpty})`, ...tests], sql` OR `)} THEN error(${text(UNTIDY)}) ELSE true END`;
+  const texts = present.flatMap(({ place, isText }) => (isText ? sql`f${place}` : []));
+  const padded = texts.map((value) => sql`starts_with(${value}, ' ') OR ends_with(${value}, ' ')`);
+  // A cheaper test passes nearly every row first.
+  const usual = texts.map((value) => sql`${value} >= '!' AND NOT ends_with(${value}, ' ')`);
+  const shortcut = usual.length > 0 ? sql`WHEN ${joinSql(usual, sql` AND `)} THEN true` : NOTHING;
+  return sql` WHERE CASE ${shortcut} WHEN ${joinSql([sql`(${isEmpty})`, ...padded], sql` OR `)}
+    THEN error(${text(UNTIDY)}) ELSE true END`;
 }
 
 /** `new_line` is left out: given CRLF, the kernel can swallow the rows after a quoted line break with no error. */

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { mkdir } from 'node:fs/promises';
 import { join } from 'node:path';
-import { must, toFault } from '../base/errors.js';
+import { must } from '../base/errors.js';
 import type { LocalInput, TaskOutput } from '../operators/task.js';
 import type { ExecutorInfo, Launch, Outcome } from '../scheduler/messages.js';
 import { sumFile } from '../shuffle/checksum.js';
@@ -9,9 +9,10 @@ import type { Fetcher } from '../shuffle/fetcher.js';
 import { mapBounded } from '../shuffle/map-bounded.js';
 import type { Store } from '../shuffle/store.js';
 import { removeFolder } from '../shuffle/temp-folder.js';
-import { kernelBytes } from './capacity.js';
+import { taskLimits } from './capacity.js';
 import type { Workshop } from './executor.js';
 import type { Slots } from './slot.js';
+import { taskFault } from './task-fault.js';
 
 /** Makes attempts for real: brings their inputs to the disk, runs them in a slot, and seals their blocks. */
 export class DiskWorkshop implements Workshop {
@@ -28,20 +29,28 @@ export class DiskWorkshop implements Workshop {
     const tempDir = this.store.path(job, `temp-${attemptId}`);
     const scratchDir = join(tempDir, 'scratch');
     const needed = [outputDir, scratchDir];
-    await Promise.all(needed.map((folder) => mkdir(folder, { recursive: true })));
+    const failed = (error: unknown): Outcome => ({
+      kind: 'failed',
+      fault: taskFault(error, this.info, this.store.root),
+    });
+    try {
+      await Promise.all(needed.map((folder) => mkdir(folder, { recursive: true })));
+    } catch (error) {
+      return failed(error);
+    }
     let keep = false;
     try {
       const inputs = await this.gather(launch, tempDir, signal);
       if (!Array.isArray(inputs)) return inputs;
       for (const path of inputs.flatMap(pathsOf)) needed.push(path);
-      const limits = { threads: width, memoryBytes: kernelBytes(this.info, width) };
+      const { userCode, ...limits } = taskLimits(this.info, width, launch.userCode);
       const task = { body, worker: this.info.id, partition, attemptId, inputs, outputDir, scratchDir, ...limits };
-      const output = await this.slots.run(task, launch.userCode, signal);
+      const output = await this.slots.run(task, { width, userCode }, signal);
       const outcome = await this.seal(launch, output);
       keep = output.blocks.length > 0 && !signal.aborted;
       return outcome;
     } catch (error) {
-      if (needed.every((path) => existsSync(path))) return { kind: 'failed', fault: toFault(error) };
+      if (needed.every((path) => existsSync(path))) return failed(error);
       return { kind: 'lost', reason: `Files vanished from the work folder of ${this.info.id}.` };
     } finally {
       await Promise.all([removeFolder(tempDir), keep || removeFolder(outputDir)]);

@@ -1,13 +1,18 @@
 import { type ChildProcess, fork } from 'node:child_process';
+import { existsSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { BrasaError, fromFault } from '../base/errors.js';
+import { formatSize, MB } from '../base/size.js';
 import type { TaskOutput, TaskRun } from '../operators/task.js';
 import type { FromSlot, Slot, ToSlot } from './slot.js';
+import { memoryNote } from './slot-watchdog.js';
 
 const SLOT_PROGRAM = new URL(import.meta.url.endsWith('.ts') ? '../../dist/slot.js' : './slot.js', import.meta.url);
 /** How long a cancelled task may take to stop before its process is killed. */
 const GRACE_MS = 1000;
 const STDERR = 2;
+/** How Node's abort at a full heap shows where there are no signals. */
+const ABORT_STATUS = 134;
 
 /** A slot in a child process, which does not keep this one alive. */
 export class ForkedSlot implements Slot {
@@ -17,27 +22,36 @@ export class ForkedSlot implements Slot {
   /** Settles when it can take a task at once, or has died. */
   readonly ready: Promise<void>;
   private readonly child: ChildProcess;
-  /** Gives the cause, in words. */
-  private readonly ended: Promise<string>;
+  /** Gives the error for a task that it was running. */
+  private readonly ended: Promise<BrasaError>;
   private settle: ((reply: FromSlot) => void) | undefined;
 
-  constructor(spillDir: string, program = fileURLToPath(SLOT_PROGRAM)) {
+  constructor(
+    spillDir: string,
+    readonly heapBytes: number,
+    program = fileURLToPath(SLOT_PROGRAM),
+  ) {
     // Standard output is for rows, so what user code prints goes to standard error.
     this.child = fork(program, [spillDir, String(process.pid)], {
-      execArgv: [],
+      execArgv: [`--max-old-space-size=${Math.floor(heapBytes / MB)}`],
       serialization: 'advanced',
       stdio: ['ignore', STDERR, STDERR, 'ipc'],
     });
     this.child.unref();
     this.child.channel?.unref();
     this.ended = new Promise((resolve) => {
-      const end = (cause: string): void => {
+      const end = (error: BrasaError): void => {
         this.alive = false;
-        this.settle?.({ kind: 'failed', fault: crash(cause) });
-        resolve(cause);
+        this.settle?.({ kind: 'failed', fault: error });
+        resolve(error);
       };
-      this.child.on('error', (error) => end(error.message));
-      this.child.on('exit', (code, signal) => end(signal ? `signal ${signal}` : `exit status ${code}`));
+      this.child.on('error', (error) => end(crash(error.message)));
+      this.child.on('exit', (code, signal) => {
+        if (signal === 'SIGABRT' || code === ABORT_STATUS)
+          end(outOfMemory(`filled its JavaScript heap of ${formatSize(heapBytes)}`));
+        else if (existsSync(memoryNote(spillDir))) end(outOfMemory("outgrew its share of the worker's memory"));
+        else end(crash(signal ? `signal ${signal}` : `exit status ${code}`));
+      });
     });
     this.ready = new Promise((resolve) => {
       void this.ended.then(() => resolve());
@@ -45,14 +59,14 @@ export class ForkedSlot implements Slot {
     });
   }
 
-  expectUserCode(): void {
-    void this.ready.then(() => this.send({ kind: 'watch-parent' }));
+  expectUserCode(processBytes: number): void {
+    void this.ready.then(() => this.send({ kind: 'watch', processBytes }));
   }
 
   async run(task: TaskRun, signal: AbortSignal): Promise<TaskOutput> {
     await this.ready;
     signal.throwIfAborted();
-    if (!this.alive) throw fromFault(crash(await this.ended));
+    if (!this.alive) throw await this.ended;
     let killer: NodeJS.Timeout | undefined;
     const cancel = (): void => {
       this.send({ kind: 'cancel' });
@@ -92,6 +106,10 @@ export class ForkedSlot implements Slot {
 function crash(cause: string): BrasaError {
   return new BrasaError(
     'transient',
-    `The process that ran the task ended with ${cause}. It may have run out of memory, or a UDF may have ended it.`,
+    `The process that ran the task ended with ${cause}. A UDF may have ended it, or the system, for want of memory: then lower --memory.`,
   );
+}
+
+function outOfMemory(how: string): BrasaError {
+  return new BrasaError('out-of-memory', `its process ${how}.`);
 }

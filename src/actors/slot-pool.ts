@@ -4,7 +4,7 @@ import type { TaskOutput, TaskRun } from '../operators/task.js';
 import { removeFolder } from '../shuffle/temp-folder.js';
 import { ForkedSlot } from './forked-slot.js';
 import { KernelSlot } from './kernel-slot.js';
-import type { Slot, Slots } from './slot.js';
+import type { Slot, SlotNeeds, Slots } from './slot.js';
 
 const MAX_IDLE_BYTES = 160 * MB;
 
@@ -19,24 +19,27 @@ export class SlotPool implements Slots {
   constructor(
     private readonly folder: string,
     inProcess: boolean,
+    /** The heap of a slot whose task takes no other's memory. */
+    private readonly heapBytes: number,
   ) {
-    if (inProcess) this.idleInProcess = this.add(KernelSlot);
+    if (inProcess) this.idleInProcess = this.add((spillDir) => new KernelSlot(spillDir));
   }
 
   async prefork(count: number): Promise<void> {
-    const slots = Array.from({ length: count }, () => this.add(ForkedSlot));
+    const slots = Array.from({ length: count }, () => this.fork(this.heapBytes));
     this.idle.push(...slots);
     await Promise.all(slots.map((slot) => slot.ready));
   }
 
-  async run(task: TaskRun, userCode: boolean, signal: AbortSignal): Promise<TaskOutput> {
+  async run(task: TaskRun, { width, userCode }: SlotNeeds, signal: AbortSignal): Promise<TaskOutput> {
     const slot = this.take(userCode);
     try {
-      if (task.threads > 1) await this.discardSwollen();
+      if (width > 1) await this.discardSwollen();
       return await slot.run(task, signal);
     } finally {
       if (slot instanceof KernelSlot) this.idleInProcess = slot;
-      else this.idle.push(slot);
+      else if (slot.heapBytes === this.heapBytes) this.idle.push(slot);
+      else await this.discard(slot);
     }
   }
 
@@ -44,17 +47,26 @@ export class SlotPool implements Slots {
     await Promise.all([...this.spillDirs.keys()].map((slot) => this.discard(slot)));
   }
 
-  private take(userCode: boolean): KernelSlot | ForkedSlot {
+  private take(userCode: SlotNeeds['userCode']): KernelSlot | ForkedSlot {
     const own = this.idleInProcess;
     if (own && !userCode) {
       this.idleInProcess = undefined;
       return own;
     }
+    const heapBytes = userCode?.heapBytes ?? this.heapBytes;
+    const slot = (heapBytes === this.heapBytes && this.takeIdle()) || this.fork(heapBytes);
+    if (userCode) slot.expectUserCode(userCode.processBytes);
+    return slot;
+  }
+
+  private takeIdle(): ForkedSlot | undefined {
     let slot = this.idle.pop();
     for (; slot && !slot.alive; slot = this.idle.pop()) void this.discard(slot);
-    slot ??= this.add(ForkedSlot);
-    if (userCode) slot.expectUserCode();
     return slot;
+  }
+
+  private fork(heapBytes: number): ForkedSlot {
+    return this.add((spillDir) => new ForkedSlot(spillDir, heapBytes));
   }
 
   /** A task on several cores gets the memory of the slots that it leaves idle, so they must not still hold it. */
@@ -64,9 +76,9 @@ export class SlotPool implements Slots {
     await Promise.all(swollen.map((slot) => this.discard(slot)));
   }
 
-  private add<Kind extends Slot>(kind: new (spillDir: string) => Kind): Kind {
+  private add<Kind extends Slot>(make: (spillDir: string) => Kind): Kind {
     const spillDir = join(this.folder, `spill-${this.made++}`);
-    const slot = new kind(spillDir);
+    const slot = make(spillDir);
     this.spillDirs.set(slot, spillDir);
     return slot;
   }

@@ -1,5 +1,6 @@
 import type { Fault } from '../base/errors.js';
 import type { TaskOutput, TaskRun } from '../operators/task.js';
+import type { TaskLimits } from './capacity.js';
 
 /** Runs one task at a time, on a kernel that stays warm. */
 export interface Slot {
@@ -9,15 +10,20 @@ export interface Slot {
   close(): Promise<void>;
 }
 
+export interface SlotNeeds extends Pick<TaskLimits, 'userCode'> {
+  /** The slots whose memory the task gets. */
+  readonly width: number;
+}
+
 export interface Slots {
-  run(task: TaskRun, userCode: boolean, signal: AbortSignal): Promise<TaskOutput>;
+  run(task: TaskRun, needs: SlotNeeds, signal: AbortSignal): Promise<TaskOutput>;
 }
 
 export type ToSlot =
   | { readonly kind: 'run'; readonly task: TaskRun }
   | { readonly kind: 'cancel' }
-  /** User code is about to run, and may never give the event loop back. */
-  | { readonly kind: 'watch-parent' };
+  /** User code is about to run, and may never give the event loop back. The size holds for the next task. */
+  | { readonly kind: 'watch'; readonly processBytes: number };
 
 export type FromSlot =
   | { readonly kind: 'ready' }

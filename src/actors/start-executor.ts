@@ -3,7 +3,7 @@ import { Fetcher } from '../shuffle/fetcher.js';
 import type { Store } from '../shuffle/store.js';
 import { makeTempFolder, removeFolder } from '../shuffle/temp-folder.js';
 import type { Surroundings } from './actor.js';
-import type { Capacity } from './capacity.js';
+import { type Capacity, heapBytes } from './capacity.js';
 import { DiskWorkshop } from './disk-workshop.js';
 import { ExecutorActor } from './executor.js';
 import { SlotPool } from './slot-pool.js';
@@ -21,7 +21,7 @@ export interface ExecutorSetup {
 export async function startExecutor(world: Surroundings, setup: ExecutorSetup): Promise<() => Promise<void>> {
   const { id, bulk, store, capacity, servesStore } = setup;
   const spillFolder = await makeTempFolder(store.root);
-  const pool = new SlotPool(spillFolder, setup.slots === 'one-in-process');
+  const pool = new SlotPool(spillFolder, setup.slots === 'one-in-process', heapBytes(capacity, 1));
   if (setup.slots === 'preforked') await pool.prefork(capacity.slots);
   const info = { id, ...capacity, store: store.id, servesStore };
   const executor = new ExecutorActor(world, info, new DiskWorkshop(info, store, new Fetcher(bulk, store), pool));

@@ -132,7 +132,7 @@ export abstract class Actions<Row> {
   }
 
   async #collect<Result>(query: Query, options: CollectOptions, method: string): Promise<Result[]> {
-    const heapBytes = heapBudget();
+    const heapBytes = Math.min(heapBudget(), getHeapStatistics().used_heap_size + this.#engine.memoryBytes / 2);
     const batches: Result[][] = [];
     const reading = { ...valueOptions(options, method), maxBytes: heapBytes };
     for await (const { schema, rows } of this.#engine.batches(query, reading)) {

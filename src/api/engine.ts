@@ -4,7 +4,7 @@ import type { Job, JobOptions, JobStatus, RunReport } from '../actors/job.js';
 import { startJob } from '../actors/start-job.js';
 import { type Field, isFloating, isNested, STRING, typeName } from '../base/data-type.js';
 import { BrasaError, must } from '../base/errors.js';
-import { GB } from '../base/size.js';
+import { GB, MB } from '../base/size.js';
 import type { SinkSpec } from '../connectors/connector.js';
 import { loadConnector } from '../connectors/registry.js';
 import { Kernel } from '../kernel/kernel.js';
@@ -16,11 +16,14 @@ import { write } from '../planner/exchange.js';
 import { ANY, type Demand, draftStage } from '../planner/flow.js';
 import { type ServedRows, serveRows } from './engine/driver-rows.js';
 import { type Analyzed, type Cached, Execution, type Mode, type Shared } from './engine/execution.js';
+import { MemoryPressure } from './engine/memory-pressure.js';
 import { type Batch, type ReadOptions, readResult } from './engine/read-result.js';
 import { Sources } from './engine/sources.js';
 import { type ConnectOptions, resolveSettings, type Settings } from './settings.js';
 
 const FINAL: Demand = { parallel: false, final: true };
+/** What each thread of the driver's own kernel needs to read a file. */
+const THREAD_BYTES = 128 * MB;
 
 /** The driver's side of a context: it turns each action into stages of one job. */
 export class Engine {
@@ -69,6 +72,12 @@ export class Engine {
 
   get where(): string {
     return this.job.where;
+  }
+
+  /** The limit that the driver shares with its executors, when it is embedded and was given one. */
+  get memoryBytes(): number {
+    const { nats, memoryBytes, workers } = this.settings.job;
+    return nats || memoryBytes === undefined ? Number.POSITIVE_INFINITY : memoryBytes * workers;
   }
 
   notice(message: string): void {
@@ -151,7 +160,7 @@ export class Engine {
     return this.closed;
   }
 
-  /** Runs an action, and again from the start whenever a source's guess has been put right. */
+  /** Runs an action, and again from the start whenever a source's guess has been put right or a task has run out of memory. */
   private perform<T>(
     query: Query,
     mode: Mode,
@@ -162,12 +171,13 @@ export class Engine {
     const { explain, format } = this.settings;
     const stream = format === 'table' ? process.stdout : process.stderr;
     const print = explain && !mode.dry ? (text: string) => void stream.write(`${text}\n`) : mode.print;
+    const pressure = new MemoryPressure((message) => this.notice(message));
     const attempt = async (): Promise<T> => {
-      const execution = new Execution(this.shared, query, { ...mode, print });
+      const execution = new Execution(this.shared, query, { ...mode, print, thrift: pressure.thrift });
       try {
         return await act(execution, await execution.analyze());
       } catch (error) {
-        if (!(await execution.revise(error))) throw error;
+        if (!pressure.relieve(error) && !(await execution.revise(error))) throw error;
       } finally {
         execution.stages.release();
       }
@@ -212,7 +222,9 @@ export class Engine {
 
   private openKernel(): Promise<Kernel> {
     const spillDir = join(this.job.scratchDir, 'spill');
-    this.kernel ??= Kernel.open({ threads: availableParallelism(), memoryBytes: GB, spillDir });
+    const memoryBytes = Math.min(GB, Math.max(THREAD_BYTES, this.memoryBytes / 2));
+    const threads = Math.min(availableParallelism(), Math.floor(memoryBytes / THREAD_BYTES));
+    this.kernel ??= Kernel.open({ threads, memoryBytes, spillDir });
     return this.kernel;
   }
 }

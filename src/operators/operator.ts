@@ -73,6 +73,8 @@ export interface OpenTask {
 export interface TaskBody {
   readonly root: Operator;
   readonly output: Output;
+  /** The task takes several slots for their memory, and leaves their cores idle. */
+  readonly oneThread?: boolean;
 }
 
 export type Output =

@@ -11,9 +11,9 @@ const SETTINGS = sql`SET partitioned_write_max_open_files = 100000; SET max_expr
 
 /** Runs one attempt as one kernel query. The kernel must run nothing else meanwhile. */
 export async function runTask(run: TaskRun, kernel: Kernel, signal: AbortSignal): Promise<TaskOutput> {
-  const { worker, partition, attemptId, scratchDir, threads, memoryBytes } = run;
+  const { worker, partition, attemptId, scratchDir, memoryBytes } = run;
   const body = run.body as TaskBody;
-  await kernel.setLimits({ threads, memoryBytes });
+  await kernel.setLimits({ threads: body.oneThread ? 1 : run.threads, memoryBytes });
   return kernel.session(async (session) => {
     await session.run(SETTINGS);
     const environment = { session, worker, partition, attemptId, scratchDir, signal };

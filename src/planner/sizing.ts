@@ -9,6 +9,11 @@ export interface Tuning {
   readonly broadcastBytes?: number;
 }
 
+/** How a query is planned after a task of it ran out of memory. Lone tasks each take all of an executor. */
+export type Thrift = 'small-tasks' | 'lone-tasks';
+
+const SHRINK: Record<Thrift, number> = { 'small-tasks': 4, 'lone-tasks': 8 };
+
 /** Below this, starting more tasks takes longer than the work. */
 const SMALL_BYTES = 8 * MB;
 const MAX_SPLIT_BYTES = 256 * MB;
@@ -22,26 +27,31 @@ export class Sizing {
   readonly executors: number;
   readonly broadcastBytes: number;
   private readonly partitionBytes: number;
+  private readonly splitBytes: number;
 
   constructor(
     executors: readonly ExecutorShape[],
     readonly forced: Tuning,
+    private readonly thrift?: Thrift,
   ) {
     this.executors = executors.length;
     this.slots = total(executors.map(({ slots }) => slots));
     const slotBytes = Math.min(...executors.map(({ memoryBytes, slots }) => memoryBytes / slots));
-    this.broadcastBytes = forced.broadcastBytes ?? Math.min(slotBytes / 8, 256 * MB);
-    this.partitionBytes = clamp(slotBytes / 4, SMALL_BYTES, 256 * MB);
+    this.broadcastBytes = thrift ? 0 : (forced.broadcastBytes ?? Math.min(slotBytes / 8, 256 * MB));
+    this.partitionBytes = clamp(slotBytes / 4, SMALL_BYTES, 256 * MB) / (thrift ? SHRINK[thrift] : 1);
+    this.splitBytes = thrift ? this.partitionBytes : MAX_SPLIT_BYTES;
   }
 
   /** One task does best: the kernel uses every core of its executor, and spills what does not fit. */
   takesWhole(bytes: number): boolean {
+    if (this.thrift) return false;
     return this.executors === 1 || bytes <= SMALL_BYTES;
   }
 
   scanTasks(bytes: number, parallel: boolean, maxTaskBytes = Number.POSITIVE_INFINITY): number {
     if (!parallel && this.takesWhole(bytes) && bytes <= maxTaskBytes) return 1;
-    const rounds = Math.ceil(bytes / (this.slots * Math.min(MAX_SPLIT_BYTES, maxTaskBytes)));
+    const rounds = Math.ceil(bytes / (this.slots * Math.min(this.splitBytes, maxTaskBytes)));
+    if (this.thrift) return this.slots * Math.max(rounds, SHRINK[this.thrift]);
     return this.slots * Math.max(rounds, parallel && bytes > MB ? PARALLEL_TASKS_PER_SLOT : 1);
   }
 
@@ -50,12 +60,12 @@ export class Sizing {
     if (this.forced.partitions !== undefined) return this.forced.partitions;
     if (!parallel && this.takesWhole(bytes)) return 1;
     const rounds = Math.ceil((2 * bytes) / (this.partitionBytes * this.slots));
-    return Math.min(this.slots * Math.max(2, rounds), MAX_BUCKETS);
+    return Math.min(this.slots * Math.max(this.thrift ? 2 * SHRINK[this.thrift] : 2, rounds), MAX_BUCKETS);
   }
 
-  /** The most that a task should read of `bytes` of blocks. Forced partitions are never merged. */
+  /** The most that a task should read of `bytes` of blocks. Forced partitions, and those of a thrifty plan, are never merged. */
   taskBytes(bytes: number, parallel: boolean): number {
-    if (this.forced.partitions !== undefined) return 0;
+    if (this.forced.partitions !== undefined || this.thrift) return 0;
     if (!parallel && this.takesWhole(bytes)) return Number.POSITIVE_INFINITY;
     // The slack keeps buckets of slightly uneven size from spilling into one task more than there are slots.
     return Math.min((1.1 * bytes) / this.slots, this.partitionBytes);

@@ -7,7 +7,7 @@ import { tempDir } from '../support/temp.js';
 /** A slot whose process runs `onTask` in place of a task. */
 async function slotThat(onTask: string): Promise<ForkedSlot> {
   const dir = tempDir({ 'slot.mjs': `process.on('message', () => { ${onTask} }); process.send({ kind: 'ready' });` });
-  const slot = new ForkedSlot(dir, join(dir, 'slot.mjs'));
+  const slot = new ForkedSlot(dir, 2 ** 27, join(dir, 'slot.mjs'));
   onTestFinished(() => slot.close());
   await slot.ready;
   return slot;

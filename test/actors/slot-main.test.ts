@@ -14,7 +14,7 @@ const PARENT = `
   const slot = require('node:child_process').fork(process.argv[2], [__dirname, process.pid], {
     execArgv: ['--require', require.resolve('./spin.cjs')],
   });
-  slot.once('message', () => slot.send({ kind: 'watch-parent' }));`;
+  slot.once('message', () => slot.send({ kind: 'watch', processBytes: 2 ** 40 }));`;
 
 it('ends with its killed parent, even while user code spins', async () => {
   const dir = tempDir({ 'spin.cjs': SPIN, 'parent.cjs': PARENT });

@@ -15,7 +15,7 @@ import { imagineStage, printStage } from '../../planner/dry-run.js';
 import type { Demand, Flow, StageDraft } from '../../planner/flow.js';
 import { lowerProgram } from '../../planner/lower.js';
 import type { FinishedStage, PlannerHost, Served, Written } from '../../planner/planning.js';
-import { Sizing } from '../../planner/sizing.js';
+import { Sizing, type Thrift } from '../../planner/sizing.js';
 import type { Settings } from '../settings.js';
 import type { ServedRows } from './driver-rows.js';
 import { shipCode } from './ship-code.js';
@@ -49,6 +49,7 @@ export interface Mode {
   readonly settled?: boolean;
   /** The query is computed to fill its own cache. */
   readonly filling?: boolean;
+  readonly thrift?: Thrift;
   /** Takes the plan, and then each stage. */
   readonly print?: (text: string) => void;
 }
@@ -92,7 +93,7 @@ export class Execution {
     const stages = this.mode.dry ? 'Stages, by estimated sizes; measured ones may change them' : 'Stages';
     this.mode.print?.(`== Logical plan ==\n${printProgram(optimized)}\n\n== ${stages} ==`);
     const host: PlannerHost = {
-      sizing: new Sizing(await job.executors(environment.signal), settings.tuning),
+      sizing: new Sizing(await job.executors(environment.signal), settings.tuning, this.mode.thrift),
       source: async (frame) => must(this.reads.get(frame), 'an opened source').source,
       held: async (frame) => must(this.held.get(frame), 'stored rows'),
       run: (stage) => this.run(stage),
@@ -152,7 +153,9 @@ export class Execution {
     const id = this.mode.dry ? this.imagined++ : nextStageId();
     this.mode.print?.(printStage(id, draft));
     if (this.mode.dry) return imagineStage(id, draft);
-    const { body, wide, userCode } = draft;
+    const { userCode } = draft;
+    const lone = this.mode.thrift === 'lone-tasks';
+    const [body, wide] = lone ? [{ ...draft.body, oneThread: true }, true] : [draft.body, draft.wide];
     const tasks = draft.tasks.map((inputs) => ({ inputs }));
     this.stages.add(id);
     const stage = { id, operators: operatorNames(body), body, tasks, wide, userCode };

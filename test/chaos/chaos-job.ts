@@ -1,0 +1,74 @@
+import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout as pause } from 'node:timers/promises';
+import type { AttemptReport, RunReport } from '../../src/actors/job.js';
+import type { Child } from '../support/child.js';
+import { spawnCli } from '../support/cli.js';
+import { tempDir } from '../support/temp.js';
+
+export type Phase = 'map' | 'write';
+
+export interface ChaosOptions {
+  readonly nats: string;
+  /** The phases whose tasks wait until `open` is called. */
+  readonly hold?: readonly Phase[];
+  readonly output?: string;
+  readonly flags?: readonly string[];
+}
+
+/** The lines that job.ts must write, by arithmetic: a shelf has the 80 sales `shelf + 300 k`. */
+export function expectedLines(factor = 1): string[] {
+  const line = (shelf: number): string => `${shelf},80,${factor * (80 * shelf + (300 * 79 * 80) / 2)}`;
+  return Array.from({ length: 300 }, (_, shelf) => line(shelf)).sort();
+}
+
+/** One run of job.ts on a cluster, with every join and aggregate shuffled. */
+export class ChaosJob {
+  readonly driver: Child;
+  readonly output: string;
+  private readonly dir = tempDir();
+
+  constructor({ nats, hold = [], output, flags = [] }: ChaosOptions) {
+    this.output = output ?? join(this.dir, 'out');
+    for (const phase of hold) writeFileSync(join(this.dir, phase), '');
+    this.driver = spawnCli([
+      ...['submit', 'test/chaos/job.ts', '--nats', nats, '--output', this.output, '--gates', this.dir],
+      ...['--partitions', '4', '--split-size', '24KB', '--broadcast-threshold', '0'],
+      ...['--report', join(this.dir, 'report.json'), '--work-dir', tempDir(), ...flags],
+    ]);
+  }
+
+  /** Waits until a task of this worker is held in the phase, and gives the process id of its slot. */
+  async heldIn(phase: Phase, worker: Child): Promise<number> {
+    const pattern = new RegExp(`^${phase}-${worker.pid}-(\\d+)$`);
+    while (this.driver.process.exitCode === null) {
+      const pid = readdirSync(this.dir).flatMap((name) => pattern.exec(name)?.[1] ?? [])[0];
+      if (pid) return Number(pid);
+      await pause(10);
+    }
+    throw new Error(`The job ended before its ${phase} phase:\n${this.driver.logs}`);
+  }
+
+  open(phase: Phase): void {
+    rmSync(join(this.dir, phase));
+  }
+
+  /** The rows of every file in the output, sorted. The job must succeed and leave nothing else there. */
+  async lines(): Promise<string[]> {
+    const { status, stderr } = await this.driver.exited;
+    if (status !== 0) throw new Error(`The job ended with status ${status}:\n${stderr}`);
+    const names = readdirSync(this.output);
+    const parts = names.filter((name) => /^part-.*\.csv$/.test(name));
+    if (!names.includes('_SUCCESS') || names.length !== parts.length + 1) throw new Error(`The output has ${names}.`);
+    return parts.flatMap((name) => readFileSync(join(this.output, name), 'utf8').trim().split('\n').slice(1)).sort();
+  }
+
+  attempts(): (AttemptReport & { stage: number; operators: readonly string[] })[] {
+    const { stages }: RunReport = JSON.parse(readFileSync(join(this.dir, 'report.json'), 'utf8'));
+    return stages.flatMap(({ id, operators, attempts }) => attempts.map((one) => ({ ...one, stage: id, operators })));
+  }
+}
+
+export function idOf(role: Child): string {
+  return /"id":"([^"]+)"/.exec(role.logs)?.[1] ?? '';
+}

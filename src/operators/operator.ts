@@ -79,7 +79,7 @@ export interface TaskBody {
 
 export type Output =
   /** Without `bucket`, each task writes one block, in order. */
-  | { readonly kind: 'blocks'; readonly bucket?: Scalar; readonly label: string }
+  | { readonly kind: 'blocks'; readonly bucket?: Scalar; readonly buckets?: number; readonly label: string }
   /** `columns` are in the order, and have the names, that the user sees. */
   | {
       readonly kind: 'sink';

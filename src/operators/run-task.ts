@@ -4,24 +4,27 @@ import { sql } from '../kernel/sql.js';
 import { TaskQuery } from './open-task.js';
 import type { TaskBody } from './operator.js';
 import type { TaskOutput, TaskRun } from './task.js';
-import { writeOutput } from './write-output.js';
+import { bufferedRows, writeOutput } from './write-output.js';
 
 /** A bucket whose file the kernel closed early would get a second file. */
 const SETTINGS = sql`SET partitioned_write_max_open_files = 100000; SET max_expression_depth = 10000`;
+/** The kernel's own default. */
+const MOST_FLUSH_ROWS = 2 ** 19;
 
 /** Runs one attempt as one kernel query. The kernel must run nothing else meanwhile. */
 export async function runTask(run: TaskRun, kernel: Kernel, signal: AbortSignal): Promise<TaskOutput> {
   const { worker, partition, attemptId, scratchDir, memoryBytes } = run;
   const body = run.body as TaskBody;
+  const flushRows = Math.min(bufferedRows(run), MOST_FLUSH_ROWS);
   await kernel.setLimits({ threads: body.oneThread ? 1 : run.threads, memoryBytes });
   return kernel.session(async (session) => {
-    await session.run(SETTINGS);
+    await session.run(sql`${SETTINGS}; SET partitioned_write_flush_threshold = ${flushRows}`);
     const environment = { session, worker, partition, attemptId, scratchDir, signal };
     const task = new TaskQuery(run.inputs, environment, kernel);
     try {
       const query = await task.open(body.root);
       if (task.needsOneThread) await kernel.setLimits({ threads: 1, memoryBytes });
-      const written = await task.profiled(() => writeOutput(body, query, run.outputDir, environment));
+      const written = await task.profiled(() => writeOutput(body, query, run, environment));
       return { ...written, rowsIn: task.rowsIn, spillBytes: task.spillBytes };
     } catch (error) {
       throw onWorker(await task.diagnose(error), worker);

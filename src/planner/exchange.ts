@@ -26,7 +26,7 @@ export function byHash(keys: readonly Scalar[], count: number): Partitioning {
 export async function write(flow: Flow, host: PlannerHost, partitioning?: Partitioning): Promise<Written> {
   const dealt = partitioning && partitioning.count > 1 ? partitioning : undefined;
   const label = dealt ? `Exchange ${dealt.label} into ${dealt.count}` : 'Gather';
-  const draft = draftStage(flow, { kind: 'blocks', bucket: dealt?.bucket, label }, dealt?.count);
+  const draft = draftStage(flow, { kind: 'blocks', bucket: dealt?.bucket, buckets: dealt?.count, label }, dealt?.count);
   const stage = await host.run(draft);
   const { columns } = flow.operator;
   const size = measured(

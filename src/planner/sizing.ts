@@ -12,7 +12,7 @@ export interface Tuning {
 /** How a query is planned after a task of it ran out of memory. Lone tasks each take all of an executor. */
 export type Thrift = 'small-tasks' | 'lone-tasks';
 
-const SHRINK: Record<Thrift, number> = { 'small-tasks': 4, 'lone-tasks': 8 };
+const SHRINK: Record<Thrift, number> = { 'small-tasks': 2, 'lone-tasks': 16 };
 
 /** Below this, starting more tasks takes longer than the work. */
 const SMALL_BYTES = 8 * MB;
@@ -39,7 +39,7 @@ export class Sizing {
     const slotBytes = Math.min(...executors.map(({ memoryBytes, slots }) => memoryBytes / slots));
     this.broadcastBytes = thrift ? 0 : (forced.broadcastBytes ?? Math.min(slotBytes / 8, 256 * MB));
     this.partitionBytes = clamp(slotBytes / 4, SMALL_BYTES, 256 * MB) / (thrift ? SHRINK[thrift] : 1);
-    this.splitBytes = thrift ? this.partitionBytes : MAX_SPLIT_BYTES;
+    this.splitBytes = thrift ? 2 * this.partitionBytes : MAX_SPLIT_BYTES;
   }
 
   /** One task does best: the kernel uses every core of its executor, and spills what does not fit. */
@@ -63,9 +63,10 @@ export class Sizing {
     return Math.min(this.slots * Math.max(this.thrift ? 2 * SHRINK[this.thrift] : 2, rounds), MAX_BUCKETS);
   }
 
-  /** The most that a task should read of `bytes` of blocks. Forced partitions, and those of a thrifty plan, are never merged. */
+  /** The most that a task should read of `bytes` of blocks. Forced partitions are never merged. */
   taskBytes(bytes: number, parallel: boolean): number {
-    if (this.forced.partitions !== undefined || this.thrift) return 0;
+    if (this.forced.partitions !== undefined) return 0;
+    if (this.thrift) return Math.min(bytes / (this.slots * SHRINK[this.thrift]), this.partitionBytes);
     if (!parallel && this.takesWhole(bytes)) return Number.POSITIVE_INFINITY;
     // The slack keeps buckets of slightly uneven size from spilling into one task more than there are slots.
     return Math.min((1.1 * bytes) / this.slots, this.partitionBytes);

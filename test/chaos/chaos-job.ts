@@ -38,13 +38,22 @@ export class ChaosJob {
     ]);
   }
 
-  /** Waits until a task of this worker is held in the phase, and gives the process id of its slot. */
-  async heldIn(phase: Phase, worker: Child): Promise<number> {
-    const pattern = new RegExp(`^${phase}-${worker.pid}-(\\d+)$`);
-    while (this.driver.process.exitCode === null) {
-      const pid = readdirSync(this.dir).flatMap((name) => pattern.exec(name)?.[1] ?? [])[0];
-      if (pid) return Number(pid);
-      await pause(10);
+  heldIn(phase: Phase, worker: Child): Promise<unknown> {
+    return this.anyHeldIn(phase, [worker]);
+  }
+
+  /** Waits until a task of one of these workers is held in the phase. `slot` is a process id. */
+  async anyHeldIn<Worker extends Child>(
+    phase: Phase,
+    workers: readonly Worker[],
+  ): Promise<{ worker: Worker; slot: number }> {
+    while (this.driver.process.exitCode === null && this.driver.process.signalCode === null) {
+      const notes = readdirSync(this.dir).map((name) => name.split('-'));
+      for (const worker of workers) {
+        const slot = Number(notes.find(([held, parent]) => held === phase && Number(parent) === worker.pid)?.[2]);
+        if (slot) return { worker, slot };
+      }
+      await pause(20);
     }
     throw new Error(`The job ended before its ${phase} phase:\n${this.driver.logs}`);
   }
@@ -61,6 +70,11 @@ export class ChaosJob {
     const parts = names.filter((name) => /^part-.*\.csv$/.test(name));
     if (!names.includes('_SUCCESS') || names.length !== parts.length + 1) throw new Error(`The output has ${names}.`);
     return parts.flatMap((name) => readFileSync(join(this.output, name), 'utf8').trim().split('\n').slice(1)).sort();
+  }
+
+  /** When the job's own code began, by `Date.now()`. The report's times count from a moment before it. */
+  runningSince(): number {
+    return Number(this.driver.stdout);
   }
 
   attempts(): (AttemptReport & { stage: number; operators: readonly string[] })[] {

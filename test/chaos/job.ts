@@ -11,6 +11,7 @@ export default defineJob({
   name: 'chaos',
   params: { output: {}, gates: {}, factor: { default: 1 }, napMs: { default: 0 } },
   async run(ctx, { output, gates, factor, napMs }) {
+    console.log(String(Date.now()));
     const gate = (phase: string, from: number, every: number) =>
       udf(
         (value: number) => {

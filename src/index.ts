@@ -13,10 +13,13 @@ export type { DataFrameReader } from './api/reader.js';
 export type { Columns } from './api/row-types.js';
 export type { Schema, SchemaField } from './api/schema.js';
 export type { ConnectOptions } from './api/settings.js';
+export type { DataStreamReader } from './api/stream-reader.js';
+export type { DataStreamWriter, StreamOptions } from './api/stream-writer.js';
 export type { RowOf } from './api/type-names.js';
 export { type MapPartitionsOptions, type UdfOptions, udf } from './api/udf.js';
 export { Window, type WindowSpec } from './api/window.js';
 export type { DataFrameWriter } from './api/writer.js';
+export type { Duration } from './base/duration.js';
 export { BrasaError, type ErrorCode } from './base/errors.js';
 export type { MysqlReadOptions, MysqlWriteOptions } from './connectors/mysql/options.js';
 export type {
@@ -28,3 +31,5 @@ export type {
   ParquetWriteOptions,
   WriteMode,
 } from './connectors/options.js';
+export type { StreamProgress } from './streaming/progress.js';
+export type { StreamingQuery } from './streaming/streaming-query.js';

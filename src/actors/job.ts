@@ -80,6 +80,8 @@ export interface Job {
   publish(path: string): Promise<string>;
   /** Deletes the blocks of stages that no stage will read again, even to recover. */
   release(stages: readonly number[]): void;
+  /** Drops all but the latest `keep` released stages from the run report. */
+  trimReport(keep: number): void;
   /** Cancels what still runs, removes the job's files and stops what was started for it. Safe to call twice. */
   close(status: JobStatus): Promise<RunReport>;
 }

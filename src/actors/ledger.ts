@@ -40,6 +40,13 @@ export class Ledger {
     if (entry) this.unreleased.delete(entry);
   }
 
+  trim(keep: number): void {
+    for (const [id, entry] of this.stages) {
+      if (this.stages.size - this.unreleased.size <= keep) return;
+      if (!this.unreleased.has(entry)) this.stages.delete(id);
+    }
+  }
+
   start(attempt: string, stageId: number, partition: number, worker: string): void {
     const stage = this.stages.get(stageId);
     if (!stage) return;

@@ -89,6 +89,10 @@ export class RunningJob implements Job {
     void this.parts.store.removeStages(this.id, stages);
   }
 
+  trimReport(keep: number): void {
+    this.parts.driver.ledger.trim(keep);
+  }
+
   close(status: JobStatus): Promise<RunReport> {
     this.closing ??= this.shutDown(status);
     return this.closing;

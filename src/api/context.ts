@@ -1,24 +1,34 @@
 import type { RunReport } from '../actors/job.js';
 import { BrasaError } from '../base/errors.js';
 import { newQuery } from '../plan/query.js';
+import type { StreamingQuery } from '../streaming/streaming-query.js';
 import { DataFrame } from './data-frame.js';
 import type { Engine } from './engine.js';
 import { type InferredRow, layOutRows } from './from-rows.js';
 import { DataFrameReader } from './reader.js';
 import type { Derived } from './row-types.js';
 import type { RowOfSchema, Schema } from './schema.js';
+import { DataStreamReader } from './stream-reader.js';
 import type { Untyped } from './type-names.js';
 
 /** Where DataFrames come from. A job is given one; a script gets one from `connect`. */
 export class Context {
   /** Reads files. */
   readonly read: DataFrameReader;
+  /** Reads sources that have no end. */
+  readonly readStream: DataStreamReader;
   readonly #engine: Engine;
 
   /** @internal */
   constructor(engine: Engine) {
     this.#engine = engine;
     this.read = new DataFrameReader(engine);
+    this.readStream = new DataStreamReader(engine);
+  }
+
+  /** The streams that are running. */
+  get streams(): StreamingQuery[] {
+    return [...this.#engine.streams].filter((query) => query.isActive);
   }
 
   /** One `bigint` column, `id`, from 0 up to but not including `end`. */

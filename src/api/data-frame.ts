@@ -1,6 +1,8 @@
+import { type Duration, parseDuration } from '../base/duration.js';
 import { BrasaError } from '../base/errors.js';
 import { checkCount, checkOptionNames } from '../base/options.js';
 import { newQuery, type Query, type Step } from '../plan/query.js';
+import { streamReads } from '../streaming/inputs.js';
 import { Actions } from './actions.js';
 import { called, checkName, checkOptions, columnList, namedColumns, oneColumn, someColumns } from './arguments.js';
 import { Column, toExpression } from './column.js';
@@ -32,6 +34,7 @@ import type {
 } from './row-types.js';
 import type { RowOfSchema, Schema } from './schema.js';
 import { crossJoinStep, dropNullStep, fillNullStep, joinStep, type NextStep, repartitionStep } from './steps.js';
+import { DataStreamWriter } from './stream-writer.js';
 import type { Untyped } from './type-names.js';
 import { type BatchMapper, type MapPartitionsOptions, mapPartitionsStep, type Returned } from './udf.js';
 
@@ -261,6 +264,40 @@ export class DataFrame<in out Row = Untyped> extends Actions<Row> {
   dropDuplicates(...columns: ColumnsArg<Row>[]): DataFrame<Row> {
     if (columns.length === 0) return this.distinct();
     return this.next({ kind: 'distinct', columns: someColumns(columns, 'dropDuplicates') });
+  }
+
+  /** `dropDuplicates` for a stream whose copies differ in time. A key is forgotten a watermark's delay after its row. */
+  dropDuplicatesWithinWatermark(...columns: ColumnsArg<Row>[]): DataFrame<Row> {
+    const keys = columns.length > 0 ? someColumns(columns, 'dropDuplicatesWithinWatermark') : undefined;
+    return this.next({ kind: 'distinct', columns: keys, withinWatermark: true });
+  }
+
+  /**
+   * Says how late a stream's rows may come: the watermark trails the latest time in `column` by `delay`.
+   * A row dated more than `maxAhead` past the clock, by default an hour, does not move it.
+   */
+  withWatermark(
+    column: ColumnName<Row>,
+    delay: Duration,
+    options: { readonly maxAhead?: Duration } = {},
+  ): DataFrame<Row> {
+    checkOptionNames(checkOptions(options, 'withWatermark'), ['maxAhead'], 'withWatermark()');
+    return this.next({
+      kind: 'watermark',
+      column: checkName(column, 'withWatermark'),
+      delayMs: parseDuration(delay, 0, "The watermark's delay"),
+      maxAheadMs: parseDuration(options.maxAhead ?? '1 hour', 0, 'maxAhead'),
+    });
+  }
+
+  /** Whether the frame reads a stream. */
+  get isStreaming(): boolean {
+    return streamReads(this.query).length > 0;
+  }
+
+  /** Starts a stream: `await df.writeStream.console()`. */
+  get writeStream(): DataStreamWriter<Row> {
+    return new DataStreamWriter(this.engine, this.query, (query) => new DataFrame(this.engine, query));
   }
 
   /** Keeps each row with this probability. The same seed keeps the same rows. */

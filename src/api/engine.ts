@@ -5,20 +5,24 @@ import { startJob } from '../actors/start-job.js';
 import { type Field, isFloating, isNested, STRING, typeName } from '../base/data-type.js';
 import { BrasaError, must } from '../base/errors.js';
 import { GB, MB } from '../base/size.js';
-import type { SinkSpec } from '../connectors/connector.js';
+import type { DriverEnvironment, SinkSpec } from '../connectors/connector.js';
 import { loadConnector } from '../connectors/registry.js';
 import { Kernel } from '../kernel/kernel.js';
 import { castSql, type Sql, sql } from '../kernel/sql.js';
 import { literal } from '../plan/build-scalar.js';
 import type { Literal } from '../plan/expression.js';
+import type { Program } from '../plan/logical.js';
 import type { Query } from '../plan/query.js';
 import { write } from '../planner/exchange.js';
 import { ANY, type Demand, draftStage } from '../planner/flow.js';
+import type { StreamHost } from '../streaming/host.js';
+import type { StreamingQuery } from '../streaming/streaming-query.js';
 import { type ServedRows, serveRows } from './engine/driver-rows.js';
 import { type Analyzed, type Cached, Execution, type Mode, type Shared } from './engine/execution.js';
 import { MemoryPressure } from './engine/memory-pressure.js';
 import { type Batch, type ReadOptions, readResult } from './engine/read-result.js';
 import { Sources } from './engine/sources.js';
+import { streamHost } from './engine/stream-host.js';
 import { type ConnectOptions, resolveSettings, type Settings } from './settings.js';
 
 const FINAL: Demand = { parallel: false, final: true };
@@ -27,6 +31,7 @@ const THREAD_BYTES = 128 * MB;
 
 /** The driver's side of a context: it turns each action into stages of one job. */
 export class Engine {
+  readonly streams = new Set<StreamingQuery>();
   private readonly shared: Shared;
   private readonly closing = new AbortController();
   private readonly actions = new Set<Promise<unknown>>();
@@ -80,6 +85,25 @@ export class Engine {
     return nats || memoryBytes === undefined ? Number.POSITIVE_INFINITY : memoryBytes * workers;
   }
 
+  get environment(): DriverEnvironment {
+    return this.shared.environment;
+  }
+
+  streamHost(): StreamHost {
+    if (this.closed) throw closedContext();
+    return streamHost({
+      shared: this.shared,
+      print: this.planPrinter(),
+      write: (execution, program, spec) => this.writeProgram(execution, program, spec),
+      pin: (query, rows) =>
+        rows ? this.caches.set(query, { rows: Promise.resolve(rows) }) : this.caches.delete(query),
+      hold: (work) => {
+        this.actions.add(work);
+        void work.finally(() => this.actions.delete(work));
+      },
+    });
+  }
+
   notice(message: string): void {
     this.settings.job.onNotice(message);
   }
@@ -110,28 +134,30 @@ export class Engine {
   }
 
   write(query: Query, spec: SinkSpec): Promise<void> {
-    return this.perform(query, {}, async (execution, program) => {
-      const { openSink } = await loadConnector(spec.format);
-      const sink = await must(openSink, `a sink of ${spec.format}`)(spec, program.output, this.shared.environment);
-      if (!sink) return;
-      try {
-        const { flow, host } = await execution.plan(program, FINAL);
-        const { writer, settings } = sink;
-        const output = {
-          kind: 'sink',
-          writer,
-          settings,
-          columns: program.output,
-          label: `Write ${sink.label}`,
-        } as const;
-        const { tasks } = await host.run(draftStage(flow, output));
-        // Only a commit changes files. Forgetting sooner would lose the widened types that a retry needs.
-        await sink.commit(tasks.map((task) => task.receipt)).finally(() => this.shared.sources.forget());
-      } catch (error) {
-        await sink.abort().catch((failure) => this.notice(`Could not clean up ${sink.label}: ${failure?.message}`));
-        throw error;
-      }
-    });
+    return this.perform(query, {}, (execution, program) => this.writeProgram(execution, program, spec));
+  }
+
+  private async writeProgram(execution: Execution, program: Program, spec: SinkSpec): Promise<void> {
+    const { openSink } = await loadConnector(spec.format);
+    const sink = await must(openSink, `a sink of ${spec.format}`)(spec, program.output, this.shared.environment);
+    if (!sink) return;
+    try {
+      const { flow, host } = await execution.plan(program, FINAL);
+      const { writer, settings } = sink;
+      const output = {
+        kind: 'sink',
+        writer,
+        settings,
+        columns: program.output,
+        label: `Write ${sink.label}`,
+      } as const;
+      const { tasks } = await host.run(draftStage(flow, output));
+      // Only a commit changes files. Forgetting sooner would lose the widened types that a retry needs.
+      await sink.commit(tasks.map((task) => task.receipt)).finally(() => this.shared.sources.forget());
+    } catch (error) {
+      await sink.abort().catch((failure) => this.notice(`Could not clean up ${sink.label}: ${failure?.message}`));
+      throw error;
+    }
   }
 
   cache(query: Query): void {
@@ -166,11 +192,8 @@ export class Engine {
     mode: Mode,
     act: (execution: Execution, program: Analyzed) => Promise<T>,
   ): Promise<T> {
-    if (this.closed)
-      return Promise.reject(new BrasaError('usage', 'The context is closed. Call connect() for a new one.'));
-    const { explain, format } = this.settings;
-    const stream = format === 'table' ? process.stdout : process.stderr;
-    const print = explain && !mode.dry ? (text: string) => void stream.write(`${text}\n`) : mode.print;
+    if (this.closed) return Promise.reject(closedContext());
+    const print = mode.dry ? mode.print : this.planPrinter();
     const pressure = new MemoryPressure((message) => this.notice(message));
     const attempt = async (): Promise<T> => {
       const execution = new Execution(this.shared, query, { ...mode, print, thrift: pressure.thrift });
@@ -187,6 +210,12 @@ export class Engine {
     this.actions.add(action);
     // The caller's promise is its own, so that waiting for the action here does not hide a rejection that nobody handles.
     return action.then((result) => result);
+  }
+
+  private planPrinter(): Mode['print'] {
+    const { explain, format } = this.settings;
+    const stream = format === 'table' ? process.stdout : process.stderr;
+    return explain ? (text) => void stream.write(`${text}\n`) : undefined;
   }
 
   /** Computes a query into blocks, which stay until the caller releases them. */
@@ -227,4 +256,8 @@ export class Engine {
     this.kernel ??= Kernel.open({ threads, memoryBytes, spillDir });
     return this.kernel;
   }
+}
+
+function closedContext(): BrasaError {
+  return new BrasaError('usage', 'The context is closed. Call connect() for a new one.');
 }

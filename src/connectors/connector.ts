@@ -90,6 +90,14 @@ export interface SinkSpec {
   /** A path, or what stands for one. */
   readonly target: string;
   readonly options: Readonly<Record<string, unknown>>;
+  /** Set by a stream. A sink that can tell that it holds this batch already writes nothing. */
+  readonly batch?: StreamBatch;
+}
+
+export interface StreamBatch {
+  /** The id of the stream's checkpoint. */
+  readonly query: string;
+  readonly id: number;
 }
 
 /** A write that has begun, on the driver. Exactly one of `commit` and `abort` follows, or `abort` after a failed commit. */

@@ -6,6 +6,8 @@ const CONNECTORS = new Map<string, () => Promise<{ connector: Connector }>>([
   ['csv', () => import('./csv/connector.js')],
   ['json', () => import('./json/connector.js')],
   ['mysql', () => import('./mysql/connector.js')],
+  ['lenient-json', () => import('./json/lenient-lines.js')],
+  ['rate', () => import('./rate/connector.js')],
   ['parquet', () => import('./parquet/connector.js')],
 ]);
 

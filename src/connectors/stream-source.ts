@@ -1,4 +1,8 @@
+import type { Field } from '../base/data-type.js';
 import type { SourceSpec } from '../plan/source.js';
+
+/** A boolean column by which a source marks the rows that it could not read. A stream counts them. */
+export const MALFORMED = '_brasa_malformed';
 
 /**
  * An input that grows, on the driver. A position is plain JSON, and is stored in the checkpoint. A batch is what lies
@@ -9,6 +13,8 @@ export interface StreamSource<Position = unknown> {
   readonly label: string;
   /** What positions refer to, such as the topics. A checkpoint made under another identity is refused. */
   readonly identity: string;
+  /** The columns, where they are known without opening an empty range. */
+  readonly schema?: readonly Field[];
   /** Where a query with a new checkpoint starts. */
   first(): Promise<Position>;
   /** The end of what is there now, never before `from`. While the input is down it waits, and says so. */

@@ -73,6 +73,15 @@ export interface FilterNode {
   readonly kind: 'filter';
   readonly input: Plan;
   readonly condition: Scalar;
+  /** Marks the place of `withWatermark`. */
+  readonly watermark?: Watermark;
+}
+
+export interface Watermark {
+  readonly time: Attribute;
+  readonly delayMs: number;
+  /** How far past the clock an event may be dated and still move the watermark. */
+  readonly maxAheadMs: number;
 }
 
 export type Side = 'left' | 'right';
@@ -111,6 +120,8 @@ export interface WindowNode {
   readonly functions: readonly Definition<WindowCall>[];
   /** A filter above keeps only ranks up to `count`, so other rows may be dropped before the exchange. */
   readonly top?: { readonly ranking: WindowCall; readonly count: number };
+  /** It numbers the copies for `dropDuplicates`. A stream remembers all keys, or only those within its watermark. */
+  readonly deduplicates?: 'all' | 'recent';
 }
 
 export interface SortNode {

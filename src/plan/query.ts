@@ -12,7 +12,10 @@ export type Query = Step & {
 };
 
 export type Step =
-  | { readonly kind: 'read'; readonly source: SourceSpec }
+  /** With `stream`, the source has no end. */
+  | { readonly kind: 'read'; readonly source: SourceSpec; readonly stream?: { readonly keepsMalformed: boolean } }
+  /** The rows of a stream's batch, which are held only while it runs. */
+  | { readonly kind: 'expired' }
   | { readonly kind: 'rows'; readonly schema: readonly Field[]; readonly rows: readonly (readonly unknown[])[] }
   | { readonly kind: 'range'; readonly start: number; readonly step: number; readonly count: number }
   | Unary<'select', { columns: readonly Expression[] }>
@@ -28,7 +31,8 @@ export type Step =
   | Unary<'aggregate', Grouping & { aggregates: readonly Expression[]; eachNumber?: string }>
   | Unary<'sort', { keys: readonly Expression[] }>
   | Unary<'limit', { count: number | null; offset: number }>
-  | Unary<'distinct', { columns?: readonly Expression[] }>
+  | Unary<'distinct', { columns?: readonly Expression[]; withinWatermark?: boolean }>
+  | Unary<'watermark', { column: string; delayMs: number; maxAheadMs: number }>
   | Unary<'repartition', { count?: number; keys: readonly Expression[] }>
   | Unary<'coalesce', { count: number }>
   | Unary<'fillNull', { values: readonly (readonly [string | null, Expression])[]; strict: boolean }>

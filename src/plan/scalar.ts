@@ -45,9 +45,11 @@ export interface Aggregate extends Applied {
   /**
    * How to compute it in two steps. `partial` is a template over the arguments, giving a value of type `state`, and
    * `merge` a template over that value alone. `'distinct'` means that repeated arguments do not change the result.
-   * With neither, all rows of a group are brought together.
+   * With neither, all rows of a group are brought together. `combine` makes one state of many, for a stream.
    */
-  readonly split?: { readonly partial: Template; readonly state: DataType; readonly merge: Template } | 'distinct';
+  readonly split?:
+    | { readonly partial: Template; readonly state: DataType; readonly merge: Template; readonly combine?: Template }
+    | 'distinct';
 }
 
 /** A ranking function has no `over` until `.over()` gives it one. */

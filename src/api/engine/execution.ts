@@ -16,6 +16,8 @@ import type { Demand, Flow, StageDraft } from '../../planner/flow.js';
 import { lowerProgram } from '../../planner/lower.js';
 import type { FinishedStage, PlannerHost, Served, Written } from '../../planner/planning.js';
 import { Sizing, type Thrift } from '../../planner/sizing.js';
+import type { Described } from '../../streaming/host.js';
+import { emptyBatch } from '../../streaming/inputs.js';
 import type { Settings } from '../settings.js';
 import type { ServedRows } from './driver-rows.js';
 import { shipCode } from './ship-code.js';
@@ -52,6 +54,12 @@ export interface Mode {
   readonly thrift?: Thrift;
   /** Takes the plan, and then each stage. */
   readonly print?: (text: string) => void;
+  /** The query is one batch of a stream. */
+  readonly batch?: {
+    readonly nowMs: number;
+    readonly schemas: ReadonlyMap<number, Described>;
+    readonly shipped: Map<object, ShippedFunction>;
+  };
 }
 
 export type Analyzed = Program & { readonly columns: readonly NamedColumn[] };
@@ -60,8 +68,10 @@ export type Analyzed = Program & { readonly columns: readonly NamedColumn[] };
 export class Execution {
   readonly stages: StageGroup;
   private readonly reads = new Map<number, { read: Read; source: Source }>();
-  private readonly held = new Map<number, Written | Served>();
-  private readonly shipped = new Map<object, ShippedFunction>();
+  /** Sources that the caller opened, by the key of their scans. */
+  readonly provided = new Map<number, Source>();
+  readonly held = new Map<number, Written | Served>();
+  private readonly shipped: Map<object, ShippedFunction>;
   private imagined = 0;
 
   constructor(
@@ -70,14 +80,15 @@ export class Execution {
     private readonly mode: Mode,
   ) {
     this.stages = new StageGroup(shared.job);
+    this.shipped = mode.batch?.shipped ?? new Map();
   }
 
   analyze(): Promise<Analyzed> {
     const { settings, environment, literals } = this.shared;
     const host: AnalysisHost = {
       timeZone: settings.timeZone,
-      nowMs: Date.now(),
-      describeSource: (read) => this.openSource(read),
+      nowMs: this.mode.batch?.nowMs ?? Date.now(),
+      describeSource: (read) => (read.stream ? this.describeStream(read) : this.openSource(read)),
       storedColumns: (query) => this.storedColumns(query),
       literals,
       ship: (code) => this.ship(code),
@@ -94,7 +105,7 @@ export class Execution {
     this.mode.print?.(`== Logical plan ==\n${printProgram(optimized)}\n\n== ${stages} ==`);
     const host: PlannerHost = {
       sizing: new Sizing(await job.executors(environment.signal), settings.tuning, this.mode.thrift),
-      source: async (frame) => must(this.reads.get(frame), 'an opened source').source,
+      source: async (frame) => this.provided.get(frame) ?? must(this.reads.get(frame), 'an opened source').source,
       held: async (frame) => must(this.held.get(frame), 'stored rows'),
       run: (stage) => this.run(stage),
     };
@@ -124,6 +135,17 @@ export class Execution {
     const shipped = this.shipped.get(code.fn) ?? (await shipCode(code, job, settings.timeZone));
     this.shipped.set(code.fn, shipped);
     return { ...shipped, title: code.title, bigints: code.bigints };
+  }
+
+  private async describeStream({ frame, source }: Read): Promise<Described> {
+    if (this.mode.batch) return must(this.mode.batch.schemas.get(frame), "a stream's columns");
+    if (!this.mode.dry) {
+      const advice = 'Start it with df.writeStream, and use actions such as show() or collect() inside foreachBatch.';
+      throw new BrasaError('analysis', `This frame reads a stream, which has no end.\n${advice}`);
+    }
+    const empty = await emptyBatch(source, this.shared.environment);
+    this.provided.set(frame, empty);
+    return empty;
   }
 
   private async openSource(read: Read): Promise<Source> {

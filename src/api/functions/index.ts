@@ -12,5 +12,6 @@ export * from './maths.js';
 export * from './patterns.js';
 export * from './statistics.js';
 export * from './strings.js';
+export * from './time-windows.js';
 export * from './timestamps.js';
 export * from './windows.js';

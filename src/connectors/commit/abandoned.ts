@@ -29,7 +29,8 @@ export async function recoverOutput(output: Output): Promise<void> {
   }
 }
 
-function hasDied(owner: string | undefined): boolean {
+/** Whether the process of an `ownerRecord` is known to have ended. */
+export function hasDied(owner: string | undefined): boolean {
   try {
     const { host, pid } = JSON.parse(owner ?? '{}');
     // Signal 0 sends nothing, on any platform: it only asks whether the process exists.

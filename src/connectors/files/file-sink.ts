@@ -3,6 +3,7 @@ import { BrasaError } from '../../base/errors.js';
 import { checkChoice } from '../../base/options.js';
 import type { Session } from '../../kernel/kernel.js';
 import { castSql, identifier, type Sql, sql } from '../../kernel/sql.js';
+import { dropEarlierMarks, isMarked, stageMark } from '../commit/batch-mark.js';
 import type { StagedFile } from '../commit/journal.js';
 import { OWNER } from '../commit/layout.js';
 import { OutputWrite } from '../commit/output-write.js';
@@ -56,6 +57,9 @@ export async function openFileSink<Options>(
   const storage = await storageFor(folder);
   const write = await OutputWrite.begin({ storage, folder }, mode);
   if (!write) return undefined;
+  // An overwrite may be repeated, and an append may not.
+  const batch = mode === 'append' ? spec.batch : undefined;
+  if (batch && (await isMarked({ storage, folder }, batch))) return void (await write.abort());
   const settings = { folder, area: write.area, writeId: write.id, options, partitioning };
   const addsToData =
     keepsOthers &&
@@ -85,7 +89,11 @@ export async function openFileSink<Options>(
       const replaces = (name: string): boolean =>
         isPlaceholder(name) || (mode === 'overwrite' && written.has(folderOf(name)));
       if (files.length === 0 && !(isPartitioned && addsToData)) files.push(await stageEmpty());
+      const place = { area: write.area, scratchDir: environment.scratchDir };
+      if (batch) files.push(await stageMark({ storage, folder }, batch, place));
       await write.commit(files, keepsOthers && isPartitioned ? replaces : undefined);
+      if (batch && (await dropEarlierMarks({ storage, folder }, batch)))
+        environment.notice(`${folder} holds the output of another checkpoint. This stream adds to it.`);
     },
     abort: () => write.abort(),
   };

@@ -1,5 +1,5 @@
 import { BIGINT } from '../../base/data-type.js';
-import { must } from '../../base/errors.js';
+import { BrasaError, must } from '../../base/errors.js';
 import { inputsOf, newAttribute, type Plan, type Program, uniqueColumns } from '../logical.js';
 import { type Query, queryInputs } from '../query.js';
 import { hasUdf } from '../user-code.js';
@@ -7,6 +7,7 @@ import { aggregate } from './aggregate.js';
 import { describe } from './describe.js';
 import { dropDuplicates } from './distinct.js';
 import { spellOutEachNumber } from './each-number.js';
+import { withWatermark } from './event-time.js';
 import type { AnalysisHost } from './host.js';
 import { join } from './join.js';
 import { mapPartitions } from './map-partitions.js';
@@ -76,6 +77,10 @@ class Analysis {
       }
       case 'rows':
         return must<Scope>(undefined, "the driver's rows to be stored");
+      case 'expired':
+        throw new BrasaError('usage', "A batch's frame lasts only as long as its batch. Await each action on it.");
+      case 'watermark':
+        return withWatermark(input, query);
       case 'select':
         return select(input, query.columns, host);
       case 'withColumns':

@@ -8,6 +8,7 @@ import { newAttribute, type Plan } from '../logical.js';
 import { type Attribute, contains, reference, rewrite, type Scalar, type SortKey, type WindowSpec } from '../scalar.js';
 import type { SyntaxHook } from '../sql/lowering.js';
 import type { Udf, UdfCall } from '../user-code.js';
+import { bindTimeWindow } from './event-time.js';
 import { expressionName } from './expression-name.js';
 import type { AnalysisHost } from './host.js';
 import { findColumn, type NamedColumn, requireColumn, type Scope } from './scope.js';
@@ -133,6 +134,7 @@ export class Binder {
     if (special) return special;
     const place = PLACES[call.name];
     if (place) throw new BrasaError('analysis', `${call.name}() can only be used ${place}.`);
+    if (call.name === 'window') return bindTimeWindow(call, this);
     if (call.name === 'udf') return this.udf(call.options as unknown as Udf, await this.items(call.args));
     const countsRows = call.name === 'count' && call.args[0]?.kind === 'star';
     const args = countsRows ? [] : await this.items(call.args);

@@ -17,9 +17,14 @@ export function distinctRows(scope: Scope): Scope {
 }
 
 /** Keeps the first row of each key, in the input's order. */
-export function dropDuplicates(scope: Scope, { columns }: QueryOf<'distinct'>, host: AnalysisHost): Scope {
-  if (!columns) return distinctRows(scope);
-  const partitionBy = wholeColumns(scope, columns, 'dropDuplicates').map((column) => reference(column.attribute));
+export function dropDuplicates(
+  scope: Scope,
+  { columns, withinWatermark }: QueryOf<'distinct'>,
+  host: AnalysisHost,
+): Scope {
+  if (!columns && !withinWatermark) return distinctRows(scope);
+  const keys = columns ? wholeColumns(scope, columns, 'dropDuplicates') : scope.columns;
+  const partitionBy = keys.map((column) => reference(column.attribute));
   const binder = new Binder(scope, host);
   const over = { partitionBy, orderBy: [{ value: reference(binder.rowToken()), descending: false, nullsFirst: true }] };
   const column = newAttribute('copy', BIGINT);
@@ -31,7 +36,14 @@ export function dropDuplicates(scope: Scope, { columns }: QueryOf<'distinct'>, h
     type: BIGINT,
     over,
   };
-  const numbered: Plan = { kind: 'window', input: binder.plan, partitionBy, functions: [{ column, value }] };
+  const deduplicates = withinWatermark ? 'recent' : 'all';
+  const numbered: Plan = {
+    kind: 'window',
+    input: binder.plan,
+    partitionBy,
+    functions: [{ column, value }],
+    deduplicates,
+  };
   const condition = call('eq', BOOLEAN, { total: true })`${reference(column)} = ${literal('1', BIGINT)}`;
   return { plan: { kind: 'filter', input: numbered, condition }, columns: scope.columns, hidden: [] };
 }

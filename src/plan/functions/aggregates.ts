@@ -10,7 +10,7 @@ import {
 } from '../../base/data-type.js';
 import { type Sql, sql } from '../../kernel/sql.js';
 import type { Scalar } from '../scalar.js';
-import { aggregate, countOf, fieldOf, selfMerging, structOf } from './build-aggregate.js';
+import { addTotals, aggregate, countOf, fieldOf, selfMerging, structOf } from './build-aggregate.js';
 import { type Code, code, joinCode, toTemplate } from './code.js';
 import { divideDecimals } from './decimal-math.js';
 import type { FunctionDefinition } from './definition.js';
@@ -41,6 +41,7 @@ function average([value]: [Scalar], f: Binding): Scalar {
     partial: code`struct_pack(total := sum(${value}), n := count(${value}))`,
     state: structOf({ total: DOUBLE, n: BIGINT }),
     merge: (state) => code`sum(${fieldOf(state, 'total')}) / sum(${fieldOf(state, 'n')})`,
+    combine: addTotals,
   });
 }
 
@@ -53,7 +54,7 @@ function positional(kernelName: Sql): FunctionDefinition {
     const pick = (input: Scalar): Code => skippingNulls(kernelName, input);
     if (f.options.ignoreNulls) {
       const windowed = toTemplate(code`${kernelName}_value(${value} IGNORE NULLS)`).template;
-      const split = { partial: pick(value), state: value.type, merge: pick };
+      const split = { partial: pick(value), state: value.type, merge: pick, combine: pick };
       return { ...aggregate(f.name, value.type, pick(value), split), windowed };
     }
     // The struct tells a null value from a partition with no rows.
@@ -61,6 +62,7 @@ function positional(kernelName: Sql): FunctionDefinition {
       partial: code`${kernelName}(struct_pack(item := ${value}))`,
       state: structOf({ item: value.type }),
       merge: (state) => fieldOf(pick(state), 'item'),
+      combine: pick,
     });
   });
 }
@@ -79,6 +81,7 @@ function extremeBy(which: Sql): FunctionDefinition {
       partial: code`struct_pack(item := ${pick}(${value}, ${key}), rank := ${which}(${key}))`,
       state: structOf({ item: value.type, rank: key.type }),
       merge: (state) => code`${pick}(${fieldOf(state, 'item')}, ${fieldOf(state, 'rank')})`,
+      combine: (state) => code`${pick}(${state}, ${fieldOf(state, 'rank')})`,
     });
   });
 }
@@ -124,7 +127,8 @@ export const aggregates: Family = {
   boolOr: define([condition], ([test], f) => selfMerging(f.name, sql`bool_or`, test, BOOLEAN)),
   collectList: define([anything], ([value], f) => {
     const [type, body] = [arrayOf(value.type), skippingNulls(sql`list`, value)];
-    const list = aggregate(f.name, type, body, { partial: body, state: type, merge: (s) => code`flatten(list(${s}))` });
+    const merge = (lists: Scalar): Code => code`flatten(list(${lists}))`;
+    const list = aggregate(f.name, type, body, { partial: body, state: type, merge, combine: merge });
     return f.total(type)`coalesce(${list}, [])`;
   }),
   collectSet: define([ordered], ([value], f) => {

@@ -14,11 +14,21 @@ type Population = 'sample' | 'whole';
  * n (x - X) (y - Y), is written with covariances so that no two large squares are ever subtracted.
  */
 function covariance(a: Scalar, b: Scalar, of: Population, f: Binding): Scalar {
-  const merge = (state: Scalar): Code => {
+  const pooled = (state: Scalar) => {
     const [n, x, y, moment] = ['n', 'x', 'y', 'moment'].map((name) => fieldOf(state, name)) as [Code, Code, Code, Code];
     const between = code`count(${x}) * (covar_pop(${n} * ${x}, ${y}) - sum(${n} * ${x}) / sum(${n}) * covar_pop(${n}, ${y}))`;
-    const divisor = code`(sum(${n}) - ${of === 'sample' ? 1 : 0})`;
-    return code`CASE WHEN ${divisor} > 0 THEN (sum(${moment}) + ${a === b ? code`abs(${between})` : between}) / ${divisor} END`;
+    const mean = (part: Code): Code => code`sum(${n} * ${part}) / sum(${n})`;
+    const spread = a === b ? code`abs(${between})` : between;
+    return { n: code`sum(${n})`, x: mean(x), y: mean(y), moment: code`(sum(${moment}) + ${spread})` };
+  };
+  const merge = (state: Scalar): Code => {
+    const { n, moment } = pooled(state);
+    const divisor = code`(${n} - ${of === 'sample' ? 1 : 0})`;
+    return code`CASE WHEN ${divisor} > 0 THEN ${moment} / ${divisor} END`;
+  };
+  const combine = (state: Scalar): Code => {
+    const { n, x, y, moment } = pooled(state);
+    return code`struct_pack(n := ${n}, x := ${x}, y := ${y}, moment := ${moment})`;
   };
   const count = code`regr_count(${b}, ${a})`;
   return aggregate(f.name, DOUBLE, code`${of === 'sample' ? sql`covar_samp` : sql`covar_pop`}(${a}, ${b})`, {
@@ -26,6 +36,7 @@ function covariance(a: Scalar, b: Scalar, of: Population, f: Binding): Scalar {
       moment := covar_pop(${a}, ${b}) * ${count})`,
     state: structOf({ n: BIGINT, x: DOUBLE, y: DOUBLE, moment: DOUBLE }),
     merge,
+    combine,
   });
 }
 

@@ -1,7 +1,7 @@
 import { BIGINT, DOUBLE } from '../../base/data-type.js';
 import type { ResultType } from '../../kernel/result-types.js';
 import { identifier } from '../../kernel/sql.js';
-import { aggregate, fieldOf, type Split, structOf } from '../functions/build-aggregate.js';
+import { addTotals, aggregate, fieldOf, type Split, structOf } from '../functions/build-aggregate.js';
 import { code, kernelCast } from '../functions/code.js';
 import { type AggregateCall, lowerAggregateCall } from './aggregate-call.js';
 import { type Fragment, fragment, isCollated, whole } from './fragment.js';
@@ -62,7 +62,7 @@ async function splitOf(
   { typing }: Lowering,
 ): Promise<Split | undefined> {
   const [value, second] = call.args;
-  const mergedBy = (merge: Split['merge']): Split => ({ partial: call.body, state: type, merge });
+  const mergedBy = (merge: Split['merge']): Split => ({ partial: call.body, state: type, merge, combine: merge });
   if (name === 'count') return mergedBy((counts) => code`coalesce(sum(${counts}), 0)`);
   // A partial result is stored in one of our types, which must order and add as the kernel's does.
   if (!value || second || (native && native !== 'HUGEINT')) return undefined;
@@ -90,6 +90,7 @@ async function splitOf(
         partial: call.over(name, [code`struct_pack(item := ${value})`]),
         state: structOf({ item: type }),
         merge: (parts) => fieldOf(code`${identifier(name)}(${parts}) FILTER (WHERE ${parts} IS NOT NULL)`, 'item'),
+        combine: (parts) => code`${identifier(name)}(${parts}) FILTER (WHERE ${parts} IS NOT NULL)`,
       };
     case 'avg': {
       if (type.kind !== 'double') return undefined;
@@ -98,6 +99,7 @@ async function splitOf(
         partial: code`struct_pack(total := ${total}, n := ${call.over('count', [value])})`,
         state: structOf({ total: (await typing.typeOfAggregate(fragment(value.node, total))).type, n: BIGINT }),
         merge: (parts) => code`sum(${fieldOf(parts, 'total')}) / sum(${fieldOf(parts, 'n')})`,
+        combine: addTotals,
       };
     }
     default:

@@ -1,0 +1,71 @@
+import type { FolderStreamOptions } from '../connectors/files/folder-stream.js';
+import type { CsvReadOptions, FileReadOptions, ParquetReadOptions } from '../connectors/options.js';
+import type { RateOptions } from '../connectors/rate/connector.js';
+import { resolveLocation } from '../connectors/storage/location.js';
+import { MALFORMED } from '../connectors/stream-source.js';
+import { newQuery } from '../plan/query.js';
+import { checkOptions } from './arguments.js';
+import { DataFrame } from './data-frame.js';
+import type { Engine } from './engine.js';
+import { refuseChains } from './no-chains.js';
+import { type RowOfSchema, type Schema, schemaFields } from './schema.js';
+
+export interface StreamReadOptions {
+  /** Whether a malformed JSON value goes on as a row of nulls, as in Spark. Default: it is counted and passed over. */
+  readonly keepMalformed?: boolean;
+}
+
+type FolderOptions<S> = FolderStreamOptions & { readonly schema: S };
+
+/** `ctx.readStream`. Its frames have no end, and are run by `writeStream`. */
+export class DataStreamReader {
+  readonly #engine: Engine;
+
+  /** @internal */
+  constructor(engine: Engine) {
+    this.#engine = engine;
+  }
+
+  /** Follows a folder of files with one JSON object on each line. Move each file in once it is whole. */
+  json<const S extends Schema>(
+    folder: string,
+    options: FileReadOptions & StreamReadOptions & FolderOptions<S>,
+  ): DataFrame<RowOfSchema<S>> {
+    return this.load({ ...checkOptions(options ?? {}, 'readStream.json'), format: 'json', path: folder });
+  }
+
+  /** Follows a folder of CSV files. */
+  csv<const S extends Schema>(folder: string, options: CsvReadOptions & FolderOptions<S>): DataFrame<RowOfSchema<S>> {
+    return this.load({ ...checkOptions(options ?? {}, 'readStream.csv'), format: 'csv', path: folder });
+  }
+
+  /** Follows a folder of Parquet files. */
+  parquet<const S extends Schema>(
+    folder: string,
+    options: ParquetReadOptions & FolderOptions<S>,
+  ): DataFrame<RowOfSchema<S>> {
+    return this.load({ ...checkOptions(options ?? {}, 'readStream.parquet'), format: 'parquet', path: folder });
+  }
+
+  /** Counts up from 0 at a steady rate, for trying things out. */
+  rate(options: RateOptions = {}): DataFrame<{ timestamp: Date; value: number }> {
+    return this.load({ ...checkOptions(options, 'readStream.rate'), format: 'rate' });
+  }
+
+  /** Reads the source that `format` names. Other options go to that source. */
+  load(options: StreamReadOptions & { readonly format: string; readonly [option: string]: unknown }): DataFrame {
+    const { format, path, schema, keepMalformed = false, ...rest } = checkOptions(options, 'readStream.load');
+    const paths = 'path' in options ? [resolveLocation(path as string)] : [];
+    const given = schema !== undefined && { schema: schemaFields(schema as Schema) };
+    const source = { format, paths, options: { ...rest, ...given } };
+    const read = newQuery({ kind: 'read', source, stream: { keepsMalformed: keepMalformed } });
+    const frame: DataFrame = new DataFrame(this.#engine, read);
+    return format === 'json' ? frame.drop(MALFORMED) : frame;
+  }
+}
+
+refuseChains(
+  DataStreamReader.prototype,
+  ['option', 'options', 'format', 'schema'],
+  'ctx.readStream.json(folder, { schema })',
+);

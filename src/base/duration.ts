@@ -1,0 +1,39 @@
+import { BrasaError } from './errors.js';
+
+/** Milliseconds, or text such as `'10s'`, `'5 minutes'` or `'1 hour 30 minutes'`. */
+export type Duration = number | string;
+
+export const SECOND = 1000;
+export const MINUTE = 60 * SECOND;
+export const HOUR = 60 * MINUTE;
+export const DAY = 24 * HOUR;
+
+const UNITS: readonly (readonly [RegExp, number])[] = [
+  [/^(ms|milliseconds?)$/, 1],
+  [/^(s|secs?|seconds?)$/, SECOND],
+  [/^(m|mins?|minutes?)$/, MINUTE],
+  [/^(h|hours?)$/, HOUR],
+  [/^(d|days?)$/, DAY],
+  [/^(w|weeks?)$/, 7 * DAY],
+];
+const TERM = /(\d+(?:\.\d+)?)\s*([a-z]+)\s*/g;
+
+/** Gives whole milliseconds, `least` or more. */
+export function parseDuration(value: unknown, least: number, what: string): number {
+  const ms = typeof value === 'string' ? fromText(value.trim().toLowerCase()) : value;
+  if (typeof ms === 'number' && Number.isSafeInteger(ms) && ms >= least) return ms;
+  const range = least > 0 ? 'above zero' : 'of zero or more';
+  throw new BrasaError(
+    'usage',
+    `${what} is ${JSON.stringify(value)}. Give a length of time ${range}, such as 500ms, 10s, 5 minutes or 1 day.`,
+  );
+}
+
+function fromText(text: string): number | undefined {
+  if (text === '0') return 0;
+  if (text === '' || text.replace(TERM, '') !== '') return undefined;
+  let total = 0;
+  for (const [, count, unit = ''] of text.matchAll(TERM))
+    total += Number(count) * (UNITS.find(([names]) => names.test(unit))?.[1] ?? Number.NaN);
+  return Math.round(total);
+}

@@ -1,0 +1,69 @@
+import { BOOLEAN, type Field } from '../../base/data-type.js';
+import { BrasaError } from '../../base/errors.js';
+import { checkCount } from '../../base/options.js';
+import type { SourceSpec } from '../../plan/source.js';
+import { isVisible } from '../commit/layout.js';
+import type { DriverEnvironment } from '../connector.js';
+import { storageFor } from '../storage/storage.js';
+import { MALFORMED, type StreamSource } from '../stream-source.js';
+
+export interface FolderStreamOptions {
+  /** The most files in a batch. Default: 1,000. */
+  readonly maxFilesPerTrigger?: number;
+}
+
+/** The name and size of each file taken that is still there. Times would not do: a file moved in keeps its old one. */
+type Position = readonly (readonly [name: string, bytes: number])[];
+
+/** Follows a folder, and takes each file once, oldest first. */
+export async function openFolderStream(
+  { format, paths, options }: SourceSpec,
+  { notice }: DriverEnvironment,
+): Promise<StreamSource<Position>> {
+  const { maxFilesPerTrigger = 1000, ...readOptions } = options;
+  const cap = checkCount(maxFilesPerTrigger, 1, 'maxFilesPerTrigger');
+  const [folder = ''] = paths;
+  const fields = options.schema as readonly Field[] | undefined;
+  if (!fields)
+    throw new BrasaError('usage', `A stream of files needs a schema: readStream.${format}(path, { schema }).`);
+  const storage = await storageFor(folder);
+  const found = await storage.stat(folder);
+  // In an object store, a folder with no files yet does not exist.
+  if (found !== 'folder' && (found || storage.localPath(folder) !== undefined))
+    throw new BrasaError('input', `${folder} ${found ? 'is a file' : 'does not exist'}. A stream follows a folder.`);
+  const isJson = format === 'json';
+  const changed = new Set<string>();
+
+  return {
+    label: folder,
+    identity: `${format} files in ${folder}`,
+    schema: isJson ? [...fields, { name: MALFORMED, type: BOOLEAN }] : fields,
+    first: async () => [],
+    async latest(from) {
+      const taken = new Map(from);
+      const files = await storage.list(folder, { accept: isVisible });
+      files.sort((a, b) => a.modifiedMs - b.modifiedMs || (a.name < b.name ? -1 : 1));
+      for (const { name, bytes } of files) {
+        if (bytes === (taken.get(name) ?? bytes) || changed.has(name)) continue;
+        changed.add(name);
+        notice(`${storage.join(folder, name)} changed after it was read, and is not read again. Move files in whole.`);
+      }
+      return files.filter(({ bytes }) => bytes > 0).map(({ name, bytes }) => [name, taken.get(name) ?? bytes]);
+    },
+    next(from, latest) {
+      const left = new Set(added(from, latest).slice(cap));
+      return latest.filter(([name]) => !left.has(name));
+    },
+    distance: (from, to) => added(from, to).length,
+    range: (from, to) => ({
+      format: isJson ? 'lenient-json' : format,
+      paths: added(from, to).map((name) => storage.join(folder, name)),
+      options: { basePath: folder, ...readOptions },
+    }),
+  };
+}
+
+function added(from: Position, to: Position): string[] {
+  const taken = new Map(from);
+  return to.flatMap(([name]) => (taken.has(name) ? [] : name));
+}

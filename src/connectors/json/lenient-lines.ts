@@ -1,0 +1,96 @@
+import { randomUUID } from 'node:crypto';
+import { writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { BOOLEAN, type Field, STRING } from '../../base/data-type.js';
+import { must } from '../../base/errors.js';
+import { checkOptionNames } from '../../base/options.js';
+import { identifier, sql } from '../../kernel/sql.js';
+import { bindFunction } from '../../plan/functions/registry.js';
+import { columnSql, scalarSql } from '../../plan/render-scalar.js';
+import { reference } from '../../plan/scalar.js';
+import type { SourceSpec } from '../../plan/source.js';
+import type { Connector, DriverEnvironment, Source } from '../connector.js';
+import { checkInput } from '../files/check-input.js';
+import { mapConcurrently } from '../files/concurrently.js';
+import { markBytes, openContent } from '../files/content.js';
+import { fileReader, itemsOrAny } from '../partitions/reader.js';
+import { FILE_OPTIONS, openFileSource } from '../partitions/source.js';
+import { explained } from '../storage/local-error.js';
+import { readRange } from '../storage/read-range.js';
+import { MALFORMED } from '../stream-source.js';
+import { alignParts, type JsonPart, localLines, type Scratch, splitFile } from './parts.js';
+import { linesSql } from './rows-query.js';
+
+interface LinesScan {
+  readonly columns: readonly Field[];
+  readonly timeZone: string;
+}
+
+const GUESSED_LINE_BYTES = 100;
+const OPENING_BRACE = 0x7b;
+
+/** JSON lines as a stream reads them: each as `fromJson` would, and a line that is no object marked, not refused. */
+function openSource(spec: SourceSpec, environment: DriverEnvironment): Promise<Source> {
+  checkOptionNames(spec.options, FILE_OPTIONS, 'readStream.json');
+  return openFileSource(spec, environment, async (set) => {
+    // A file that starts otherwise may be compressed or have a byte order mark, and is decoded whole.
+    const files = await mapConcurrently(set.files, async (file) => ({
+      ...file,
+      byLine: true,
+      isLegacy: false,
+      isLines: (await readRange(file.path, 0, 1))[0] === OPENING_BRACE,
+    }));
+    const bytes = files.reduce((sum, file) => sum + file.bytes, 0);
+    return {
+      schema: [...must(set.given, 'a schema'), { name: MALFORMED, type: BOOLEAN }],
+      estimate: { bytes, rows: Math.ceil(bytes / GUESSED_LINE_BYTES) },
+      plan: async ({ columns, splitBytes }, pruned) => ({
+        reader: 'lenient-json',
+        settings: { columns, timeZone: environment.timeZone } satisfies LinesScan,
+        splits: files
+          .flatMap((file) => (pruned.has(file.path) ? [] : splitFile(file, splitBytes)))
+          .map((part) => ({ bytes: part.end - part.start, part })),
+      }),
+    };
+  });
+}
+
+const reader = fileReader<LinesScan, JsonPart>(async ({ columns, timeZone }, given, environment, folders) => {
+  const parts = await alignParts(given);
+  const paths = await mapConcurrently(parts, async (part) => {
+    await checkInput(part.file, environment.worker);
+    return part.file.isLines ? localLines(part, environment) : decoded(part, environment);
+  });
+  const line = reference({ id: 0, name: 'line', type: STRING });
+  const fields = columns.filter(({ name }) => name !== MALFORMED);
+  const options = { type: { kind: 'struct', fields } };
+  const context = { name: 'fromJson', options, argNames: ['line'], timeZone, nowMs: 0, rowToken: () => line };
+  const parsed = fields.length > 0 ? scalarSql(bindFunction([line], context)) : sql`NULL`;
+  const items = [sql`CAST(json AS VARCHAR) AS ${columnSql(line)}`, ...folders.items(parts.map(({ file }) => file))];
+  const values = columns.map(({ name }) =>
+    name === MALFORMED
+      ? sql`NOT coalesce(starts_with(${columnSql(line)}, '{'), false)`
+      : sql`parsed.${identifier(name)}`,
+  );
+  return {
+    query: sql`SELECT ${itemsOrAny([...values, ...folders.names])}
+      FROM (SELECT *, ${parsed} AS parsed FROM (SELECT ${items} FROM ${linesSql(paths)}))`,
+  };
+});
+
+async function decoded({ file }: JsonPart, { scratchDir, signal }: Scratch): Promise<string> {
+  const path = join(scratchDir, `${randomUUID()}.json`);
+  const { chunks } = await openContent(file, signal);
+  await explained('write', path, () => writeFile(path, withoutMark(chunks)));
+  return path;
+}
+
+async function* withoutMark(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
+  let isFirst = true;
+  for await (const chunk of chunks) {
+    yield isFirst ? chunk.subarray(markBytes(chunk)) : chunk;
+    isFirst = false;
+  }
+}
+
+export const connector: Connector = { openSource, reader };

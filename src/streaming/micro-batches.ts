@@ -1,0 +1,154 @@
+import { typeName } from '../base/data-type.js';
+import { must } from '../base/errors.js';
+import type { DriverEnvironment } from '../connectors/connector.js';
+import type { StreamSource } from '../connectors/stream-source.js';
+import type { Query, QueryOf } from '../plan/query.js';
+import type { Checkpoint, Commit, Identity, Offsets } from './checkpoint/checkpoint.js';
+import type { BatchRows, BatchRunner, Described, OutputMode, StreamHost, StreamSink } from './host.js';
+import { openSettled } from './inputs.js';
+import { type BatchPlan, planBatch } from './plan/batch-plan.js';
+import type { Gauge } from './plan/draft.js';
+import type { StreamProgress, Warnings } from './progress.js';
+
+export interface Input extends Described {
+  readonly read: QueryOf<'read'>;
+  readonly stream: StreamSource;
+}
+
+export interface StreamRequest {
+  readonly query: Query;
+  readonly mode: OutputMode;
+  readonly sink: StreamSink;
+  /** Takes the result as it would be were every open group emitted. */
+  readonly peek?: (rows: BatchRows, batch: number) => Promise<unknown>;
+}
+
+export type Figures = Pick<StreamProgress, Extract<keyof StreamProgress, `${string}Rows`>>;
+
+/** Runs one batch at a time, from its logged offsets to the commit that the caller then logs. */
+export class MicroBatches {
+  constructor(
+    private readonly host: StreamHost,
+    private readonly environment: DriverEnvironment,
+    private readonly request: StreamRequest,
+    private readonly inputs: readonly Input[],
+    private readonly warnings: Warnings,
+  ) {}
+
+  /** Refuses a query that cannot stream, before anything is read or written. */
+  async inspect(): Promise<{ identity: Identity; evicts: boolean }> {
+    const { mode, sink } = this.request;
+    const runner = this.begin(Date.now());
+    const { states, result } = await this.plan(runner, undefined, Date.now(), []).finally(() => runner.end());
+    await sink.check?.(result);
+    const identity = {
+      sources: this.inputs.map(({ stream }) => stream.identity).join('; '),
+      state: states.map(({ meaning }) => meaning).join('; '),
+      'output mode': mode,
+      columns: result.output.map(({ name, type }) => `${name} ${typeName(type)}`).join(', '),
+      sink: sink.label,
+    };
+    return { identity, evicts: states.some(({ evicts }) => evicts) };
+  }
+
+  async run(query: string, last: Commit, offsets: Offsets, checkpoint: Checkpoint) {
+    const batch = last.batch + 1;
+    const runner = this.begin(offsets.timeMs);
+    try {
+      const hasRows = await this.provideInputs(runner, last, offsets);
+      const plan = await this.plan(runner, last, offsets.timeMs, hasRows);
+      for (const [index, { source, program }] of plan.states.entries()) {
+        const folder = last.states[index];
+        if (!folder) continue;
+        const spec = { format: 'parquet', paths: [checkpoint.pathOf(folder)], options: { schema: program.output } };
+        runner.provide(source, await openSettled(spec, this.environment));
+      }
+      for (const [key, program] of plan.cuts) await runner.store(key, program);
+      const gauges = await readGauges(runner, plan);
+
+      const stateRows = plan.states.map((_, index) => gauges.get(`stateRows:${index}`) ?? 0);
+      const states = stateRows.map((rows) => (rows > 0 ? checkpoint.newState(batch) : null));
+      for (const [index, { program }] of plan.states.entries()) {
+        const folder = states[index];
+        if (folder) await runner.write(program, { format: 'parquet', target: checkpoint.pathOf(folder), options: {} });
+      }
+      const result = await runner.frame(plan.result);
+      await checkpoint.lease.check();
+      await this.request.sink.add(result, { query, id: batch });
+      if (plan.open) await this.request.peek?.(await runner.frame(plan.open), batch);
+
+      const commit: Commit = { ...offsets, batch, states, ...this.advanceWatermark(last, plan, gauges) };
+      const figures: Figures = {
+        inputRows: gauges.get('inputRows') ?? 0,
+        outputRows: result.rows,
+        lateRows: gauges.get('lateRows') ?? 0,
+        malformedRows: gauges.get('malformedRows') ?? 0,
+        futureRows: gauges.get('futureRows') ?? 0,
+        stateRows: stateRows.reduce((sum, rows) => sum + rows, 0),
+      };
+      return { commit, figures };
+    } finally {
+      runner.end();
+    }
+  }
+
+  private begin(timeMs: number): BatchRunner {
+    const schemas = new Map(this.inputs.map((input) => [input.read.frame, input]));
+    return this.host.beginBatch(this.request.query, timeMs, schemas);
+  }
+
+  private async provideInputs(runner: BatchRunner, last: Commit, offsets: Offsets): Promise<boolean[]> {
+    const hasRows: boolean[] = [];
+    for (const [index, { read, stream }] of this.inputs.entries()) {
+      const [from, to] = [last.positions[index], offsets.positions[index]];
+      hasRows.push(stream.distance(from, to) > 0);
+      if (hasRows[index]) runner.provide(read.frame, await openSettled(stream.range(from, to), this.environment));
+    }
+    return hasRows;
+  }
+
+  private async plan(runner: BatchRunner, last: Commit | undefined, timeMs: number, hasRows: readonly boolean[]) {
+    const sources = this.inputs.map(({ read }, index) => {
+      const source = { hasRows: hasRows[index] ?? false, keepsMalformed: read.stream?.keepsMalformed ?? false };
+      return [read.frame, source] as const;
+    });
+    const setting = {
+      id: (last?.batch ?? -1) + 1,
+      timeMs,
+      mode: this.request.mode,
+      sources: new Map(sources),
+      watermarkMs: last?.watermarkMs ?? null,
+      lateMs: last?.usedWatermarkMs ?? null,
+      hasState: (index: number) => Boolean(last?.states[index]),
+    };
+    return planBatch(await runner.analyze(), setting, this.request.peek !== undefined);
+  }
+
+  /** With several watermarks the slowest counts, and none ever goes back. */
+  private advanceWatermark(last: Commit, { watermarks }: BatchPlan, gauges: ReadonlyMap<Gauge, number>) {
+    const newestMs = watermarks.map((_, index) => {
+      const [before = null, now = null] = [last.newestMs[index], gauges.get(`newest:${index}`)];
+      this.warnings.checkLeap(before ?? gauges.get(`oldest:${index}`) ?? null, now);
+      return later(before, now);
+    });
+    const each = watermarks.map(({ delayMs }, index) => (newestMs[index] ?? Number.NEGATIVE_INFINITY) - delayMs);
+    const slowest = Math.min(...each);
+    const watermarkMs = later(last.watermarkMs, Number.isFinite(slowest) ? slowest : null);
+    return { newestMs, watermarkMs, usedWatermarkMs: last.watermarkMs };
+  }
+}
+
+function later(a: number | null, b: number | null): number | null {
+  return a === null || b === null ? (a ?? b) : Math.max(a, b);
+}
+
+async function readGauges(runner: BatchRunner, { gauges }: BatchPlan): Promise<Map<Gauge, number>> {
+  const totals = new Map<Gauge, number>();
+  for (const [index, ...values] of (await runner.collect(gauges.program)) as [number, ...(number | null)[]][]) {
+    for (const [place, name] of must(gauges.names[index], 'a gauge').entries()) {
+      const value = values[place];
+      if (typeof value === 'number') totals.set(name, (totals.get(name) ?? 0) + value);
+    }
+  }
+  return totals;
+}

@@ -1,0 +1,95 @@
+import { sql } from '../../kernel/sql.js';
+import { isOrderSensitive } from '../../operators/aggregate.js';
+import { literal } from '../../plan/build-scalar.js';
+import { countOf, selfMerging } from '../../plan/functions/build-aggregate.js';
+import { type AggregateNode, type Definition, defined, type Plan, uniqueColumns } from '../../plan/logical.js';
+import { type Aggregate, type Attribute, reference, referencesOf } from '../../plan/scalar.js';
+import { countWhere, define, reached, test, unionOf, where } from './build.js';
+import { cannotStream, type Draft, type Part, typesOf } from './draft.js';
+
+type Aggregates = Definition<Aggregate>[];
+
+/** The state is the partial step of an ordinary aggregate. Each batch's partial results are combined with it. */
+export function planAggregate(node: AggregateNode, input: Part, draft: Draft): Part {
+  const { mode, watermarkMs, lateMs } = draft.setting;
+  const bounded = node.keys.filter(({ id }) => input.times.has(id));
+  const time = mode === 'complete' ? undefined : (bounded.find(({ type }) => type.kind === 'struct') ?? bounded[0]);
+  if (mode === 'append' && !time) {
+    throw cannotStream(
+      'append the groups of this aggregate, because no watermark ever closes them',
+      "Call withWatermark() and then group by a window() of that column, or use outputMode 'update' or 'complete'.",
+    );
+  }
+  const { distinct, partial, combine, final } = inThreeSteps(node.aggregates);
+  const keys = uniqueColumns([...node.keys, ...distinct]);
+  const columns = [...keys, ...defined(combine)];
+  const old = draft.oldState(columns);
+
+  const count = define('rows', countOf());
+  const news: Plan = { kind: 'aggregate', input: input.plan, keys, aggregates: [...partial, count] };
+  const given = [...keys, ...defined(partial), count.column];
+  const both = unionOf(given, [
+    [old.plan, [...old.columns.map(reference), literal('0', count.column.type)]],
+    [news, given.map(reference)],
+  ]);
+  const total = (rows: Attribute): Aggregate => selfMerging('sum', sql`sum`, reference(rows), rows.type);
+  const added = define('rows', total(count.column));
+  const merged = draft.cut({ kind: 'aggregate', input: both, keys, aggregates: [...combine, added] });
+
+  const [isLate, isClosed] = [reached(lateMs, time), reached(watermarkMs, time)];
+  const isOpen = test`NOT ${isClosed}`;
+  if (time) draft.measure(where(merged, isLate), ['lateRows', total(added.column)]);
+  draft.measure(merged, [`stateRows:${draft.states.length}`, countWhere(isOpen)]);
+  const describe = (values: readonly { value: Aggregate }[]): string =>
+    values.map(({ value }) => draft.describe(value)).join(', ');
+  const by = keys.map((key) => draft.describe(reference(key))).join(', ');
+  draft.states.push({
+    meaning: `${describe(node.aggregates)} by [${by}], as ${typesOf(columns)}`,
+    source: old.source,
+    next: where(merged, isOpen),
+    columns,
+    evicts: time !== undefined,
+  });
+
+  const changes = define('rows', total(added.column));
+  const timely = where(merged, test`NOT ${isLate}`);
+  const groups: Plan = { kind: 'aggregate', input: timely, keys: node.keys, aggregates: [...final, changes] };
+  const emits = mode === 'append' ? isClosed : test`${reference(changes.column)} > 0`;
+  const plan = mode === 'complete' ? groups : where(groups, emits);
+  draft.openGroups.set(plan, groups);
+  return { plan, holds: mode === 'complete' ? 'table' : 'groups', times: new Map() };
+}
+
+/** The columns of an aggregate of distinct values join the state's keys. */
+function inThreeSteps(aggregates: AggregateNode['aggregates']) {
+  const distinct: Attribute[] = [];
+  const [partial, combine, final]: [Aggregates, Aggregates, Aggregates] = [[], [], []];
+  for (const { column, value } of aggregates) {
+    const { split, ...whole } = value;
+    if (split === 'distinct') {
+      distinct.push(...referencesOf(whole).map(({ id, name, type }) => ({ id, name, type })));
+      final.push({ column, value: whole });
+      continue;
+    }
+    if (!split?.combine) {
+      throw cannotStream(
+        `keep "${column.name}" up to date, because ${value.name}() needs all of a group's rows at once`,
+        'Gather the values with collectList(), and compute it from that array.',
+      );
+    }
+    const type = split.state;
+    const first = define(column.name, {
+      ...whole,
+      type,
+      template: split.partial,
+      split: { ...split, merge: split.combine },
+    });
+    const kept = define(column.name, { ...whole, type, template: split.combine, args: [reference(first.column)] });
+    partial.push(first);
+    combine.push(kept);
+    final.push({ column, value: { ...whole, template: split.merge, args: [reference(kept.column)] } });
+  }
+  const ordered = distinct.length > 0 && aggregates.find(({ value }) => isOrderSensitive(value));
+  if (!ordered) return { distinct, partial, combine, final };
+  throw cannotStream(`keep "${ordered.column.name}" beside an aggregate of distinct values`, 'Use two streams.');
+}

@@ -1,0 +1,85 @@
+import { BIGINT } from '../../base/data-type.js';
+import { BrasaError, must } from '../../base/errors.js';
+import { literal } from '../../plan/build-scalar.js';
+import { columnsOf, inputsOf, mapInputs, newAttribute, type Plan, type Program } from '../../plan/logical.js';
+import { pruneColumns } from '../../plan/optimizer/prune-columns.js';
+import { type Attribute, reference } from '../../plan/scalar.js';
+import { define, unionOf } from './build.js';
+import { type BatchSetting, cannotStream, Draft, type Gauge, type Part, type State, storedColumns } from './draft.js';
+import { incremental } from './incremental.js';
+
+/** The work of one batch. The cuts come first; all else reads their blocks, and never the source. */
+export interface BatchPlan {
+  readonly cuts: ReadonlyMap<number, Program>;
+  /** Each row of `program` starts with its index in `names`, which name the rest of its values. */
+  readonly gauges: { readonly program: Program; readonly names: readonly (readonly Gauge[])[] };
+  readonly states: readonly (State & { readonly program: Program })[];
+  readonly watermarks: Draft['watermarks'];
+  readonly result: Program;
+  /** The result, were every group that the state holds emitted. */
+  readonly open: Program | undefined;
+}
+
+export function planBatch(whole: Program, setting: BatchSetting, wantsOpen: boolean): BatchPlan {
+  const draft = new Draft(setting);
+  const learn = (plan: Plan): void => {
+    draft.learn(plan);
+    inputsOf(plan).forEach(learn);
+  };
+  [...whole.shared.values(), whole.plan].forEach(learn);
+
+  const streams = new Map<number, Part>();
+  const shared = new Map<number, Plan>();
+  for (const [key, plan] of whole.shared) {
+    const part = incremental(plan, draft, streams);
+    if (part) streams.set(key, { ...part, plan: draft.cut(part.plan, key) });
+    else shared.set(key, plan);
+  }
+  const top = must(incremental(whole.plan, draft, streams), 'a stream');
+  if (setting.mode === 'complete' && top.holds !== 'table')
+    throw cannotStream("use outputMode 'complete' without an aggregate", "Use 'append', or add a groupBy().");
+
+  const program = (plan: Plan, output: readonly Attribute[]): Program => ({ plan, shared, output });
+  const result = program(top.plan, whole.output);
+  const open = wantsOpen ? program(withOpenGroups(top.plan, draft), whole.output) : undefined;
+  const states = draft.states.map((state) => ({
+    ...state,
+    program: program(state.next, storedColumns(state.columns)),
+  }));
+  const gauges = gaugePlan(draft);
+  const measures = program(gauges, columnsOf(gauges));
+
+  // A cut keeps just the columns that some reader needs.
+  const all = new Map([...shared, ...draft.cuts]);
+  const readers = [result, measures, ...states.map((state) => state.program)];
+  const demands = readers.map((reader) => pruneColumns({ ...reader, shared: all }).shared);
+  const cuts = [...draft.cuts].map(([key, plan]) => {
+    const needed = demands.flatMap((demand) => (demand.has(key) ? columnsOf(demand.get(key) as Plan) : []));
+    return [key, program(plan, [...new Map(needed.map((column) => [column.id, column])).values()])] as const;
+  });
+  const names = draft.gauges.map(({ values }) => values.map(([name]) => name));
+  const { watermarks } = draft;
+  return { cuts: new Map(cuts), gauges: { program: measures, names }, states, watermarks, result, open };
+}
+
+/** One plan for all the gauges, so that they cost one stage. */
+function gaugePlan({ gauges }: Draft): Plan {
+  const width = Math.max(...gauges.map(({ values }) => values.length));
+  const columns = Array.from({ length: width + 1 }, () => newAttribute('gauge', BIGINT));
+  const branches = gauges.map(({ input, values }, index) => {
+    const aggregates = values.map(([name, value]) => define(name, value));
+    const row = [literal(String(index), BIGINT), ...aggregates.map(({ column }) => reference(column))];
+    const plan: Plan = { kind: 'aggregate', input, keys: [], aggregates };
+    return [plan, columns.map((_, place) => row[place] ?? literal(null, BIGINT))] as const;
+  });
+  return unionOf(columns, branches);
+}
+
+function withOpenGroups(top: Plan, { openGroups }: Draft): Plan {
+  const missing = new Set(openGroups.keys());
+  const swap = (plan: Plan): Plan =>
+    missing.delete(plan) ? must(openGroups.get(plan), 'groups') : mapInputs(plan, swap);
+  const swapped = swap(top);
+  if (openGroups.size > 0 && missing.size === 0) return swapped;
+  throw new BrasaError('usage', 'The option "peek" needs a stream with an aggregate, whose frame is used once.');
+}

@@ -1,0 +1,79 @@
+import { BIGINT, BOOLEAN, TIMESTAMP } from '../../base/data-type.js';
+import { sql } from '../../kernel/sql.js';
+import { call, literal } from '../../plan/build-scalar.js';
+import { columnsOf, newAttribute, type Plan, uniqueColumns } from '../../plan/logical.js';
+import { type Attribute, reference, type Scalar, type WindowCall } from '../../plan/scalar.js';
+import { countWhere, FALSE, reached, TRUE, test, unionOf, where } from './build.js';
+import { cannotStream, type Draft, type Part, typesOf } from './draft.js';
+
+export interface Deduplication {
+  readonly keys: readonly Attribute[];
+  /** Grows in the input's order. */
+  readonly token: Attribute;
+  /** Added to the rows. It is 1 for each that is kept. */
+  readonly copy: Attribute;
+  readonly withinWatermark: boolean;
+}
+
+/** Keeps the first row of each key. The state is the keys seen, each with the time at which it may be forgotten. */
+export function planDeduplication(request: Deduplication, input: Part, draft: Draft): Part {
+  const { watermarkMs, lateMs } = draft.setting;
+  const { token, copy, withinWatermark } = request;
+  const keys = uniqueColumns(request.keys);
+  const rows = uniqueColumns(columnsOf(input.plan));
+  const isTime = ({ id }: Attribute): boolean => input.times.has(id);
+  const timeKey = keys.find(isTime);
+  const eventTime = rows.find((column) => isTime(column) && column.type.kind === 'timestamp');
+  const time = withinWatermark ? eventTime : (timeKey ?? eventTime);
+  let expiry: Scalar = timeKey ? reference(timeKey) : literal(null, TIMESTAMP);
+  if (withinWatermark) {
+    if (!time) throw cannotStream('drop duplicates within a watermark that it lacks', 'Call withWatermark() first.');
+    expiry = call('expiry', TIMESTAMP)`${reference(time)} + to_milliseconds(${input.times.get(time.id)?.delayMs ?? 0})`;
+  }
+
+  const expires = newAttribute('expires', expiry.type);
+  const [isNew, isLate] = [newAttribute('new', BOOLEAN), newAttribute('late', BOOLEAN)];
+  const columns = [...keys, expires];
+  const old = draft.oldState(columns);
+  const remembered = [...rows, expires].map(({ id, type }) => {
+    const stored = old.columns[columns.findIndex((column) => column.id === id)];
+    return stored ? reference(stored) : literal(null, type);
+  });
+  const both = unionOf(
+    [...rows, expires, isNew, isLate],
+    [
+      [old.plan, [...remembered, FALSE, FALSE]],
+      [input.plan, [...rows.map(reference), expiry, TRUE, reached(lateMs, time)]],
+    ],
+  );
+  // A late row must not hide a timely one of the same key.
+  const partitionBy = [...keys, isLate].map(reference);
+  const orderBy = [isNew, token].map((column) => ({ value: reference(column), descending: false, nullsFirst: true }));
+  const value: WindowCall = {
+    kind: 'window',
+    name: 'rowNumber',
+    args: [],
+    template: [sql`row_number()`],
+    type: BIGINT,
+    over: { partitionBy, orderBy },
+  };
+  const numbered: Plan = { kind: 'window', input: both, partitionBy, functions: [{ column: copy, value }] };
+  const merged = draft.cut(numbered);
+
+  const isFirst = test`${reference(copy)} = 1 AND NOT ${reference(isLate)}`;
+  const stays = test`${isFirst} AND NOT ${reached(watermarkMs, expires)}`;
+  draft.measure(
+    merged,
+    ['lateRows', countWhere(reference(isLate))],
+    [`stateRows:${draft.states.length}`, countWhere(stays)],
+  );
+  const by = keys.map((key) => draft.describe(reference(key))).join(', ');
+  draft.states.push({
+    meaning: `distinct [${by}]${withinWatermark ? ' within the watermark' : ''}, as ${typesOf(columns)}`,
+    source: old.source,
+    next: where(merged, stays),
+    columns,
+    evicts: withinWatermark || timeKey !== undefined,
+  });
+  return { ...input, plan: where(merged, test`${isFirst} AND ${reference(isNew)}`) };
+}

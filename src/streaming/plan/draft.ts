@@ -1,0 +1,124 @@
+import { typeName } from '../../base/data-type.js';
+import { BrasaError } from '../../base/errors.js';
+import { columnsOf, inputsOf, newAttribute, type Plan, uniqueColumns, type Watermark } from '../../plan/logical.js';
+import { newQuery } from '../../plan/query.js';
+import { type Aggregate, type Attribute, childrenOf, type Scalar } from '../../plan/scalar.js';
+import { hasUdf } from '../../plan/user-code.js';
+import type { OutputMode } from '../host.js';
+import { noRows } from './build.js';
+
+/** All that sets one batch's plan apart from another's. */
+export interface BatchSetting {
+  readonly id: number;
+  readonly timeMs: number;
+  readonly mode: OutputMode;
+  /** By the frame of each stream source. */
+  readonly sources: ReadonlyMap<number, { readonly hasRows: boolean; readonly keepsMalformed: boolean }>;
+  /** State that this has reached is emitted and evicted. */
+  readonly watermarkMs: number | null;
+  /** The batch before's watermark. As in Spark, a row is late only once its state is gone. */
+  readonly lateMs: number | null;
+  hasState(index: number): boolean;
+}
+
+/** A part of the plan that reads a stream. */
+export interface Part {
+  readonly plan: Plan;
+  /** New rows; the groups that an aggregate emits; or, in complete mode, a whole table. */
+  readonly holds: 'rows' | 'groups' | 'table';
+  /** The columns that a watermark bounds, times and their windows, by id. */
+  readonly times: ReadonlyMap<number, Watermark>;
+}
+
+export interface State {
+  /** What its rows mean, in words that stay the same from run to run. */
+  readonly meaning: string;
+  /** The key of the scan that reads the batch before's. */
+  readonly source: number;
+  readonly next: Plan;
+  readonly columns: readonly Attribute[];
+  readonly evicts: boolean;
+}
+
+/** A figure of the batch. Those of one name are added up. */
+export type Gauge =
+  `${'input' | 'malformed' | 'late' | 'future'}Rows` | `${'stateRows' | 'newest' | 'oldest'}:${number}`;
+
+/** One batch's plan in the making. */
+export class Draft {
+  /** Rows that are computed once, in this order, for several readers. */
+  readonly cuts = new Map<number, Plan>();
+  readonly gauges: { readonly input: Plan; readonly values: readonly (readonly [Gauge, Aggregate])[] }[] = [];
+  readonly states: State[] = [];
+  readonly watermarks: Watermark[] = [];
+  /** For each aggregate's emitted groups, all the groups that it holds. */
+  readonly openGroups = new Map<Plan, Plan>();
+  private readonly definitions = new Map<number, Scalar>();
+
+  constructor(readonly setting: BatchSetting) {}
+
+  /** A plan that may be read twice, with the source still read once and user code still run once. */
+  cut(plan: Plan, key = newKey()): Plan {
+    this.cuts.set(key, plan);
+    const columns = uniqueColumns(columnsOf(plan)).map((column) => ({ column, from: column }));
+    return { kind: 'stored', key, label: `step ${this.cuts.size} of the batch`, columns };
+  }
+
+  reusable(plan: Plan): Plan {
+    return isCheap(plan) ? plan : this.cut(plan);
+  }
+
+  measure(input: Plan, ...values: (readonly [Gauge, Aggregate])[]): void {
+    this.gauges.push({ input, values });
+  }
+
+  /** What the next state to be added held after the batch before. Its columns are stored by position. */
+  oldState(like: readonly Attribute[]): { plan: Plan; columns: Attribute[]; source: number } {
+    const columns = storedColumns(like).map(({ name, type }) => newAttribute(name, type));
+    const source = newKey();
+    const scan: Plan = { kind: 'scan', source, label: 'state', columns, filters: [] };
+    return { plan: this.setting.hasState(this.states.length) ? scan : noRows(columns), columns, source };
+  }
+
+  /** Notes how a node's columns are computed, for `describe`. */
+  learn(plan: Plan): void {
+    if (plan.kind === 'project') for (const { column, value } of plan.add) this.definitions.set(column.id, value);
+    if (plan.kind === 'explode') this.definitions.set(plan.element.id, plan.array);
+  }
+
+  /** A value in terms of the sources' columns. The batch's own time is left out. */
+  describe(value: Scalar): string {
+    if (value.kind === 'literal') return /^(timestamp|date)$/.test(value.type.kind) ? 'time' : String(value.value);
+    if (value.kind === 'reference') {
+      const definition = this.definitions.get(value.id);
+      return definition ? this.describe(definition) : value.name;
+    }
+    const args = value.name === 'timeWindows' ? value.args.slice(0, 4) : childrenOf(value);
+    // A field's name is in the template alone, and a UDF's name may change when a job is bundled.
+    const name = value.name === 'getField' ? `field ${value.template.join('')}` : value.name.replace(/^js:.*/, 'udf');
+    return `${name}(${args.map((arg) => this.describe(arg)).join(', ')})`;
+  }
+}
+
+export function storedColumns(columns: readonly Attribute[]): Attribute[] {
+  return columns.map((column, index) => ({ ...column, name: `s${index}` }));
+}
+
+export function typesOf(columns: readonly Attribute[]): string {
+  return columns.map(({ type }) => typeName(type)).join(', ');
+}
+
+export function cannotStream(what: string, advice: string): BrasaError {
+  return new BrasaError('analysis', `A stream cannot ${what}.\n${advice}`);
+}
+
+/** Keys and frames are drawn from one series, so that they never meet. */
+function newKey(): number {
+  return newQuery({ kind: 'range', start: 0, step: 1, count: 0 }).frame;
+}
+
+function isCheap(plan: Plan): boolean {
+  if (plan.kind === 'project' && plan.add.some(({ value }) => hasUdf(value))) return false;
+  if (plan.kind === 'filter' && hasUdf(plan.condition)) return false;
+  return ['stored', 'project', 'filter'].includes(plan.kind) && inputsOf(plan).every(isCheap);
+}

@@ -1,0 +1,71 @@
+import { BIGINT } from '../../base/data-type.js';
+import { MALFORMED } from '../../connectors/stream-source.js';
+import { sql } from '../../kernel/sql.js';
+import { call } from '../../plan/build-scalar.js';
+import { countOf, selfMerging } from '../../plan/functions/build-aggregate.js';
+import { inputsOf, mapInputs, type Plan, type ScanNode, type Watermark } from '../../plan/logical.js';
+import { reference, type Scalar } from '../../plan/scalar.js';
+import { adding, countWhere, define, noRows, test, where } from './build.js';
+import type { Draft, Part } from './draft.js';
+
+/** The stream's scan under a run of projections. */
+export function scanUnder(plan: Plan, draft: Draft): ScanNode | undefined {
+  if (plan.kind === 'scan') return draft.setting.sources.has(plan.source) ? plan : undefined;
+  return plan.kind === 'project' ? scanUnder(plan.input, draft) : undefined;
+}
+
+/** Reads a source once, through any projections up to `top`, and counts its rows. */
+export function planIntake(top: Plan, scan: ScanNode, draft: Draft): Part {
+  const { hasRows, keepsMalformed } = draft.setting.sources.get(scan.source) ?? {};
+  const rebuild = (plan: Plan): Plan => (plan === scan && !hasRows ? noRows(scan.columns) : mapInputs(plan, rebuild));
+  const mark = scan.columns.find(({ name }) => name === MALFORMED);
+  const isMalformed = mark ? reference(mark) : malformedValue(top, draft);
+  const rows = isMalformed ? sifted(rebuild(top), isMalformed, keepsMalformed, draft) : undefined;
+  const all = rows?.all ?? draft.cut(rebuild(top));
+  draft.measure(all, ['inputRows', countOf()]);
+  return { plan: rows?.kept ?? all, holds: 'rows', times: new Map() };
+}
+
+/** Counts the malformed rows, and leaves them out. */
+export function sifted(plan: Plan, isMalformed: Scalar, keeps: boolean | undefined, draft: Draft) {
+  const flag = define('malformed', isMalformed);
+  const all = draft.cut(adding(plan, flag));
+  draft.measure(all, ['malformedRows', countWhere(reference(flag.column))]);
+  return { all, kept: keeps ? all : where(all, test`NOT ${reference(flag.column)}`) };
+}
+
+/** If a projection parses a source's `value` as JSON, the test that it is not the JSON that was asked for. */
+export function malformedValue(plan: Plan, draft: Draft): Scalar | undefined {
+  if (plan.kind !== 'project') return undefined;
+  for (let { value } of plan.add) {
+    while (value.kind === 'call' && value.name === 'getField' && value.args[0]) value = value.args[0];
+    const written = value.kind === 'call' && value.name === 'fromJson' ? value.args[0] : undefined;
+    if (!written || !/^(cast\()*value\)*$/i.test(draft.describe(written))) continue;
+    const opening = value.type.kind === 'array' ? sql`'^\\s*[[{]'` : sql`'^\\s*[{]'`;
+    return test`NOT coalesce(json_valid(${written}) AND regexp_matches(${written}, ${opening}), false)`;
+  }
+  return undefined;
+}
+
+export function keepsMalformed(plan: Plan, draft: Draft): boolean {
+  if (plan.kind === 'scan') return draft.setting.sources.get(plan.source)?.keepsMalformed ?? false;
+  return inputsOf(plan).some((input) => keepsMalformed(input, draft));
+}
+
+/** Measures the event times, from which the next batch's watermark comes. */
+export function planWatermark(watermark: Watermark, input: Part, draft: Draft): Part {
+  const plan = draft.reusable(input.plan);
+  const time = reference(watermark.time);
+  const ms = call('millis', BIGINT)`epoch_ms(date_trunc('millisecond', ${time}))`;
+  const isAhead = test`${ms} > ${draft.setting.timeMs + watermark.maxAheadMs}`;
+  const believed = call('believed', BIGINT)`CASE WHEN NOT ${isAhead} THEN ${ms} END`;
+  const index = draft.watermarks.push(watermark) - 1;
+  draft.measure(
+    plan,
+    [`newest:${index}`, selfMerging('max', sql`max`, believed, BIGINT)],
+    [`oldest:${index}`, selfMerging('min', sql`min`, believed, BIGINT)],
+    ['futureRows', countWhere(isAhead)],
+    ['malformedRows', countWhere(test`${time} IS NULL`)],
+  );
+  return { ...input, plan, times: new Map([[time.id, watermark]]) };
+}

@@ -1,0 +1,65 @@
+import { DAY, MINUTE } from '../base/duration.js';
+
+/** What one batch did. It is plain data. */
+export interface StreamProgress {
+  readonly batchId: number;
+  /** The batch's arrival time, which `currentTimestamp()` gives, in ISO form. */
+  readonly timestamp: string;
+  readonly durationMs: number;
+  readonly inputRows: number;
+  readonly outputRows: number;
+  /** Input rows over the time since the batch before began. */
+  readonly inputRowsPerSecond: number;
+  /** Input rows over the batch's duration. */
+  readonly processedRowsPerSecond: number;
+  /** The records, or files, that were there when the batch began and that it left for later. */
+  readonly lag: number;
+  /** The watermark after this batch, in ISO form. */
+  readonly watermark: string | null;
+  /** Dropped, since the watermark had passed them. A row counts once for each of its sliding windows that is closed. */
+  readonly lateRows: number;
+  /** Values that were empty or not the JSON asked for, and rows with no event time. */
+  readonly malformedRows: number;
+  /** Dated too far ahead of the clock to move the watermark. */
+  readonly futureRows: number;
+  readonly stateRows: number;
+}
+
+const WARNINGS = [
+  ['malformedRows', 'malformed, empty or without a time'],
+  ['lateRows', 'behind the watermark, and dropped'],
+  ['futureRows', 'dated in the future, and kept from moving the watermark (see maxAhead in withWatermark)'],
+] as const;
+
+/** Tells of doubtful rows: the first at once, and the rest in a line a minute. */
+export class Warnings {
+  private readonly untold = new Map<string, { rows: number; toldAt: number }>();
+
+  constructor(private readonly notice: (message: string) => void) {}
+
+  add(progress: StreamProgress): void {
+    for (const [figure, what] of WARNINGS) {
+      const entry = this.untold.get(what) ?? { rows: 0, toldAt: Number.NEGATIVE_INFINITY };
+      this.untold.set(what, { ...entry, rows: entry.rows + progress[figure] });
+    }
+    this.flush(MINUTE);
+  }
+
+  flush(afterMs = 0): void {
+    for (const [what, { rows, toldAt }] of this.untold) {
+      if (rows === 0 || performance.now() - toldAt < afterMs) continue;
+      this.notice(`${rows.toLocaleString('en')} ${rows === 1 ? 'row was' : 'rows were'} ${what}.`);
+      this.untold.set(what, { rows: 0, toldAt: performance.now() });
+    }
+  }
+
+  /** In old data, an event may be years ahead of its fellows and yet not ahead of the clock. */
+  checkLeap(fromMs: number | null, toMs: number | null): void {
+    if (fromMs === null || toMs === null || toMs - fromMs < 30 * DAY) return;
+    const [from, to] = [fromMs, toMs].map((ms) => new Date(ms).toISOString());
+    this.notice(
+      `Event time leapt from ${from} to ${to}, and the watermark follows it, closing the windows before. ` +
+        'If that date is wrong, filter such rows out before withWatermark().',
+    );
+  }
+}

@@ -1,11 +1,11 @@
 import { type ChildProcess, fork } from 'node:child_process';
-import { existsSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { BrasaError, fromFault } from '../base/errors.js';
 import { formatSize, MB } from '../base/size.js';
 import type { TaskOutput, TaskRun } from '../operators/task.js';
 import type { FromSlot, Slot, ToSlot } from './slot.js';
-import { memoryNote } from './slot-watchdog.js';
+import { lastWordsFile, OUT_OF_MEMORY } from './slot-watchdog.js';
 
 const SLOT_PROGRAM = new URL(import.meta.url.endsWith('.ts') ? '../../dist/slot.js' : './slot.js', import.meta.url);
 /** How long a cancelled task may take to stop before its process is killed. */
@@ -47,10 +47,12 @@ export class ForkedSlot implements Slot {
       };
       this.child.on('error', (error) => end(crash(error.message)));
       this.child.on('exit', (code, signal) => {
+        const file = lastWordsFile(spillDir);
+        const lastWords = existsSync(file) ? readFileSync(file, 'utf8') : '';
         if (signal === 'SIGABRT' || code === ABORT_STATUS)
           end(outOfMemory(`filled its JavaScript heap of ${formatSize(heapBytes)}`));
-        else if (existsSync(memoryNote(spillDir))) end(outOfMemory("outgrew its share of the worker's memory"));
-        else end(crash(signal ? `signal ${signal}` : `exit status ${code}`));
+        else if (lastWords === OUT_OF_MEMORY) end(outOfMemory("outgrew its share of the worker's memory"));
+        else end(crash(lastWords || (signal ? `signal ${signal}` : `exit status ${code}`)));
       });
     });
     this.ready = new Promise((resolve) => {

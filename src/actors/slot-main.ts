@@ -1,8 +1,9 @@
+import { writeFileSync } from 'node:fs';
 import { must, toFault } from '../base/errors.js';
 import type { TaskRun } from '../operators/task.js';
 import { KernelSlot } from './kernel-slot.js';
 import type { FromSlot, ToSlot } from './slot.js';
-import { Watchdog } from './slot-watchdog.js';
+import { lastWordsFile, Watchdog } from './slot-watchdog.js';
 
 const spillDir = must(process.argv[2], 'a spill folder');
 const parent = Number(process.argv[3]);
@@ -39,6 +40,15 @@ async function run(task: TaskRun): Promise<void> {
 process.on('SIGINT', () => {});
 process.on('SIGTERM', () => {});
 process.on('disconnect', die);
+process.on('uncaughtExceptionMonitor', (error) => console.error(error));
+// User code that exits would wait for the query, which waits for user code.
+process.on('exit', (status) => {
+  try {
+    writeFileSync(lastWordsFile(spillDir), `exit status ${status}`);
+  } finally {
+    die();
+  }
+});
 process.on('message', (message: ToSlot) => {
   if (message.kind === 'run') void run(message.task);
   else if (message.kind === 'cancel') current?.abort();

@@ -1,6 +1,8 @@
 import { join } from 'node:path';
 import { Worker } from 'node:worker_threads';
 
+export const OUT_OF_MEMORY = 'out of memory';
+
 /** Windows keeps a dead parent's id as `ppid`, so the parent is also probed. */
 const PROGRAM = `
   const { parent, maxBytes, note } = require('node:worker_threads').workerData;
@@ -9,13 +11,13 @@ const PROGRAM = `
   };
   setInterval(() => {
     const swollen = process.memoryUsage.rss() > maxBytes[0];
-    try { if (swollen) require('node:fs').writeFileSync(note, ''); } catch {}
+    try { if (swollen) require('node:fs').writeFileSync(note, '${OUT_OF_MEMORY}'); } catch {}
     if (swollen || orphaned()) process.kill(process.pid, 'SIGKILL');
   }, 25);`;
 
-/** The file by which a slot tells its parent that it ended itself for want of memory. */
-export function memoryNote(spillDir: string): string {
-  return join(spillDir, 'out-of-memory');
+/** The file by which a slot that kills itself tells its parent why. */
+export function lastWordsFile(spillDir: string): string {
+  return join(spillDir, 'last-words');
 }
 
 /** Ends this process when its parent dies or it outgrows its memory. It has a thread, so user code cannot hold it up. */
@@ -23,7 +25,7 @@ export class Watchdog {
   private readonly maxBytes = new Float64Array(new SharedArrayBuffer(8)).fill(Number.POSITIVE_INFINITY);
 
   constructor(parent: number, spillDir: string) {
-    new Worker(PROGRAM, { eval: true, workerData: { parent, maxBytes: this.maxBytes, note: memoryNote(spillDir) } });
+    new Worker(PROGRAM, { eval: true, workerData: { parent, maxBytes: this.maxBytes, note: lastWordsFile(spillDir) } });
   }
 
   allow(bytes = Number.POSITIVE_INFINITY): void {

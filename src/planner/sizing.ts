@@ -28,6 +28,7 @@ export class Sizing {
   readonly broadcastBytes: number;
   private readonly partitionBytes: number;
   private readonly splitBytes: number;
+  private readonly wholeBytes: number;
 
   constructor(
     executors: readonly ExecutorShape[],
@@ -37,15 +38,15 @@ export class Sizing {
     this.executors = executors.length;
     this.slots = total(executors.map(({ slots }) => slots));
     const slotBytes = Math.min(...executors.map(({ memoryBytes, slots }) => memoryBytes / slots));
+    this.wholeBytes = Math.max(SMALL_BYTES, executors.length === 1 ? slotBytes * this.slots : 0);
     this.broadcastBytes = thrift ? 0 : (forced.broadcastBytes ?? Math.min(slotBytes / 8, 256 * MB));
     this.partitionBytes = clamp(slotBytes / 4, SMALL_BYTES, 256 * MB) / (thrift ? SHRINK[thrift] : 1);
     this.splitBytes = thrift ? 2 * this.partitionBytes : MAX_SPLIT_BYTES;
   }
 
-  /** One task does best: the kernel uses every core of its executor, and spills what does not fit. */
+  /** One task does best: the input is small, or within the memory of the only executor, whose cores it all takes. */
   takesWhole(bytes: number): boolean {
-    if (this.thrift) return false;
-    return this.executors === 1 || bytes <= SMALL_BYTES;
+    return !this.thrift && bytes <= this.wholeBytes;
   }
 
   scanTasks(bytes: number, parallel: boolean, maxTaskBytes = Number.POSITIVE_INFINITY): number {

@@ -1,5 +1,4 @@
 import { existsSync, mkdirSync, readdirSync, utimesSync } from 'node:fs';
-import { join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { makeTempFolder, removeFolder } from '../../src/shuffle/temp-folder.js';
 import type { Exit } from '../support/child.js';

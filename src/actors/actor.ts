@@ -4,6 +4,7 @@ import type { Bus } from '../bus/bus.js';
 import { Queue } from '../scheduler/queue.js';
 import { type Clock, every } from './clock.js';
 import type { Versions } from './protocol.js';
+import type { Check } from './well-formed.js';
 
 /** An actor's whole world. */
 export interface Surroundings {
@@ -43,8 +44,15 @@ export abstract class Actor<Message> {
     this.world.log.warn({ error: messageOf(error) }, 'message dropped');
   }
 
-  protected listen<Heard>(subject: string, wrap: (heard: Heard) => Message): void {
-    this.onHalt(this.world.bus.subscribe(subject, (heard) => this.tell(wrap(heard as Heard))));
+  protected listen<Heard>(subject: string, wrap: (heard: Heard) => Message, check: Check = () => true): void {
+    this.onHalt(this.world.bus.subscribe(subject, (heard) => this.admits(heard, check) && this.tell(wrap(heard as Heard))));
+  }
+
+  /** Logs what it does not admit. */
+  protected admits(heard: unknown, check: Check): boolean {
+    const sound = check(heard);
+    if (!sound) this.world.log.warn({ error: 'It is malformed.' }, 'message dropped');
+    return sound;
   }
 
   protected repeat(ms: number, message: Message): void {

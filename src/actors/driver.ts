@@ -3,17 +3,21 @@ import type { DriverRequest, DriverUpdate } from '../scheduler/messages.js';
 import type { ExecutorShape, StageResult, StageSpec } from '../scheduler/stage.js';
 import type { BlockRef } from '../shuffle/block.js';
 import { Actor, type Surroundings } from './actor.js';
+import { Allegiance } from './allegiance.js';
+import { Handover } from './handover.js';
 import type { JobOptions } from './job.js';
 import { Ledger } from './ledger.js';
 import { Post } from './post.js';
 import {
   presenceSubject,
   SCHEDULER_BEAT_MS,
-  SCHEDULER_BEATS_TO_DIE,
+  type RequestLetter,
+  type UpdateLetter,
   type SchedulerBeat,
   SUBJECTS,
 } from './protocol.js';
 import { Roster } from './roster.js';
+import { isSchedulerBeat, isUpdate } from './well-formed.js';
 
 const TICK_MS = 100;
 const WORKER_WAIT_MS = 30_000;
@@ -39,30 +43,39 @@ export type Reply<Value = unknown> = { readonly value: Value } | { readonly faul
 interface Pending {
   readonly question: Question;
   readonly settle: (reply: Reply) => void;
+  /** Why its stage is being stopped. */
+  withdrawn?: Fault;
 }
 
 type Message =
   | { readonly kind: 'ask'; readonly request: number; readonly pending: Pending }
   | { readonly kind: 'withdraw'; readonly request: number; readonly fault: Fault }
   | { readonly kind: 'say'; readonly statement: Statement }
-  | { readonly kind: 'update'; readonly update: DriverUpdate }
+  | { readonly kind: 'update'; readonly update: UpdateLetter }
   | { readonly kind: 'scheduler-beat'; readonly beat: SchedulerBeat }
   | { readonly kind: 'tick' }
   | { readonly kind: 'beat' };
 
-export interface DriverSetup extends Pick<JobOptions, 'workerWaitMs' | 'onNotice' | 'onProgress'> {
+export interface DriverSetup extends Pick<JobOptions, 'workerWaitMs' | 'taskTimeoutMs' | 'speculation' | 'onNotice' | 'onProgress'> {
+  readonly name?: string;
   readonly job: string;
   readonly scheduler: string;
+  /** Gives a scheduler in the driver's own process, for when no other is left. */
+  readonly hostScheduler: () => string;
 }
 
-/** A job's end of the talk with its scheduler. Every question gets one reply, whatever fails. */
+/**
+ * A job's end of the talk with its scheduler. Every question gets one reply, whatever fails.
+ * A result counts once it is taken in here, which is only from the scheduler of the present term.
+ */
 export class DriverActor extends Actor<Message> {
   readonly ledger: Ledger;
   private readonly roster: Roster;
-  private readonly post: Post<DriverUpdate, DriverRequest>;
+  private readonly post: Post<UpdateLetter, RequestLetter>;
+  private readonly allegiance: Allegiance;
+  private readonly handover = new Handover();
   private readonly pending = new Map<number, Pending>();
   private requests = 0;
-  private missedBeats = 0;
   private offlineMs = 0;
   /** Why the job can do no more. */
   private ended: Fault | undefined;
@@ -74,14 +87,15 @@ export class DriverActor extends Actor<Message> {
     super(world);
     this.ledger = new Ledger(world.clock);
     this.roster = new Roster(setup.workerWaitMs ?? WORKER_WAIT_MS, setup.onNotice);
-    this.post = new Post(world, setup.job, (update) => this.tell({ kind: 'update', update }));
+    this.allegiance = new Allegiance(setup.scheduler, world.versions);
+    this.post = new Post(world, setup.job, (update) => this.admits(update, isUpdate) && this.tell({ kind: 'update', update }));
     this.onHalt(() => this.post.close());
     this.onHalt(() => this.end(CANCELLED));
     this.onHalt(world.bus.serve(presenceSubject(setup.job), () => true));
-    this.listen(SUBJECTS.schedulers, (beat: SchedulerBeat) => ({ kind: 'scheduler-beat', beat }));
+    this.listen(SUBJECTS.schedulers, (beat: SchedulerBeat) => ({ kind: 'scheduler-beat', beat }), isSchedulerBeat);
     this.repeat(TICK_MS, { kind: 'tick' });
     this.repeat(SCHEDULER_BEAT_MS, { kind: 'beat' });
-    this.send({ kind: 'open-job' });
+    this.open();
   }
 
   /** Gives the function that withdraws the question. A stage then replies once its attempts have stopped. */
@@ -106,13 +120,14 @@ export class DriverActor extends Actor<Message> {
         break;
       case 'say':
         if (message.statement.kind === 'release') for (const id of message.statement.stages) this.ledger.release(id);
+        this.handover.note(message.statement);
         this.send(message.statement);
         break;
       case 'update':
-        this.learn(message.update);
+        if (message.update.term === this.allegiance.term) this.learn(message.update);
         break;
       case 'scheduler-beat':
-        if (message.beat?.from === this.setup.scheduler) this.missedBeats = 0;
+        if (this.allegiance.prefers(message.beat)) this.moveTo(message.beat.from, message.beat.token);
         break;
       case 'tick':
         this.tick();
@@ -120,8 +135,7 @@ export class DriverActor extends Actor<Message> {
       case 'beat':
         if (!this.world.bus.connected) break;
         this.send({ kind: 'check-job' });
-        if (++this.missedBeats < SCHEDULER_BEATS_TO_DIE) break;
-        this.end({ code: 'cluster', message: 'The scheduler stopped answering. Run the job again.' });
+        if (this.allegiance.missBeat() && !this.ended) this.moveTo(this.setup.hostScheduler());
         break;
     }
   }
@@ -129,6 +143,35 @@ export class DriverActor extends Actor<Message> {
   protected override recover(error: unknown, message: Message): void {
     if (message.kind === 'ask') this.reply(message.request, { fault: toFault(error) });
     else this.end(toFault(error));
+  }
+
+  private open(): void {
+    const { name, taskTimeoutMs, speculation } = this.setup;
+    const { term } = this.allegiance;
+    this.send({ kind: 'open-job', term, name, taskTimeoutMs, speculation, visited: [...this.handover.visited] });
+  }
+
+  /** Begins a new term: tells `scheduler` all that has been accepted, and asks again what is still open. */
+  private moveTo(scheduler: string, token?: number): void {
+    if (this.ended) return;
+    const before = this.allegiance.scheduler;
+    this.post.forget(before);
+    this.allegiance.swear(scheduler, token);
+    this.ledger.loseRunning(`The job lost touch with ${before}.`);
+    this.roster.clear();
+    this.open();
+    for (const request of this.handover.finished()) this.send(request);
+    for (const [request, { question, withdrawn }] of this.pending) {
+      if (question.kind === 'run-stage') this.resume(request, question.stage, withdrawn);
+      else if (question.kind !== 'executors') this.send({ ...question, request });
+    }
+    this.setup.onNotice(`The job lost touch with ${before}. It goes on from its finished tasks, with ${scheduler}.`);
+  }
+
+  private resume(request: number, stage: StageSpec, withdrawn: Fault | undefined): void {
+    const progress = this.handover.progress(stage.id);
+    if (progress && !withdrawn) this.send({ kind: 'run-stage', request, stage, progress });
+    else this.reply(request, { fault: withdrawn ?? CANCELLED });
   }
 
   private begin(request: number, pending: Pending): void {
@@ -142,13 +185,18 @@ export class DriverActor extends Actor<Message> {
 
   private addStage(stage: StageSpec): void {
     this.ledger.addStage(stage);
+    this.handover.addStage(stage);
     this.showProgress();
   }
 
   private withdraw(request: number, fault: Fault): void {
-    const question = this.pending.get(request)?.question;
-    if (question?.kind === 'run-stage') this.send({ kind: 'cancel-stage', stage: question.stage.id, fault });
-    else this.reply(request, { fault });
+    const pending = this.pending.get(request);
+    if (pending?.question.kind === 'run-stage') {
+      pending.withdrawn ??= fault;
+      this.send({ kind: 'cancel-stage', stage: pending.question.stage.id, fault });
+    } else {
+      this.reply(request, { fault });
+    }
   }
 
   private learn(update: DriverUpdate): void {
@@ -158,10 +206,13 @@ export class DriverActor extends Actor<Message> {
         break;
       case 'attempt-started':
         this.ledger.start(update.attempt, update.stage, update.partition, update.executor);
+        this.handover.visited.add(update.executor);
         break;
-      case 'attempt-ended':
-        this.ledger.end(update.attempt, update.end);
+      case 'attempt-ended': {
+        const task = this.ledger.end(update.attempt, update.end);
+        if (task && update.output) this.handover.accept(task.stage, task.partition, update.output);
         break;
+      }
       case 'stage-done':
         this.showProgress();
         this.reply(update.request, { value: update.result });
@@ -172,10 +223,14 @@ export class DriverActor extends Actor<Message> {
       case 'request-failed':
         this.reply(update.request, { fault: update.fault });
         break;
+      case 'job-unknown':
+        this.moveTo(this.allegiance.scheduler, this.allegiance.token);
+        break;
       case 'job-closed':
         this.end(update.fault ?? CANCELLED);
         break;
       default:
+        if (update.kind === 'executor-left') this.handover.visited.delete(update.executor);
         this.roster.update(update);
         this.offerExecutors();
     }
@@ -215,11 +270,14 @@ export class DriverActor extends Actor<Message> {
   }
 
   private reply(request: number, reply: Reply): void {
-    this.pending.get(request)?.settle(reply);
+    const pending = this.pending.get(request);
     this.pending.delete(request);
+    if (pending?.question.kind === 'run-stage') this.handover.endStage(pending.question.stage, 'value' in reply);
+    pending?.settle(reply);
   }
 
   private send(request: WithoutJob<DriverRequest> & { request?: number }): void {
-    if (!this.ended) this.post.send(this.setup.scheduler, { ...request, job: this.setup.job } as DriverRequest);
+    const { scheduler, term } = this.allegiance;
+    if (!this.ended) this.post.send(scheduler, { ...request, job: this.setup.job, term } as RequestLetter);
   }
 }

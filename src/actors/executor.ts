@@ -1,16 +1,16 @@
-import { toFault } from '../base/errors.js';
+import { type Fault, toFault } from '../base/errors.js';
 import { HEARTBEAT_MS } from '../scheduler/limits.js';
 import type { ExecutorInfo, ExecutorOrder, ExecutorReport, Launch, Outcome } from '../scheduler/messages.js';
 import { Actor, type Surroundings } from './actor.js';
-import { Leases } from './leases.js';
+import { HostedJobs } from './hosted-jobs.js';
 import { Post } from './post.js';
 import {
   type ExecutorBeat,
   SCHEDULER_BEAT_MS,
-  SCHEDULER_BEATS_TO_DIE,
   type SchedulerBeat,
   SUBJECTS,
 } from './protocol.js';
+import { isOrder, isSchedulerBeat } from './well-formed.js';
 
 /** An executor's disk and slots. */
 export interface Workshop {
@@ -24,6 +24,8 @@ interface Held {
   readonly launch: Launch;
   readonly scheduler: string;
   readonly abort: AbortController;
+  /** Set once it has run too long. */
+  overdue?: Fault;
   /** Set once it has its slots. */
   running?: { readonly width: number; readonly over: Promise<void> };
 }
@@ -33,6 +35,8 @@ type Message =
   | { readonly kind: 'over'; readonly held: Held; readonly outcome: Outcome; readonly ms: number }
   | { readonly kind: 'job-removed'; readonly job: string; readonly scheduler: string }
   | { readonly kind: 'scheduler-beat'; readonly beat: SchedulerBeat }
+  | { readonly kind: 'overdue'; readonly held: Held }
+  | { readonly kind: 'drain'; readonly done: () => void }
   | { readonly kind: 'heartbeat' }
   | { readonly kind: 'check-jobs' };
 
@@ -41,8 +45,10 @@ export class ExecutorActor extends Actor<Message> {
   private readonly post: Post<ExecutorOrder, ExecutorReport>;
   /** In order of arrival. */
   private readonly held = new Map<string, Held>();
-  private readonly jobs = new Leases();
+  private readonly jobs = new HostedJobs();
   private freeSlots: number;
+  /** Set once it drains. */
+  private drained: (() => void) | undefined;
 
   constructor(
     world: Surroundings,
@@ -51,13 +57,22 @@ export class ExecutorActor extends Actor<Message> {
   ) {
     super(world);
     this.freeSlots = info.slots;
-    this.post = new Post(world, info.id, (order, from) => this.tell({ kind: 'order', order, from }));
+    this.post = new Post(world, info.id, (order, from) => this.admits(order, isOrder) && this.tell({ kind: 'order', order, from }));
     this.onHalt(() => this.post.close());
     this.listen(SUBJECTS.rollCall, () => ({ kind: 'heartbeat' }));
-    this.listen(SUBJECTS.schedulers, (beat: SchedulerBeat) => ({ kind: 'scheduler-beat', beat }));
+    this.listen(SUBJECTS.schedulers, (beat: SchedulerBeat) => ({ kind: 'scheduler-beat', beat }), isSchedulerBeat);
     this.repeat(HEARTBEAT_MS, { kind: 'heartbeat' });
     this.repeat(SCHEDULER_BEAT_MS, { kind: 'check-jobs' });
     this.tell({ kind: 'heartbeat' });
+  }
+
+  /** Takes no more work. Settles once its attempts have ended and no job needs the blocks it serves, or after `ms`. */
+  drain(ms: number): Promise<void> {
+    return new Promise((done) => {
+      this.onHalt(this.world.clock.after(ms, done));
+      this.onHalt(done);
+      this.tell({ kind: 'drain', done });
+    });
   }
 
   /** Stops its attempts, then tells the schedulers, which run them elsewhere without waiting for silence. */
@@ -81,32 +96,56 @@ export class ExecutorActor extends Actor<Message> {
         this.post.send(message.scheduler, { kind: 'job-ended', job: message.job, executor: this.info.id });
         break;
       case 'scheduler-beat':
-        for (const job of message.beat.jobs) if (this.jobs.has(job)) this.jobs.renew(job);
+        for (const [i, job] of message.beat.jobs.entries()) {
+          if (this.jobs.has(job)) this.recognise(job, message.beat.terms[i] ?? 0);
+        }
+        break;
+      case 'overdue':
+        if (message.held.abort.signal.aborted) break;
+        message.held.overdue = overdue(message.held.launch);
+        message.held.abort.abort();
+        break;
+      case 'drain':
+        this.drained = message.done;
+        this.heartbeat();
         break;
       case 'heartbeat':
-        this.announce({ kind: 'heartbeat', executor: this.info, attempts: [...this.held.keys()] });
+        this.heartbeat();
         break;
       case 'check-jobs':
         if (!this.world.bus.connected) break;
-        for (const [job] of this.jobs.tick(SCHEDULER_BEATS_TO_DIE)) {
+        for (const job of this.jobs.abandoned()) {
           this.world.log.warn({ job }, 'job abandoned by its scheduler');
           void this.endJob(job);
         }
         break;
     }
-    for (const held of this.held.values()) if (!held.running && this.freeSlots > 0) this.start(held);
+    for (const held of this.held.values()) {
+      if (held.running) continue;
+      if (this.drained) this.cancel(held);
+      else if (this.freeSlots > 0) this.start(held);
+    }
+    if (this.drained && this.held.size === 0 && !(this.info.servesStore && this.jobs.haveBlocks())) this.drained();
+  }
+
+  /** Whether `term` is the job's latest. A new one stops the attempts of those before, which nobody will accept. */
+  private recognise(job: string, term: number): boolean {
+    const age = this.jobs.hear(job, term);
+    if (age === 'new') for (const held of this.held.values()) if (held.launch.job === job) this.cancel(held);
+    return age !== 'past';
   }
 
   private obey(order: ExecutorOrder, scheduler: string): void {
+    if (order.kind !== 'cancel' && !this.recognise('job' in order ? order.job : order.launch.job, order.term)) return;
     switch (order.kind) {
       case 'launch':
-        this.jobs.renew(order.launch.job);
         this.held.set(order.launch.attempt, { launch: order.launch, scheduler, abort: new AbortController() });
         break;
       case 'cancel':
         this.cancel(this.held.get(order.attempt));
         break;
       case 'remove-stages':
+        this.jobs.removeStages(order.job, order.stages);
         this.workshop.removeStages(order.job, order.stages).catch(() => {});
         break;
       case 'end-job':
@@ -120,10 +159,15 @@ export class ExecutorActor extends Actor<Message> {
     const width = Math.min(held.launch.width, this.freeSlots);
     const began = clock.now();
     this.freeSlots -= width;
+    const { timeoutMs } = held.launch;
+    const stopTimer = timeoutMs ? clock.after(timeoutMs, () => this.tell({ kind: 'overdue', held })) : undefined;
     const over = this.workshop
       .attempt(held.launch, width, held.abort.signal)
       .catch((error): Outcome => ({ kind: 'failed', fault: toFault(error) }))
-      .then((outcome) => this.tell({ kind: 'over', held, outcome, ms: clock.now() - began }));
+      .then((outcome) => {
+ stopTimer?.();
+ this.tell({ kind: 'over', held, outcome, ms: clock.now() - began });
+});
     held.running = { width, over };
   }
 
@@ -132,9 +176,11 @@ export class ExecutorActor extends Actor<Message> {
     if (held && !held.running) this.finish(held, this.stopped(), 0);
   }
 
-  private finish({ launch, scheduler, running, abort }: Held, result: Outcome, ms: number): void {
+  private finish({ launch, scheduler, running, abort, overdue: fault }: Held, result: Outcome, ms: number): void {
     const { attempt } = launch;
-    const outcome = abort.signal.aborted ? this.stopped() : result;
+    const cutShort: Outcome = fault ? { kind: 'failed', fault } : this.stopped();
+    const outcome = abort.signal.aborted ? cutShort : result;
+    if (outcome.kind === 'succeeded' && outcome.blocks.length > 0) this.jobs.addStage(launch.job, launch.stage);
     this.held.delete(attempt);
     this.freeSlots += running?.width ?? 0;
     this.post.send(scheduler, { kind: 'attempt-over', attempt, outcome, ms });
@@ -153,7 +199,17 @@ export class ExecutorActor extends Actor<Message> {
     return { kind: 'lost', reason: `Worker ${this.info.id} stopped it.` };
   }
 
+  private heartbeat(): void {
+    const draining = this.drained !== undefined;
+    this.announce({ kind: 'heartbeat', executor: this.info, attempts: [...this.held.keys()], draining });
+  }
+
   private announce(report: ExecutorBeat['report']): void {
     this.world.bus.publish(SUBJECTS.executors, { from: this.info.id, versions: this.world.versions, report });
   }
+}
+
+function overdue({ timeoutMs = 0 }: Launch): Fault {
+  const message = `It ran longer than the task time-out of ${timeoutMs / 1000} s. Raise --task-timeout, or make the tasks smaller with --partitions and --split-size.`;
+  return { code: 'transient', message };
 }

@@ -13,6 +13,10 @@ export interface JobOptions {
   readonly workDir?: string;
   /** How long to wait for workers before failing. */
   readonly workerWaitMs?: number;
+  /** An attempt that runs longer is stopped, and counts as a passing fault. */
+  readonly taskTimeoutMs?: number;
+  /** Whether a straggler gets a second attempt beside its first. Default: true. */
+  readonly speculation?: boolean;
   /** A line for the user: waiting for workers, a worker lost, blocks computed again. */
   readonly onNotice: (message: string) => void;
   readonly onProgress?: (stages: readonly StageProgress[]) => void;
@@ -57,6 +61,8 @@ export interface RunReport {
   readonly status: JobStatus;
   readonly wallMs: number;
   readonly stages: readonly StageReport[];
+  /** How many early stages a very long job has left out of `stages`, if any. */
+  readonly omittedStages?: number;
 }
 
 /**

@@ -1,7 +1,11 @@
 import type { AttemptEnd } from '../scheduler/messages.js';
+import { Queue } from '../scheduler/queue.js';
 import type { StageSpec } from '../scheduler/stage.js';
 import type { Clock } from './clock.js';
 import type { AttemptReport, StageProgress, StageReport } from './job.js';
+
+/** A stream runs stages without end, so only this many released ones are remembered. */
+const RELEASED_STAGES_KEPT = 1000;
 
 interface Entry extends StageReport {
   readonly attempts: AttemptReport[];
@@ -12,6 +16,9 @@ interface Entry extends StageReport {
 
 /** The driver's record of every attempt, from which come the progress and the run report. */
 export class Ledger {
+  /** Stages that have been forgotten. */
+  omitted = 0;
+  private readonly released = new Queue<number>();
   private readonly began: number;
   private readonly stages = new Map<number, Entry>();
   private readonly unreleased = new Set<Entry>();
@@ -37,7 +44,16 @@ export class Ledger {
 
   release(id: number): void {
     const entry = this.stages.get(id);
-    if (entry) this.unreleased.delete(entry);
+    if (!entry || !this.unreleased.delete(entry)) return;
+    this.released.push(id);
+    if (this.stages.size - this.unreleased.size <= RELEASED_STAGES_KEPT) return;
+    this.stages.delete(this.released.shift() ?? id);
+    this.omitted++;
+  }
+
+  /** Ends every attempt that runs. */
+  loseRunning(error: string): void {
+    for (const attempt of this.running.keys()) this.end(attempt, { status: 'lost', error });
   }
 
   trim(keep: number): void {
@@ -58,15 +74,17 @@ export class Ledger {
     this.changed = true;
   }
 
-  end(attempt: string, end: AttemptEnd): void {
+  /** Gives the attempt's task, if it was running. */
+  end(attempt: string, end: AttemptEnd): { stage: number; partition: number } | undefined {
     const found = this.running.get(attempt);
-    if (!found) return;
+    if (!found) return undefined;
     const { stage, index, report } = found;
     this.running.delete(attempt);
     stage.attempts[index] = { ...report, ...end, ms: Math.round(end.ms ?? this.elapsedMs - report.startMs) };
     stage.running--;
     if (end.status === 'succeeded') stage.done.add(report.partition);
     this.changed = true;
+    return { stage: stage.id, partition: report.partition };
   }
 
   /** The stages not yet released, if anything has happened since the last call. */

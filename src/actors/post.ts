@@ -1,6 +1,7 @@
 import type { Surroundings } from './actor.js';
 import { every } from './clock.js';
 import { inboxSubject } from './protocol.js';
+import { isEnvelope } from './well-formed.js';
 
 const TICK_MS = 250;
 const FIRST_RESEND_TICKS = 2;
@@ -56,12 +57,17 @@ export class Post<In, Out> {
     this.outboxes.set(to, outbox);
   }
 
+  /** Gives up the letters that have not reached `to`. */
+  forget(to: string): void {
+    this.outboxes.delete(to);
+  }
+
   close(): void {
     for (const cleanUp of this.cleanUps) cleanUp();
   }
 
   private open(envelope: Envelope): void {
-    if (envelope?.protocol !== this.world.versions.protocol || !/^[\w-]+$/.test(envelope.from)) {
+    if (!isEnvelope(envelope) || envelope.protocol !== this.world.versions.protocol) {
       this.world.log.warn({ subject: inboxSubject(this.address) }, 'message dropped');
     } else if (envelope.kind === 'ack') {
       this.acknowledged(envelope.from, envelope.upTo);

@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import type { ExecutorReport } from '../scheduler/messages.js';
+import type { DriverRequest, DriverUpdate, ExecutorReport } from '../scheduler/messages.js';
 
 export const PROTOCOL_VERSION = 1;
 
@@ -16,7 +16,7 @@ export const SUBJECTS = {
   schedulers: 'brasa.schedulers',
   /** A new scheduler asks every executor for a heartbeat now. */
   rollCall: 'brasa.roll-call',
-  /** Answered by standing schedulers, with a `Greeting`. */
+  /** Answered by a standing scheduler that leads, with a `Greeting`. */
   findScheduler: 'brasa.find-scheduler',
 } as const;
 
@@ -31,7 +31,17 @@ export interface ExecutorBeat extends Greeting {
 
 export interface SchedulerBeat extends Greeting {
   readonly jobs: readonly string[];
+  /** The term of each of `jobs`. */
+  readonly terms: readonly number[];
+  /** It takes any driver's job. */
+  readonly standing: boolean;
+  /** The revision at which it took the lease, if it holds one. A later leader has a greater one. */
+  readonly token?: number;
 }
+
+/** Between a driver and a scheduler, every letter bears the job's term. */
+export type RequestLetter = DriverRequest & { readonly term: number };
+export type UpdateLetter = DriverUpdate & { readonly term: number };
 
 /** How long a new scheduler listens before it trusts that it has heard every executor. */
 export const ROLL_CALL_MS = 100;

@@ -24,6 +24,11 @@ export class Roster {
     return [...this.live.values()];
   }
 
+  /** A new scheduler names every executor afresh. */
+  clear(): void {
+    this.live.clear();
+  }
+
   update(update: Extract<DriverUpdate, { kind: `executor${string}` }>): void {
     if (update.kind === 'executors-joined') {
       for (const executor of update.executors) this.live.set(executor.id, executor);

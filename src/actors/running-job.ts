@@ -102,7 +102,9 @@ export class RunningJob implements Job {
     const { driver, name, teardown } = this.parts;
     await this.ask({ kind: 'close-job' }, AbortSignal.timeout(CLOSE_WAIT_MS)).catch(() => {});
     await teardown.run();
-    return { version: 1, id: this.id, name, status, wallMs: driver.ledger.elapsedMs, stages: driver.ledger.report() };
+    const { ledger } = driver;
+    const omitted = ledger.omitted > 0 && { omittedStages: ledger.omitted };
+    return { version: 1, id: this.id, name, status, wallMs: ledger.elapsedMs, stages: ledger.report(), ...omitted };
   }
 
   /** A copy, so that the caller may change or remove its file. */

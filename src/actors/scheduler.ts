@@ -1,51 +1,87 @@
 import { toFault } from '../base/errors.js';
+import type { Unsubscribe } from '../bus/bus.js';
 import { TICK_MS } from '../scheduler/limits.js';
-import type { Action, DriverUpdate, ExecutorOrder, SchedulerEvent } from '../scheduler/messages.js';
+import type { Action, ExecutorOrder, ExecutorReport, SchedulerEvent } from '../scheduler/messages.js';
 import { newState } from '../scheduler/state.js';
 import { step } from '../scheduler/step.js';
 import { Actor, type Surroundings } from './actor.js';
 import { Leases } from './leases.js';
 import { Post } from './post.js';
-import { type ExecutorBeat, presenceSubject, SCHEDULER_BEAT_MS, SUBJECTS, versionClash } from './protocol.js';
+import { type ExecutorBeat, presenceSubject, SCHEDULER_BEAT_MS, SUBJECTS, versionClash, type RequestLetter, type SchedulerBeat, type UpdateLetter } from './protocol.js';
+import { isGreeting, isPresence, isReport, isRequest, isSchedulerBeat } from './well-formed.js';
 
 /** Beats of silence before asking NATS whether a driver is still connected. */
 const DRIVER_BEATS_TO_ASK = 5;
 /** A driver that is connected may be silent this long, since a job's own code can block its event loop. */
 const DRIVER_BEATS_TO_DIE = 300;
 
+/** What is stored of a running job: enough for the next leader to keep its blocks until its driver calls. */
+export interface JobRecord {
+  readonly id: string;
+  readonly name?: string;
+  readonly term: number;
+}
+
 type Message =
   | { readonly kind: 'event'; readonly event: SchedulerEvent }
-  | { readonly kind: 'letter'; readonly event: SchedulerEvent; readonly from: string }
+  | { readonly kind: 'request'; readonly request: RequestLetter }
   | { readonly kind: 'executor-beat'; readonly beat: ExecutorBeat }
+  | { readonly kind: 'scheduler-beat'; readonly beat: SchedulerBeat }
   | { readonly kind: 'driver-gone'; readonly job: string }
+  | { readonly kind: 'lead'; readonly token: number | undefined; readonly jobs: readonly JobRecord[] }
+  | { readonly kind: 'stand-by' }
   | { readonly kind: 'tick' }
   | { readonly kind: 'beat' };
 
 /** Feeds the pure scheduler with what it hears, and carries out what that decides. A job's id is its driver's address. */
 export class SchedulerActor extends Actor<Message> {
-  private readonly state = newState();
-  private readonly post: Post<SchedulerEvent, DriverUpdate | ExecutorOrder>;
+  /** Others may read it. */
+  readonly state = newState();
+  private readonly post: Post<RequestLetter | ExecutorReport, UpdateLetter | ExecutorOrder>;
   private readonly drivers = new Leases();
+  /** Jobs of the last leader whose drivers have yet to call. */
+  private readonly inherited = new Map<string, JobRecord>();
   /** By refused executor, the jobs that have been told. */
   private readonly refused = new Map<string, Set<string>>();
+  private token: number | undefined;
+  private stopGreeting: Unsubscribe | undefined;
 
+  /** A `hosted` one serves the driver that knows its id. A `standby` only follows the executors, until it leads. */
   constructor(
     world: Surroundings,
     readonly id: string,
+    private role: 'hosted' | 'standby' | 'leader' = 'hosted',
   ) {
     super(world);
-    this.post = new Post(world, id, (event, from) => this.tell({ kind: 'letter', event, from }));
+    this.post = new Post(world, id, (letter) => {
+      if (isRequest(letter)) this.tell({ kind: 'request', request: letter as RequestLetter });
+      else if (this.admits(letter, isReport)) this.tell({ kind: 'event', event: letter });
+    });
     this.onHalt(() => this.post.close());
-    this.listen(SUBJECTS.executors, (beat: ExecutorBeat) => ({ kind: 'executor-beat', beat }));
+    this.onHalt(() => this.stopGreeting?.());
+    this.listen(SUBJECTS.executors, (beat: ExecutorBeat) => ({ kind: 'executor-beat', beat }), isGreeting);
+    this.listen(SUBJECTS.schedulers, (beat: SchedulerBeat) => ({ kind: 'scheduler-beat', beat }), isSchedulerBeat);
     this.repeat(TICK_MS, { kind: 'tick' });
     this.repeat(SCHEDULER_BEAT_MS, { kind: 'beat' });
     world.bus.publish(SUBJECTS.rollCall, { from: id, versions: world.versions });
   }
 
-  /** Lets any driver find it. */
-  stand(): void {
-    const { bus, versions } = this.world;
-    this.onHalt(bus.serve(SUBJECTS.findScheduler, () => ({ from: this.id, versions })));
+  get leading(): boolean {
+    return this.role === 'leader';
+  }
+
+  /** Lets any driver find it. `token` is that of its lease, if it has one, and `jobs` are the last leader's. */
+  lead(token: number | undefined, jobs: readonly JobRecord[]): void {
+    this.tell({ kind: 'lead', token, jobs });
+  }
+
+  /** Lets go of its jobs, which their drivers take to the leader. */
+  standBy(): void {
+    if (this.leading) this.tell({ kind: 'stand-by' });
+  }
+
+  records(): JobRecord[] {
+    return [...this.state.jobs.values(), ...this.inherited.values()].map(({ id, name, term }) => ({ id, name, term }));
   }
 
   protected receive(message: Message): void {
@@ -53,27 +89,36 @@ export class SchedulerActor extends Actor<Message> {
       case 'event':
         this.apply(message.event);
         break;
-      case 'letter':
-        if (message.event.kind === 'open-job' || this.drivers.has(message.from)) this.drivers.renew(message.from);
-        this.apply(message.event);
+      case 'request':
+        if (this.role !== 'standby') this.serve(message.request);
         break;
       case 'executor-beat':
         this.hear(message.beat);
         break;
+      case 'scheduler-beat':
+        for (const [i, job] of message.beat.jobs.entries()) {
+          const ours = this.state.jobs.get(job) ?? this.inherited.get(job);
+          if (ours && ours.term < (message.beat.terms[i] ?? 0)) this.letGo('disown-job', job);
+        }
+        break;
       case 'driver-gone':
-        this.drivers.end(message.job);
-        if (!this.state.jobs.has(message.job)) break;
-        this.apply({
-          kind: 'drop-job',
-          job: message.job,
-          fault: { code: 'cluster', message: 'The scheduler lost touch with this job and cancelled it. Run it again.' },
-        });
+        this.letGo('driver-gone', message.job);
+        break;
+      case 'lead':
+        this.takeOver(message.token, message.jobs);
+        break;
+      case 'stand-by':
+        this.role = 'standby';
+        this.stopGreeting?.();
+        this.stopGreeting = undefined;
+        this.world.log.warn({ token: this.token }, 'deposed');
+        for (const { id } of this.records()) this.letGo('disown-job', id);
         break;
       case 'tick':
         if (this.world.bus.connected) this.tick();
         break;
       case 'beat':
-        if (this.world.bus.connected) this.beat();
+        if (this.world.bus.connected && this.role !== 'standby') this.beat();
         break;
     }
   }
@@ -81,13 +126,50 @@ export class SchedulerActor extends Actor<Message> {
   /** A job whose event could not be handled would wait for ever. */
   protected override recover(error: unknown, message: Message): void {
     super.recover(error, message);
-    if (message.kind !== 'letter' || !this.drivers.has(message.from)) return;
-    this.tell({ kind: 'event', event: { kind: 'drop-job', job: message.from, fault: toFault(error) } });
+    if (message.kind !== 'request') return;
+    this.tell({ kind: 'event', event: { kind: 'drop-job', job: message.request.job, fault: toFault(error) } });
+  }
+
+  private takeOver(token: number | undefined, jobs: readonly JobRecord[]): void {
+    const { bus, versions, log } = this.world;
+    this.role = 'leader';
+    this.token = token;
+    this.stopGreeting ??= bus.serve(SUBJECTS.findScheduler, () => ({ from: this.id, versions }));
+    for (const job of jobs) {
+      if (!this.state.jobs.has(job.id)) this.inherited.set(job.id, job);
+      this.drivers.renew(job.id);
+    }
+    log.info({ token, jobs: jobs.map(({ id }) => id) }, 'leading');
+    this.announce();
+  }
+
+  private serve(request: RequestLetter): void {
+    const { job, term, kind } = request;
+    const present = this.state.jobs.get(job)?.term ?? 0;
+    if (term < present) return;
+    if (term > present && kind !== 'open-job') {
+      this.post.send(job, { kind: 'job-unknown', term });
+      return;
+    }
+    this.inherited.delete(job);
+    this.drivers.renew(job);
+    this.apply(request);
+    // Executors learn of the new term from this, and stop the attempts of the last.
+    if (kind === 'open-job' && term > 1) this.announce();
+  }
+
+  private letGo(kind: 'disown-job' | 'driver-gone', job: string): void {
+    this.drivers.end(job);
+    this.inherited.delete(job);
+    if (!this.state.jobs.has(job)) return;
+    this.world.log.warn({ job }, kind === 'disown-job' ? 'job handed over' : 'driver lost');
+    this.apply({ kind, job });
   }
 
   private hear({ from, versions, report }: ExecutorBeat): void {
     const clash = versionClash(`Worker ${from}`, versions, 'the scheduler', this.world.versions);
     if (!clash) {
+      if (!this.admits(report, isPresence)) return;
       const known = this.state.executors.has(from);
       this.apply(report);
       if (!known && this.state.executors.has(from)) this.world.log.info({ worker: from }, 'worker joined');
@@ -96,9 +178,10 @@ export class SchedulerActor extends Actor<Message> {
     }
     const told = this.refused.get(from);
     if (!told) this.world.log.warn({ worker: from, reason: clash }, 'worker refused');
-    const jobs = new Set(this.state.jobs.keys());
-    for (const job of jobs) if (!told?.has(job)) this.post.send(job, { kind: 'executor-refused', reason: clash });
-    this.refused.set(from, jobs);
+    for (const { id, term } of this.state.jobs.values()) {
+ if (!told?.has(id)) this.post.send(id, { kind: 'executor-refused', reason: clash, term });
+}
+    this.refused.set(from, new Set(this.state.jobs.keys()));
   }
 
   private tick(): void {
@@ -107,9 +190,17 @@ export class SchedulerActor extends Actor<Message> {
     for (const worker of before) if (!this.state.executors.has(worker)) this.world.log.warn({ worker }, 'worker lost');
   }
 
-  private beat(): void {
+  private announce(): void {
     const { bus, versions } = this.world;
-    bus.publish(SUBJECTS.schedulers, { from: this.id, versions, jobs: [...this.state.jobs.keys()] });
+    const records = this.records();
+    const [jobs, terms] = [records.map(({ id }) => id), records.map(({ term }) => term)];
+    const beat: SchedulerBeat = { from: this.id, versions, jobs, terms, standing: this.leading, token: this.token };
+    bus.publish(SUBJECTS.schedulers, beat);
+  }
+
+  private beat(): void {
+    const { bus } = this.world;
+    this.announce();
     for (const [job, beats] of this.drivers.tick(DRIVER_BEATS_TO_ASK)) {
       const gone = (): void => this.tell({ kind: 'driver-gone', job });
       if (beats >= DRIVER_BEATS_TO_DIE) gone();
@@ -118,14 +209,14 @@ export class SchedulerActor extends Actor<Message> {
   }
 
   private apply(event: SchedulerEvent): void {
-    if (event.kind === 'open-job') this.world.log.info({ job: event.job }, 'job opened');
+    if (event.kind === 'open-job') this.world.log.info({ job: event.job, term: event.term }, 'job opened');
     if (event.kind === 'close-job') this.world.log.info({ job: event.job }, 'job closed');
     if (event.kind === 'drop-job') this.world.log.warn({ job: event.job, reason: event.fault.message }, 'job dropped');
     for (const action of step(this.state, event)) this.perform(action);
   }
 
   private perform(action: Action): void {
-    if (action.kind === 'tell-driver') this.post.send(action.job, action.update);
+    if (action.kind === 'tell-driver') this.post.send(action.job, { ...action.update, term: action.term });
     else if (action.kind === 'tell-executor') this.post.send(action.executor, action.order);
     else this.world.clock.after(action.ms, () => this.tell({ kind: 'event', event: action.event }));
   }

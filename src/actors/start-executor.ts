@@ -17,15 +17,16 @@ export interface ExecutorSetup {
   readonly slots: 'preforked' | 'forked-when-needed' | 'one-in-process';
 }
 
-/** Starts an executor on real slots and a real disk. Gives the function that stops it. */
-export async function startExecutor(world: Surroundings, setup: ExecutorSetup): Promise<() => Promise<void>> {
+/** Starts an executor on real slots and a real disk. Gives the function that stops it, having drained it if asked. */
+export async function startExecutor(world: Surroundings, setup: ExecutorSetup): Promise<(drainMs?: number) => Promise<void>> {
   const { id, bulk, store, capacity, servesStore } = setup;
   const spillFolder = await makeTempFolder(store.root);
   const pool = new SlotPool(spillFolder, setup.slots === 'one-in-process', heapBytes(capacity, 1));
   if (setup.slots === 'preforked') await pool.prefork(capacity.slots);
   const info = { id, ...capacity, store: store.id, servesStore };
   const executor = new ExecutorActor(world, info, new DiskWorkshop(info, store, new Fetcher(bulk, store), pool));
-  return async () => {
+  return async (drainMs) => {
+    if (drainMs) await executor.drain(drainMs);
     await executor.stop();
     await pool.close();
     await removeFolder(spillFolder);

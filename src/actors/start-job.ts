@@ -28,6 +28,7 @@ interface Venue {
   readonly world: Surroundings;
   readonly bulk: Bus;
   readonly scheduler: string;
+  readonly hostScheduler: () => string;
   readonly where: string;
   readonly rollCallEnds: number;
 }
@@ -40,10 +41,10 @@ export function startJob(options: JobOptions): Promise<Job> {
     teardown.add(() => removeFolder(folder));
     const scratchDir = join(folder, 'scratch');
     const [store] = await Promise.all([Store.open(folder), mkdir(scratchDir)]);
-    const { world, bulk, scheduler, where, rollCallEnds } = options.nats
+    const { world, bulk, scheduler, hostScheduler, where, rollCallEnds } = options.nats
       ? await joinCluster(options.nats, id, store, teardown)
       : await embed(options, store, teardown);
-    const driver = new DriverActor(world, { ...options, job: id, scheduler });
+    const driver = new DriverActor(world, { ...options, job: id, scheduler, hostScheduler });
     teardown.add(() => driver.halt());
     const fetcher = new Fetcher(bulk, store);
     return new RunningJob({ ...options, id, where, scratchDir, driver, store, fetcher, rollCallEnds, teardown });
@@ -55,7 +56,8 @@ async function embed(options: JobOptions, store: Store, teardown: Teardown): Pro
   const bulk = new LocalBus();
   teardown.add(() => bulk.close());
   const world = surroundings(bulk);
-  const scheduler = hostScheduler(world, teardown);
+  const hostScheduler = ownScheduler(world, teardown);
+  const scheduler = hostScheduler();
   const { workers } = options;
   const capacity = capacityOf(options, workers);
   for (let i = 0; i < workers; i++) {
@@ -64,7 +66,7 @@ async function embed(options: JobOptions, store: Store, teardown: Teardown): Pro
   }
   const slots = capacity.slots === 1 ? '1 slot' : `${capacity.slots} slots`;
   const where = `embedded, ${workers === 1 ? slots : `${workers} workers of ${slots}`}`;
-  return { world, bulk, scheduler, where, rollCallEnds: 0 };
+  return { world, bulk, scheduler, hostScheduler, where, rollCallEnds: 0 };
 }
 
 async function joinCluster(url: string, job: string, store: Store, teardown: Teardown): Promise<Venue> {
@@ -72,23 +74,28 @@ async function joinCluster(url: string, job: string, store: Store, teardown: Tea
   teardown.add(close);
   serveStore(bulk, store);
   const world = surroundings(control);
+  const hostScheduler = ownScheduler(world, teardown);
   const [found] = await Promise.all([control.request(SUBJECTS.findScheduler, null, FIND_SCHEDULER_MS), bulk.flush()]);
   if (found.kind !== 'reply') {
-    const scheduler = hostScheduler(world, teardown);
+    const scheduler = hostScheduler();
     await control.flush();
     const where = `${shown}, with its own scheduler`;
-    return { world, bulk, scheduler, where, rollCallEnds: performance.now() + ROLL_CALL_MS };
+    return { world, bulk, scheduler, hostScheduler, where, rollCallEnds: performance.now() + ROLL_CALL_MS };
   }
   const { from, versions } = found.value as Greeting;
   const clash = versionClash(`The scheduler at ${shown}`, versions, 'this program', world.versions);
   if (clash) throw new BrasaError('cluster', clash);
-  return { world, bulk, scheduler: from, where: `${shown}, with ${from}`, rollCallEnds: 0 };
+  return { world, bulk, scheduler: from, hostScheduler, where: `${shown}, with ${from}`, rollCallEnds: 0 };
 }
 
-function hostScheduler(world: Surroundings, teardown: Teardown): string {
-  const scheduler = new SchedulerActor(world, newAddress('scheduler'));
-  teardown.add(() => scheduler.halt());
-  return scheduler.id;
+/** Started when it is first asked for. */
+function ownScheduler(world: Surroundings, teardown: Teardown): () => string {
+  let scheduler: SchedulerActor | undefined;
+  teardown.add(() => scheduler?.halt());
+  return () => {
+    scheduler ??= new SchedulerActor(world, newAddress('scheduler'));
+    return scheduler.id;
+  };
 }
 
 function surroundings(bus: Bus): Surroundings {

@@ -10,6 +10,7 @@ import { makeTempFolder, removeFolder } from '../shuffle/temp-folder.js';
 import type { Surroundings } from './actor.js';
 import { capacityOf } from './capacity.js';
 import { keepAlive, systemClock } from './clock.js';
+import { Election, WITHOUT_LEASE } from './election.js';
 import { newAddress, PROTOCOL_VERSION, ROLL_CALL_MS } from './protocol.js';
 import { SchedulerActor } from './scheduler.js';
 import { ShuffleService } from './shuffle-service.js';
@@ -25,8 +26,8 @@ export interface RoleOptions {
 }
 
 export interface RunningRole {
-  /** Safe to call twice. */
-  stop(): Promise<void>;
+  /** An executor first gets up to `drainMs` to finish its tasks and serve its blocks. Safe to call twice. */
+  stop(drainMs?: number): Promise<void>;
   /** Settles once it has stopped. */
   readonly done: Promise<void>;
 }
@@ -37,6 +38,7 @@ export function startRole(options: RoleOptions): Promise<RunningRole> {
   const teardown = new Teardown();
   const done = new Promise<void>((resolve) => teardown.add(resolve));
   teardown.add(keepAlive());
+  const drain = { ms: 0 };
   return teardown.guard(async () => {
     const id = newAddress(role === 'scheduler' || role === 'shuffle' ? role : 'w', 4);
     const log = await openLog({ role, id });
@@ -46,20 +48,31 @@ export function startRole(options: RoleOptions): Promise<RunningRole> {
     const world = { bus: buses.control, clock: systemClock, log, versions };
     const facts =
       role === 'scheduler'
-        ? await startScheduler(world, id, teardown)
-        : await startWorker(world, id, teardown, buses, options);
+        ? await startScheduler(world, id, teardown, buses)
+        : await startWorker(world, id, teardown, buses, options, drain);
     await Promise.all([buses.control.flush(), buses.bulk.flush()]);
     log.info({ nats: buses.shown, ...facts, ...versions }, 'ready');
-    return { stop: () => teardown.run(), done };
+    const stop = (drainMs = 0): Promise<void> => {
+      drain.ms = drainMs;
+      return teardown.run();
+    };
+    return { stop, done };
   });
 }
 
-async function startScheduler(world: Surroundings, id: string, teardown: Teardown): Promise<object> {
-  const scheduler = new SchedulerActor(world, id);
+async function startScheduler(world: Surroundings, id: string, teardown: Teardown, buses: Buses): Promise<object> {
+  const scheduler = new SchedulerActor(world, id, 'standby');
   teardown.add(() => scheduler.halt());
-  await pause(ROLL_CALL_MS);
-  scheduler.stand();
-  return {};
+  const [register] = await Promise.all([buses.register(), pause(ROLL_CALL_MS)]);
+  if (!register) {
+    world.log.warn({ lost: WITHOUT_LEASE, advice: 'Start nats-server with -js.' }, 'no JetStream');
+    scheduler.lead(undefined, []);
+    return { leading: true };
+  }
+  const election = new Election(world, register, scheduler);
+  teardown.add(() => election.resign());
+  await election.firstLook;
+  return { leading: scheduler.leading };
 }
 
 async function startWorker(
@@ -68,6 +81,7 @@ async function startWorker(
   teardown: Teardown,
   { bulk, shown }: Buses,
   options: RoleOptions,
+  drain: { readonly ms: number },
 ): Promise<object> {
   const { role } = options;
   const store = await Store.open(options.workDir ?? (await defaultFolder(role, shown, teardown)));
@@ -78,7 +92,8 @@ async function startWorker(
   if (role === 'shuffle') return { workDir: store.root };
   const capacity = capacityOf(options);
   const servesStore = role === 'worker';
-  teardown.add(await startExecutor(world, { id, bulk, store, capacity, servesStore, slots: 'preforked' }));
+  const stopExecutor = await startExecutor(world, { id, bulk, store, capacity, servesStore, slots: 'preforked' });
+  teardown.add(() => stopExecutor(drain.ms));
   return { workDir: store.root, ...capacity };
 }
 

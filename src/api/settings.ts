@@ -1,4 +1,5 @@
 import type { JobOptions } from '../actors/job.js';
+import { parseDuration } from '../base/duration.js';
 import { BrasaError } from '../base/errors.js';
 import { checkChoice, checkCount, checkOptionNames } from '../base/options.js';
 import { parseSize } from '../base/size.js';
@@ -24,6 +25,10 @@ export interface ConnectOptions {
   readonly splitSize?: string | number;
   /** The largest join side to broadcast unasked; 0 for never. Default: from the memory. */
   readonly broadcastThreshold?: string | number;
+  /** Stops and retries a task that runs longer: milliseconds, or text such as `'10m'`. Default: none. */
+  readonly taskTimeout?: string | number;
+  /** Whether a slow task gets a second attempt on an idle slot of another worker. Default: true. */
+  readonly speculation?: boolean;
   /** An IANA name such as `Europe/Madrid`. Default: UTC, never the machine's. */
   readonly timeZone?: string;
   /** How `show` prints rows. Default: `table`. */
@@ -52,6 +57,8 @@ const NAMES: readonly (keyof ConnectOptions)[] = [
   'partitions',
   'splitSize',
   'broadcastThreshold',
+  'taskTimeout',
+  'speculation',
   'timeZone',
   'format',
   'explain',
@@ -77,6 +84,8 @@ export function resolveSettings(options: ConnectOptions): Settings {
       slots: count(options.slots, 'The number of slots'),
       memoryBytes: size(options.memory, 'The memory', 1),
       workDir: options.workDir,
+      taskTimeoutMs: options.taskTimeout === undefined ? undefined : parseDuration(options.taskTimeout, 'The task time-out'),
+      speculation: options.speculation,
       onNotice: options.onNotice ?? ((message) => process.stderr.write(`${message}\n`)),
     },
     tuning: {

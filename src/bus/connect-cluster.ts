@@ -1,6 +1,7 @@
 import type { Log } from '../base/log.js';
 import type { Bus } from './bus.js';
 import { parseNatsAddress } from './nats-address.js';
+import type { Register } from './register.js';
 
 /** Blocks travel apart from control messages, so that they can never hold up a heartbeat. */
 export interface Buses {
@@ -8,6 +9,8 @@ export interface Buses {
   readonly bulk: Bus;
   /** The cluster's URL without its secrets. */
   readonly shown: string;
+  /** The cluster's one register, if NATS has JetStream. */
+  register(): Promise<Register | undefined>;
   close(): Promise<void>;
 }
 
@@ -18,7 +21,7 @@ export async function connectCluster(url: string, name: string, log: Log): Promi
   try {
     const bulk = await NatsBus.connect(address, `brasa ${name} blocks`, log);
     const close = async (): Promise<void> => void (await Promise.all([control.close(), bulk.close()]));
-    return { control, bulk, shown: address.shown, close };
+    return { control, bulk, shown: address.shown, register: () => control.register(), close };
   } catch (error) {
     await control.close();
     throw error;

@@ -6,6 +6,7 @@ import { decode, encode } from './codec.js';
 import { FrameJoiner, toFrames } from './frames.js';
 import type { NatsAddress } from './nats-address.js';
 import { connectToNats, letProcessExit } from './nats-connect.js';
+import type { Register } from './register.js';
 
 const NO_RESPONDERS = 503;
 const FLUSH_TIMEOUT_MS = 2000;
@@ -60,6 +61,12 @@ export class NatsBus implements Bus {
     return this.listen(subject, async (message, { reply }) => {
       if (reply) this.send(reply, await answer(message));
     });
+  }
+
+  async register(): Promise<Register | undefined> {
+    if (!this.connection.info?.jetstream) return undefined;
+    const { JetStreamRegister } = await import('./jetstream-register.js');
+    return new JetStreamRegister(this.connection);
   }
 
   async flush(): Promise<void> {

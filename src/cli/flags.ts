@@ -1,4 +1,5 @@
 import { Option } from 'commander';
+import { parseDuration } from '../base/duration.js';
 import { checkChoice, checkCount } from '../base/options.js';
 import { parseSize } from '../base/size.js';
 
@@ -15,6 +16,8 @@ export interface EngineFlags extends ExecutorFlags {
   readonly partitions?: number;
   readonly splitSize?: number;
   readonly broadcastThreshold?: number;
+  readonly taskTimeout?: number;
+  readonly speculation?: boolean;
   readonly timeZone?: string;
   readonly format: 'table' | 'csv' | 'jsonl';
   readonly explain?: boolean;
@@ -38,6 +41,8 @@ export function engineFlags(): Option[] {
     countFlag('--partitions <n>', 'Force the width of every shuffle', 1),
     sizeFlag('--split-size <size>', 'Force the largest piece of input for one task, such as 64MB'),
     sizeFlag('--broadcast-threshold <size>', 'The largest join side to broadcast unasked; 0 for never'),
+    parsedFlag('--task-timeout <time>', 'Stop and retry a task that runs longer, such as 10m (default: none)', parseDuration),
+    new Option('--no-speculation', 'Never run a second attempt beside a slow one'),
     new Option('--time-zone <zone>', 'The time zone of timestamps, such as Europe/Madrid (default: UTC)'),
     choiceFlag('--format <format>', 'How rows are printed', ['table', 'csv', 'jsonl']).default('table'),
     new Option('--explain', 'Print the plan of each query'),

@@ -2,23 +2,37 @@ import type { Fault } from '../base/errors.js';
 import { describeLoss, type StoredBlock } from '../shuffle/block.js';
 import { FIRST_BACKOFF_MS, MAX_FAILURES, MAX_LOSSES } from './limits.js';
 import { recordLoss, rememberBlocks, wakeWaiters } from './lineage.js';
-import type { AttemptEnd, Outcome } from './messages.js';
+import type { Accepted, AttemptEnd, Outcome } from './messages.js';
 import { useSlots } from './placement.js';
+import { judge } from './set-aside.js';
 import { failTask, settle } from './stages.js';
 import { type Attempt, enqueue, type SchedulerState, type Task, tellDriver, tellExecutor } from './state.js';
 
 export function endAttempt(state: SchedulerState, attempt: Attempt, outcome: Outcome, ms?: number): void {
-  const { task, executor } = attempt;
+  const { task } = attempt;
   const { stage } = task;
-  state.attempts.delete(attempt.id);
-  stage.attempts.delete(attempt);
-  executor.attempts.delete(attempt);
-  useSlots(state, executor, -attempt.width);
+  const counts = !stage.fault && task.rivals.includes(attempt);
+  removeAttempt(state, attempt);
 
-  const end: AttemptEnd = stage.fault ? { status: 'cancelled' } : summarise(outcome);
-  tellDriver(state, stage.job.id, { kind: 'attempt-ended', attempt: attempt.id, end: { ...end, ms } });
-  if (!stage.fault) followUp(state, task, outcome);
+  const end: AttemptEnd = counts ? summarise(outcome) : { status: 'cancelled' };
+  const output = counts && outcome.kind === 'succeeded' ? outputOf(task, outcome) : undefined;
+  tellDriver(state, stage.job, { kind: 'attempt-ended', attempt: attempt.id, end: { ...end, ms }, output });
+  if (counts) {
+    judge(state, attempt.executor, outcome);
+    if (outcome.kind === 'succeeded') accept(state, task, output, ms);
+    else followUp(state, task, outcome);
+  }
   settle(state, stage);
+}
+
+export function removeAttempt(state: SchedulerState, attempt: Attempt): void {
+  const { task, executor, width } = attempt;
+  state.attempts.delete(attempt.id);
+  task.stage.attempts.delete(attempt);
+  task.rivals = task.rivals.filter((rival) => rival !== attempt);
+  task.stage.job.usedSlots -= width;
+  executor.attempts.delete(attempt);
+  useSlots(state, executor, -width);
 }
 
 /** The executor may be alive after all, so it is told to stop. Whatever it then reports is ignored. */
@@ -40,13 +54,12 @@ function summarise(outcome: Outcome): AttemptEnd {
   }
 }
 
-function followUp(state: SchedulerState, task: Task, outcome: Outcome): void {
-  if (outcome.kind === 'succeeded') {
-    accept(state, task, outcome.blocks, outcome.receipt);
-  } else if (outcome.kind === 'failed') {
+function followUp(state: SchedulerState, task: Task, outcome: Exclude<Outcome, { kind: 'succeeded' }>): void {
+  if (outcome.kind === 'input-lost') recordLoss(task.stage.job, outcome.loss);
+  if (task.rivals.length > 0) return;
+  if (outcome.kind === 'failed') {
     retryOrFail(state, task, outcome.fault);
   } else {
-    if (outcome.kind === 'input-lost') recordLoss(task.stage.job, outcome.loss);
     const advice = "Check the workers' logs and disks, and that a shuffle service runs beside each executor.";
     const message = `${nameOf(task)} was cut short ${MAX_LOSSES} times. ${summarise(outcome).error} ${advice}`;
     if (++task.losses < MAX_LOSSES) enqueue(state, task);
@@ -54,9 +67,16 @@ function followUp(state: SchedulerState, task: Task, outcome: Outcome): void {
   }
 }
 
-function accept(state: SchedulerState, task: Task, written: readonly StoredBlock[], receipt: unknown): void {
-  const blocks = written.toSorted((a, b) => a.bucket - b.bucket);
-  if (task.output && !sameRows(task.output.blocks, blocks)) {
+/** Nothing, if it does not agree with what the task gave before. */
+function outputOf(task: Task, outcome: Extract<Outcome, { kind: 'succeeded' }>): Accepted | undefined {
+  const blocks = outcome.blocks.toSorted((a, b) => a.bucket - b.bucket);
+  return task.output && !sameRows(task.output.blocks, blocks) ? undefined : { blocks, receipt: outcome.receipt };
+}
+
+function accept(state: SchedulerState, task: Task, output: Accepted | undefined, ms = 0): void {
+  for (const { id, executor } of task.rivals) tellExecutor(state, executor.info.id, { kind: 'cancel', attempt: id });
+  task.rivals = [];
+  if (!output) {
     // Other tasks have read the first output, and a mix of the two would be neither answer.
     const message =
       `${nameOf(task)} gave other rows when it was run again to replace lost blocks. ` +
@@ -65,7 +85,9 @@ function accept(state: SchedulerState, task: Task, written: readonly StoredBlock
     return;
   }
   if (!task.output) task.stage.unfinished--;
-  task.output = { blocks, receipt };
+  task.output = output;
+  task.stage.timed.count++;
+  task.stage.timed.ms += ms;
   task.failures = 0;
   task.losses = 0;
   rememberBlocks(task);

@@ -1,15 +1,19 @@
+import { must } from '../base/errors.js';
 import { recompute } from './lineage.js';
 import { locateInputs } from './locate.js';
 import type { LocatedInput } from './messages.js';
 import { freeSlots, place, useSlots } from './placement.js';
 import { failTask } from './stages.js';
-import { type Attempt, type SchedulerState, type Task, tellDriver, tellExecutor } from './state.js';
+import { type Attempt, type Executor, type JobState, type SchedulerState, type Task, tellDriver, tellExecutor } from './state.js';
 
-/** Fills the free slots, taking one task from each job in turn. */
+/** Looking at a few jobs keeps the cost of a choice the same however many wait. */
+const CANDIDATES = 16;
+
+/** Gives each free slot to the job that holds the fewest. */
 export function dispatch(state: SchedulerState): void {
   while (state.free.size > 0) {
-    const [job] = state.hungry;
-    if (!job) return;
+    if (state.hungry.size === 0) return;
+    const job = neediest(state);
     state.hungry.delete(job);
     const task = job.queue.shift();
     if (!task) continue;
@@ -18,7 +22,7 @@ export function dispatch(state: SchedulerState): void {
 
     const inputs = locateInputs(job, task.spec.inputs);
     if (inputs.kind === 'found') {
-      launch(state, task, inputs.value);
+      launch(state, task, inputs.value, place(state, inputs.value, task.stage.spec.wide));
     } else if (inputs.kind === 'lost') {
       task.phase = 'blocked';
       recompute(state, task, inputs.tasks);
@@ -28,12 +32,23 @@ export function dispatch(state: SchedulerState): void {
   }
 }
 
-function launch(state: SchedulerState, task: Task, inputs: readonly LocatedInput[]): void {
+function neediest(state: SchedulerState): JobState {
+  let best: JobState | undefined;
+  let seen = 0;
+  for (const job of state.hungry) {
+    if (!best || job.usedSlots < best.usedSlots) best = job;
+    if (++seen === CANDIDATES) break;
+  }
+  return must(best, 'a hungry job');
+}
+
+export function launch(state: SchedulerState, task: Task, inputs: readonly LocatedInput[], executor: Executor): void {
   const { job, spec } = task.stage;
-  const executor = place(state, inputs, spec.wide);
   const width = spec.wide ? freeSlots(executor) : 1;
-  const id = [job.id, spec.id, task.partition, state.epoch, task.launches++].join('-');
-  const attempt: Attempt = { id, task, executor, width, unlistedBeats: 0 };
+  const id = [job.id, spec.id, task.partition, job.term, task.launches++].join('-');
+  const attempt: Attempt = { id, task, executor, width, startTick: state.ticks, raced: false, unlistedBeats: 0 };
+  task.rivals = [...task.rivals, attempt];
+  job.usedSlots += width;
   task.phase = 'running';
   state.attempts.set(id, attempt);
   task.stage.attempts.add(attempt);
@@ -42,9 +57,10 @@ function launch(state: SchedulerState, task: Task, inputs: readonly LocatedInput
   useSlots(state, executor, width);
 
   const which = { attempt: id, stage: spec.id, partition: task.partition };
+  tellDriver(state, job, { kind: 'attempt-started', ...which, executor: executor.info.id });
   tellExecutor(state, executor.info.id, {
     kind: 'launch',
-    launch: { ...which, job: job.id, body: spec.body, inputs, width, userCode: spec.userCode },
+    term: job.term,
+    launch: { ...which, job: job.id, body: spec.body, inputs, width, userCode: spec.userCode, timeoutMs: job.taskTimeoutMs },
   });
-  tellDriver(state, job.id, { kind: 'attempt-started', ...which, executor: executor.info.id });
 }

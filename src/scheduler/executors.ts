@@ -7,9 +7,15 @@ import { useSlots } from './placement.js';
 import { type Executor, type SchedulerState, tellDriver } from './state.js';
 
 /** An executor that was taken for dead joins again as if it were new. */
-export function hearHeartbeat(state: SchedulerState, info: ExecutorInfo, listed: readonly string[]): void {
+export function hearHeartbeat(state: SchedulerState, info: ExecutorInfo, listed: readonly string[], draining = false): void {
   const executor = state.executors.get(info.id) ?? addExecutor(state, info);
   executor.silentTicks = 0;
+  if (draining && !executor.draining) {
+    executor.draining = true;
+    useSlots(state, executor, 0);
+    const text = `Worker ${info.id} is stopping, and takes no more tasks.`;
+    for (const job of state.jobs.values()) tellDriver(state, job, { kind: 'notice', text });
+  }
   const held = new Set(listed);
   for (const attempt of executor.attempts) {
     attempt.unlistedBeats = held.has(attempt.id) ? 0 : attempt.unlistedBeats + 1;
@@ -31,7 +37,7 @@ export function removeExecutor(state: SchedulerState, executor: Executor, reason
   if (host.executors.size === 0) state.hosts.delete(info.store);
   for (const attempt of executor.attempts) loseAttempt(state, attempt, `Worker ${info.id} ${reason}.`);
   for (const job of state.jobs.values()) {
-    tellDriver(state, job.id, { kind: 'executor-left', executor: info.id, reason });
+    tellDriver(state, job, { kind: 'executor-left', executor: info.id, reason });
     if (info.servesStore && host.executors.size === 0) loseStore(job, info.store);
     executorDoneWith(state, job, info.id);
   }
@@ -39,11 +45,11 @@ export function removeExecutor(state: SchedulerState, executor: Executor, reason
 
 function addExecutor(state: SchedulerState, info: ExecutorInfo): Executor {
   const host = state.hosts.get(info.store) ?? { executors: new Set(), free: new Set() };
-  const executor: Executor = { info, host, attempts: new Set(), usedSlots: 0, silentTicks: 0 };
+  const executor: Executor = { info, host, attempts: new Set(), usedSlots: 0, silentTicks: 0, draining: false, strikes: 0, asideUntil: undefined };
   state.hosts.set(info.store, host);
   state.executors.set(info.id, executor);
   host.executors.add(executor);
   useSlots(state, executor, 0);
-  for (const job of state.jobs.keys()) tellDriver(state, job, { kind: 'executors-joined', executors: [shapeOf(info)] });
+  for (const job of state.jobs.values()) tellDriver(state, job, { kind: 'executors-joined', executors: [shapeOf(info)] });
   return executor;
 }

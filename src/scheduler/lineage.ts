@@ -52,7 +52,7 @@ export function recompute(state: SchedulerState, waiter: Waiter, lost: readonly 
   const stages = [...new Set(started.map((task) => task.stage.spec.id))].join(' and ');
   const tasks = started.length === 1 ? '1 task' : `${started.length} tasks`;
   const text = `Blocks were lost: running ${tasks} of stage ${stages} again.`;
-  tellDriver(state, started[0].stage.job.id, { kind: 'notice', text });
+  tellDriver(state, started[0].stage.job, { kind: 'notice', text });
 }
 
 export function wakeWaiters(state: SchedulerState, task: Task): void {
@@ -79,6 +79,6 @@ export function answerReader(state: SchedulerState, reader: Reader): void {
   const { job, request } = reader;
   const blocks = locateBlocks(job, [reader.read]);
   if (blocks.kind === 'lost') recompute(state, reader, blocks.tasks);
-  else if (blocks.kind === 'found') tellDriver(state, job.id, { kind: 'located', request, blocks: blocks.value });
-  else tellDriver(state, job.id, { kind: 'request-failed', request, fault: blocks.fault });
+  else if (blocks.kind === 'found') tellDriver(state, job, { kind: 'located', request, blocks: blocks.value });
+  else tellDriver(state, job, { kind: 'request-failed', request, fault: blocks.fault });
 }

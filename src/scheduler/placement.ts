@@ -24,10 +24,14 @@ export function freeSlots(executor: Executor): number {
   return executor.info.slots - executor.usedSlots;
 }
 
+export function takesWork(executor: Executor): boolean {
+  return executor.host.executors.has(executor) && !executor.draining && executor.asideUntil === undefined;
+}
+
 /** Takes slots, or gives them back if `count` is negative. The executor goes to the back of the line. */
 export function useSlots(state: SchedulerState, executor: Executor, count: number): void {
   executor.usedSlots += count;
-  const available = freeSlots(executor) > 0 && executor.host.executors.has(executor);
+  const available = freeSlots(executor) > 0 && takesWork(executor);
   for (const line of [state.free, executor.host.free]) {
     line.delete(executor);
     if (available) line.add(executor);

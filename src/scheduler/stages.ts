@@ -1,5 +1,6 @@
 import type { Fault } from '../base/errors.js';
-import { forgetBlocks, stopWaiting, takeWaiters } from './lineage.js';
+import { forgetBlocks, rememberBlocks, stopWaiting, takeWaiters } from './lineage.js';
+import type { Progress } from './messages.js';
 import type { StageResult, StageSpec } from './stage.js';
 import {
   enqueue,
@@ -11,14 +12,17 @@ import {
   tellExecutor,
 } from './state.js';
 
-export function startStage(state: SchedulerState, job: JobState, spec: StageSpec, request: number): void {
+/** Runs the tasks that `progress` does not cover. A stage that only earlier terms ran has no `request`. */
+export function startStage(state: SchedulerState, job: JobState, spec: StageSpec, request: number | undefined, progress: Progress = []): void {
   if (job.stages.has(spec.id)) {
     const fault: Fault = { code: 'internal', message: `Stage ${spec.id} was submitted twice. This is a bug in Brasa.` };
-    tellDriver(state, job.id, { kind: 'request-failed', request, fault });
+    if (request !== undefined) tellDriver(state, job, { kind: 'request-failed', request, fault });
     return;
   }
-  const unfinished = spec.tasks.length;
-  const stage: Stage = { job, spec, tasks: [], attempts: new Set(), unfinished, request, fault: undefined };
+  const outputs = new Map(progress);
+  const unfinished = spec.tasks.length - outputs.size;
+  const timed = { count: 0, ms: 0 };
+  const stage: Stage = { job, spec, tasks: [], attempts: new Set(), unfinished, timed, request, fault: undefined };
   job.stages.set(spec.id, stage);
   for (const [partition, taskSpec] of spec.tasks.entries()) {
     const task: Task = {
@@ -27,7 +31,8 @@ export function startStage(state: SchedulerState, job: JobState, spec: StageSpec
       partition,
       spec: taskSpec,
       phase: 'idle',
-      output: undefined,
+      output: outputs.get(partition),
+      rivals: [],
       launches: 0,
       failures: 0,
       losses: 0,
@@ -35,7 +40,8 @@ export function startStage(state: SchedulerState, job: JobState, spec: StageSpec
       waiters: new Set(),
     };
     stage.tasks.push(task);
-    enqueue(state, task);
+    if (task.output) rememberBlocks(task);
+    else enqueue(state, task);
   }
   settle(state, stage);
 }
@@ -45,8 +51,8 @@ export function settle(state: SchedulerState, stage: Stage): void {
   const { request, fault, job } = stage;
   if (request === undefined || stage.attempts.size > 0 || (!fault && stage.unfinished > 0)) return;
   stage.request = undefined;
-  if (fault) tellDriver(state, job.id, { kind: 'request-failed', request, fault });
-  else tellDriver(state, job.id, { kind: 'stage-done', request, result: resultOf(stage) });
+  if (fault) tellDriver(state, job, { kind: 'request-failed', request, fault });
+  else tellDriver(state, job, { kind: 'stage-done', request, result: resultOf(stage) });
 }
 
 /** In a stage's first run this fails the stage. A task that was being run again fails only what waits for it. */
@@ -70,7 +76,7 @@ export function releaseStages(state: SchedulerState, job: JobState, stages: read
     job.stages.delete(id);
   }
   for (const executor of job.visited) {
-    if (state.executors.has(executor)) tellExecutor(state, executor, { kind: 'remove-stages', job: job.id, stages });
+    if (state.executors.has(executor)) tellExecutor(state, executor, { kind: 'remove-stages', job: job.id, term: job.term, stages });
   }
 }
 
@@ -84,7 +90,7 @@ function abandonTask(state: SchedulerState, task: Task, fault: Fault): void {
     if (!waiter.awaited.has(task)) continue;
     stopWaiting(waiter);
     if (waiter.kind === 'task') failTask(state, waiter, fault);
-    else tellDriver(state, waiter.job.id, { kind: 'request-failed', request: waiter.request, fault });
+    else tellDriver(state, waiter.job, { kind: 'request-failed', request: waiter.request, fault });
   }
 }
 

@@ -1,13 +1,13 @@
 import type { Fault } from '../base/errors.js';
-import type { StoredBlock, StoredFile } from '../shuffle/block.js';
-import type { Action, DriverUpdate, ExecutorInfo, ExecutorOrder } from './messages.js';
+import type { StoredFile } from '../shuffle/block.js';
+import type { Accepted, Action, DriverUpdate, ExecutorInfo, ExecutorOrder, JobTerms } from './messages.js';
 import type { Queue } from './queue.js';
 import type { BlockRead, StageSpec, TaskSpec } from './stage.js';
 
 /** A function of the events so far and nothing else, so replaying them rebuilds it. */
 export interface SchedulerState {
-  /** Part of every attempt's id, so that a scheduler which takes over a job never repeats one. */
-  readonly epoch: number;
+  /** The only time that it knows. */
+  ticks: number;
   readonly jobs: Map<string, JobState>;
   /** Jobs that may have a task queued, the one served longest ago first. */
   readonly hungry: Set<JobState>;
@@ -32,9 +32,15 @@ export interface Executor {
   readonly attempts: Set<Attempt>;
   usedSlots: number;
   silentTicks: number;
+  /** It finishes what it has, and takes no more. */
+  draining: boolean;
+  /** Its failed attempts since its last success. */
+  strikes: number;
+  /** While it is set aside, the tick at which it is tried again. */
+  asideUntil: number | undefined;
 }
 
-export interface JobState {
+export interface JobState extends Omit<JobTerms, 'visited'> {
   readonly id: string;
   readonly stages: Map<number, Stage>;
   readonly blobs: Map<string, StoredFile>;
@@ -44,6 +50,7 @@ export interface JobState {
   readonly visited: Set<string>;
   /** By store, the tasks whose blocks are there. */
   readonly stored: Map<string, Set<Task>>;
+  usedSlots: number;
   closing: boolean;
 }
 
@@ -54,6 +61,8 @@ export interface Stage {
   readonly attempts: Set<Attempt>;
   /** Tasks that have never succeeded. */
   unfinished: number;
+  /** The attempts accepted in this term, and their time in all. */
+  readonly timed: { count: number; ms: number };
   /** The driver's request, until it is answered. */
   request: number | undefined;
   /** Set once the stage has failed, been cancelled or been released. Nothing of it runs again. */
@@ -77,7 +86,9 @@ export interface Task {
   readonly spec: TaskSpec;
   phase: TaskPhase;
   /** Of the accepted attempt, by bucket. Outlives the blocks, to tell which reads need them back. */
-  output: { readonly blocks: readonly StoredBlock[]; readonly receipt: unknown } | undefined;
+  output: Accepted | undefined;
+  /** The attempts that may yet be accepted: two while a straggler is raced. */
+  rivals: readonly Attempt[];
   launches: number;
   failures: number;
   losses: number;
@@ -101,12 +112,15 @@ export interface Attempt {
   readonly task: Task;
   readonly executor: Executor;
   readonly width: number;
+  readonly startTick: number;
+  /** It has been in a race, and gets no second one. */
+  raced: boolean;
   unlistedBeats: number;
 }
 
-export function newState(epoch = 0): SchedulerState {
+export function newState(): SchedulerState {
   return {
-    epoch,
+    ticks: 0,
     jobs: new Map(),
     hungry: new Set(),
     executors: new Map(),
@@ -117,8 +131,8 @@ export function newState(epoch = 0): SchedulerState {
   };
 }
 
-export function tellDriver(state: SchedulerState, job: string, update: DriverUpdate): void {
-  state.actions.push({ kind: 'tell-driver', job, update });
+export function tellDriver(state: SchedulerState, job: JobState, update: DriverUpdate): void {
+  state.actions.push({ kind: 'tell-driver', job: job.id, term: job.term, update });
 }
 
 export function tellExecutor(state: SchedulerState, executor: string, order: ExecutorOrder): void {

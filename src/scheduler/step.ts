@@ -1,9 +1,11 @@
 import { endAttempt } from './attempts.js';
 import { dispatch } from './dispatch.js';
 import { countSilence, hearHeartbeat, removeExecutor } from './executors.js';
-import { closeJob, executorDoneWith, openJob } from './jobs.js';
+import { closeJob, disownJob, executorDoneWith, openJob } from './jobs.js';
 import { answerReader, recordLoss } from './lineage.js';
 import type { Action, DriverRequest, SchedulerEvent } from './messages.js';
+import { reviewAside } from './set-aside.js';
+import { speculate } from './speculate.js';
 import { releaseStages, startStage, stopStage } from './stages.js';
 import { enqueue, type JobState, type SchedulerState, tellDriver } from './state.js';
 
@@ -11,6 +13,7 @@ import { enqueue, type JobState, type SchedulerState, tellDriver } from './state
 export function step(state: SchedulerState, event: SchedulerEvent): Action[] {
   apply(state, event);
   dispatch(state);
+  if (event.kind === 'tick') speculate(state);
   const { actions } = state;
   state.actions = [];
   return actions;
@@ -20,10 +23,12 @@ function apply(state: SchedulerState, event: SchedulerEvent): void {
   const job = 'job' in event ? state.jobs.get(event.job) : undefined;
   switch (event.kind) {
     case 'tick':
+      state.ticks++;
       countSilence(state);
+      reviewAside(state);
       break;
     case 'heartbeat':
-      hearHeartbeat(state, event.executor, event.attempts);
+      hearHeartbeat(state, event.executor, event.attempts, event.draining);
       break;
     case 'leaving': {
       const executor = state.executors.get(event.executor);
@@ -44,16 +49,25 @@ function apply(state: SchedulerState, event: SchedulerEvent): void {
     case 'job-ended':
       if (job) executorDoneWith(state, job, event.executor);
       break;
+    case 'disown-job':
+      if (job) disownJob(state, job);
+      break;
+    case 'driver-gone':
+      if (!job) break;
+      // A driver that was only cut off opens the job again when it reads this.
+      tellDriver(state, job, { kind: 'job-unknown' });
+      closeJob(state, job, { code: 'cluster', message: 'The scheduler lost touch with the driver.' });
+      break;
     case 'drop-job':
-      tellDriver(state, event.job, { kind: 'job-closed', fault: event.fault });
-      if (job) closeJob(state, job, event.fault);
+      if (!job) break;
+      tellDriver(state, job, { kind: 'job-closed', fault: event.fault });
+      closeJob(state, job, event.fault);
       break;
     case 'open-job':
-      openJob(state, event.job);
+      openJob(state, event.job, event);
       break;
     default:
-      if (!job) tellDriver(state, event.job, { kind: 'job-closed' });
-      else if (!job.closing) serveDriver(state, job, event);
+      if (job && !job.closing) serveDriver(state, job, event);
   }
 }
 
@@ -65,7 +79,10 @@ function serveDriver(state: SchedulerState, job: JobState, event: Exclude<Driver
       job.blobs.set(event.hash, event.file);
       break;
     case 'run-stage':
-      startStage(state, job, event.stage, event.request);
+      startStage(state, job, event.stage, event.request, event.progress);
+      break;
+    case 'restore-stage':
+      startStage(state, job, event.stage, undefined, event.progress);
       break;
     case 'cancel-stage': {
       const stage = job.stages.get(event.stage);

@@ -35,7 +35,7 @@ function worker(world: World, id: string, taskMs = 100) {
 function job(world: World, id = 'j') {
   const notices: string[] = [];
   const scheduler = new SchedulerActor(world, `scheduler-${id}`);
-  const driver = new DriverActor(world, { job: id, scheduler: scheduler.id, onNotice: (text) => notices.push(text) });
+  const driver = new DriverActor(world, { job: id, scheduler: scheduler.id, hostScheduler: () => scheduler.id, onNotice: (text) => notices.push(text) });
   const replies: Reply[] = [];
   const ask = (question: Question): unknown => driver.ask(question, (reply) => replies.push(reply));
   const run = (tasks: number): unknown => ask({ kind: 'run-stage', stage: emptyStage(0, tasks) });

@@ -19,7 +19,7 @@ class Bench {
 
   constructor(private readonly slots: Record<string, number>) {
     for (const id of Object.keys(slots)) this.beat(id);
-    this.feed({ kind: 'open-job', job: 'j' });
+    this.feed({ kind: 'open-job', job: 'j', term: 1 });
   }
 
   get answers(): DriverUpdate[] {
@@ -88,7 +88,7 @@ it('gives a wide task all the slots of the largest worker', () => {
 
 it('serves jobs in turn', () => {
   const bench = new Bench({ a: 1 });
-  bench.feed({ kind: 'open-job', job: 'k' });
+  bench.feed({ kind: 'open-job', job: 'k', term: 1 });
   bench.run(emptyStage(0, 100));
   bench.run(emptyStage(0, 1), 'k');
   expect([bench.end(), bench.end(), bench.end()].map(({ job }) => job)).toContain('k');

@@ -1,15 +1,18 @@
 import { Option } from 'commander';
 import { startRole } from '../../actors/start-role.js';
+import { parseDuration } from '../../base/duration.js';
 import { parseCommand } from '../command.js';
-import { choiceFlag, type ExecutorFlags, executorFlags } from '../flags.js';
+import { choiceFlag, type ExecutorFlags, executorFlags, parsedFlag } from '../flags.js';
 import { interruption } from '../interrupt.js';
 
 const ROLES = ['worker', 'executor', 'shuffle', 'scheduler'] as const;
 const DEFAULT_NATS = 'nats://127.0.0.1:4222';
+const DRAIN_MS = 20_000;
 
 interface RoleFlags extends ExecutorFlags {
   readonly role: (typeof ROLES)[number];
   readonly nats?: string;
+  readonly drainTimeout?: number;
 }
 
 export async function run(args: readonly string[]): Promise<void> {
@@ -23,6 +26,7 @@ export async function run(args: readonly string[]): Promise<void> {
         choiceFlag('--role <role>', 'What to run', ROLES),
         new Option('--nats <url>', `The cluster (default: ${DEFAULT_NATS})`).env('NATS_URL'),
         ...executorFlags(),
+        parsedFlag('--drain-timeout <time>', 'After SIGTERM, the longest to go on with tasks and blocks (default: 20s)', parseDuration),
       ],
       examples: ['brasa --role=worker --slots 4 --memory 8GB', 'brasa --role=scheduler --nats nats://10.0.0.5:4222'],
     },
@@ -34,7 +38,7 @@ export async function run(args: readonly string[]): Promise<void> {
   const stopRequest = interruption();
   const running = await startRole({ role, nats: nats || DEFAULT_NATS, slots, memoryBytes: memory, workDir });
   const signal = await Promise.race([stopRequest, running.done]);
-  await running.stop();
+  await running.stop(signal === 'SIGTERM' ? (parsed.flags.drainTimeout ?? DRAIN_MS) : 0);
   // SIGTERM is how a service manager ends a healthy service.
   if (signal === 'SIGINT') process.exitCode = 130;
 }

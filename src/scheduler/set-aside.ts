@@ -1,0 +1,31 @@
+import { SET_ASIDE_MS, STRIKES_TO_SET_ASIDE, TICK_MS } from './limits.js';
+import type { Outcome } from './messages.js';
+import { takesWork, useSlots } from './placement.js';
+import { type Executor, type SchedulerState, tellDriver } from './state.js';
+
+/** Sets aside an executor that fails task after task, unless it is the last. Faults that any would meet do not count. */
+export function judge(state: SchedulerState, executor: Executor, outcome: Outcome): void {
+  if (outcome.kind === 'succeeded') executor.strikes = 0;
+  const suspect = outcome.kind === 'lost' || (outcome.kind === 'failed' && outcome.fault.code === 'transient');
+  if (!suspect || ++executor.strikes < STRIKES_TO_SET_ASIDE || !takesWork(executor)) return;
+  if (!anyTakesWork(state, executor)) return;
+  executor.asideUntil = state.ticks + SET_ASIDE_MS / TICK_MS;
+  useSlots(state, executor, 0);
+  const text = `Worker ${executor.info.id} failed ${executor.strikes} tasks in a row, and is set aside for ${SET_ASIDE_MS / 1000} s.`;
+  for (const job of state.jobs.values()) tellDriver(state, job, { kind: 'notice', text });
+}
+
+/** Takes back those whose time is up, or all if no other is left. One more failure sets them aside again. */
+export function reviewAside(state: SchedulerState): void {
+  const needed = !anyTakesWork(state);
+  for (const executor of state.executors.values()) {
+    if (executor.asideUntil === undefined || (executor.asideUntil > state.ticks && !needed)) continue;
+    executor.asideUntil = undefined;
+    useSlots(state, executor, 0);
+  }
+}
+
+function anyTakesWork(state: SchedulerState, except?: Executor): boolean {
+  for (const executor of state.executors.values()) if (executor !== except && takesWork(executor)) return true;
+  return false;
+}

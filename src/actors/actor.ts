@@ -45,7 +45,9 @@ export abstract class Actor<Message> {
   }
 
   protected listen<Heard>(subject: string, wrap: (heard: Heard) => Message, check: Check = () => true): void {
-    this.onHalt(this.world.bus.subscribe(subject, (heard) => this.admits(heard, check) && this.tell(wrap(heard as Heard))));
+    this.onHalt(
+      this.world.bus.subscribe(subject, (heard) => this.admits(heard, check) && this.tell(wrap(heard as Heard))),
+    );
   }
 
   /** Logs what it does not admit. */

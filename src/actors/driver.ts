@@ -10,11 +10,11 @@ import { Ledger } from './ledger.js';
 import { Post } from './post.js';
 import {
   presenceSubject,
-  SCHEDULER_BEAT_MS,
   type RequestLetter,
-  type UpdateLetter,
+  SCHEDULER_BEAT_MS,
   type SchedulerBeat,
   SUBJECTS,
+  type UpdateLetter,
 } from './protocol.js';
 import { Roster } from './roster.js';
 import { isSchedulerBeat, isUpdate } from './well-formed.js';
@@ -56,7 +56,8 @@ type Message =
   | { readonly kind: 'tick' }
   | { readonly kind: 'beat' };
 
-export interface DriverSetup extends Pick<JobOptions, 'workerWaitMs' | 'taskTimeoutMs' | 'speculation' | 'onNotice' | 'onProgress'> {
+export interface DriverSetup
+  extends Pick<JobOptions, 'workerWaitMs' | 'taskTimeoutMs' | 'speculation' | 'onNotice' | 'onProgress'> {
   readonly name?: string;
   readonly job: string;
   readonly scheduler: string;
@@ -88,7 +89,11 @@ export class DriverActor extends Actor<Message> {
     this.ledger = new Ledger(world.clock);
     this.roster = new Roster(setup.workerWaitMs ?? WORKER_WAIT_MS, setup.onNotice);
     this.allegiance = new Allegiance(setup.scheduler, world.versions);
-    this.post = new Post(world, setup.job, (update) => this.admits(update, isUpdate) && this.tell({ kind: 'update', update }));
+    this.post = new Post(
+      world,
+      setup.job,
+      (update) => this.admits(update, isUpdate) && this.tell({ kind: 'update', update }),
+    );
     this.onHalt(() => this.post.close());
     this.onHalt(() => this.end(CANCELLED));
     this.onHalt(world.bus.serve(presenceSubject(setup.job), () => true));

@@ -4,12 +4,7 @@ import type { ExecutorInfo, ExecutorOrder, ExecutorReport, Launch, Outcome } fro
 import { Actor, type Surroundings } from './actor.js';
 import { HostedJobs } from './hosted-jobs.js';
 import { Post } from './post.js';
-import {
-  type ExecutorBeat,
-  SCHEDULER_BEAT_MS,
-  type SchedulerBeat,
-  SUBJECTS,
-} from './protocol.js';
+import { type ExecutorBeat, SCHEDULER_BEAT_MS, type SchedulerBeat, SUBJECTS } from './protocol.js';
 import { isOrder, isSchedulerBeat } from './well-formed.js';
 
 /** An executor's disk and slots. */
@@ -57,7 +52,11 @@ export class ExecutorActor extends Actor<Message> {
   ) {
     super(world);
     this.freeSlots = info.slots;
-    this.post = new Post(world, info.id, (order, from) => this.admits(order, isOrder) && this.tell({ kind: 'order', order, from }));
+    this.post = new Post(
+      world,
+      info.id,
+      (order, from) => this.admits(order, isOrder) && this.tell({ kind: 'order', order, from }),
+    );
     this.onHalt(() => this.post.close());
     this.listen(SUBJECTS.rollCall, () => ({ kind: 'heartbeat' }));
     this.listen(SUBJECTS.schedulers, (beat: SchedulerBeat) => ({ kind: 'scheduler-beat', beat }), isSchedulerBeat);
@@ -165,9 +164,9 @@ export class ExecutorActor extends Actor<Message> {
       .attempt(held.launch, width, held.abort.signal)
       .catch((error): Outcome => ({ kind: 'failed', fault: toFault(error) }))
       .then((outcome) => {
- stopTimer?.();
- this.tell({ kind: 'over', held, outcome, ms: clock.now() - began });
-});
+        stopTimer?.();
+        this.tell({ kind: 'over', held, outcome, ms: clock.now() - began });
+      });
     held.running = { width, over };
   }
 

@@ -7,7 +7,16 @@ import { step } from '../scheduler/step.js';
 import { Actor, type Surroundings } from './actor.js';
 import { Leases } from './leases.js';
 import { Post } from './post.js';
-import { type ExecutorBeat, presenceSubject, SCHEDULER_BEAT_MS, SUBJECTS, versionClash, type RequestLetter, type SchedulerBeat, type UpdateLetter } from './protocol.js';
+import {
+  type ExecutorBeat,
+  presenceSubject,
+  type RequestLetter,
+  SCHEDULER_BEAT_MS,
+  type SchedulerBeat,
+  SUBJECTS,
+  type UpdateLetter,
+  versionClash,
+} from './protocol.js';
 import { isGreeting, isPresence, isReport, isRequest, isSchedulerBeat } from './well-formed.js';
 
 /** Beats of silence before asking NATS whether a driver is still connected. */
@@ -179,8 +188,8 @@ export class SchedulerActor extends Actor<Message> {
     const told = this.refused.get(from);
     if (!told) this.world.log.warn({ worker: from, reason: clash }, 'worker refused');
     for (const { id, term } of this.state.jobs.values()) {
- if (!told?.has(id)) this.post.send(id, { kind: 'executor-refused', reason: clash, term });
-}
+      if (!told?.has(id)) this.post.send(id, { kind: 'executor-refused', reason: clash, term });
+    }
     this.refused.set(from, new Set(this.state.jobs.keys()));
   }
 

@@ -18,7 +18,10 @@ export interface ExecutorSetup {
 }
 
 /** Starts an executor on real slots and a real disk. Gives the function that stops it, having drained it if asked. */
-export async function startExecutor(world: Surroundings, setup: ExecutorSetup): Promise<(drainMs?: number) => Promise<void>> {
+export async function startExecutor(
+  world: Surroundings,
+  setup: ExecutorSetup,
+): Promise<(drainMs?: number) => Promise<void>> {
   const { id, bulk, store, capacity, servesStore } = setup;
   const spillFolder = await makeTempFolder(store.root);
   const pool = new SlotPool(spillFolder, setup.slots === 'one-in-process', heapBytes(capacity, 1));

@@ -1,8 +1,8 @@
 import type { JobOptions } from '../actors/job.js';
-import { parseDuration } from '../base/duration.js';
 import { BrasaError } from '../base/errors.js';
 import { checkChoice, checkCount, checkOptionNames } from '../base/options.js';
 import { parseSize } from '../base/size.js';
+import { parseTimeout } from '../base/timeout.js';
 import type { Tuning } from '../planner/sizing.js';
 
 /** A size is a number of bytes, or text such as `'64MB'`. */
@@ -84,7 +84,8 @@ export function resolveSettings(options: ConnectOptions): Settings {
       slots: count(options.slots, 'The number of slots'),
       memoryBytes: size(options.memory, 'The memory', 1),
       workDir: options.workDir,
-      taskTimeoutMs: options.taskTimeout === undefined ? undefined : parseDuration(options.taskTimeout, 'The task time-out'),
+      taskTimeoutMs:
+        options.taskTimeout === undefined ? undefined : parseTimeout(options.taskTimeout, 'The task time-out'),
       speculation: options.speculation,
       onNotice: options.onNotice ?? ((message) => process.stderr.write(`${message}\n`)),
     },

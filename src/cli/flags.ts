@@ -1,7 +1,7 @@
 import { Option } from 'commander';
-import { parseDuration } from '../base/duration.js';
 import { checkChoice, checkCount } from '../base/options.js';
 import { parseSize } from '../base/size.js';
+import { parseTimeout } from '../base/timeout.js';
 
 export interface ExecutorFlags {
   readonly slots?: number;
@@ -41,7 +41,11 @@ export function engineFlags(): Option[] {
     countFlag('--partitions <n>', 'Force the width of every shuffle', 1),
     sizeFlag('--split-size <size>', 'Force the largest piece of input for one task, such as 64MB'),
     sizeFlag('--broadcast-threshold <size>', 'The largest join side to broadcast unasked; 0 for never'),
-    parsedFlag('--task-timeout <time>', 'Stop and retry a task that runs longer, such as 10m (default: none)', parseDuration),
+    parsedFlag(
+      '--task-timeout <time>',
+      'Stop and retry a task that runs longer, such as 10m (default: none)',
+      parseTimeout,
+    ),
     new Option('--no-speculation', 'Never run a second attempt beside a slow one'),
     new Option('--time-zone <zone>', 'The time zone of timestamps, such as Europe/Madrid (default: UTC)'),
     choiceFlag('--format <format>', 'How rows are printed', ['table', 'csv', 'jsonl']).default('table'),

@@ -18,6 +18,7 @@ export function endAttempt(state: SchedulerState, attempt: Attempt, outcome: Out
   const output = counts && outcome.kind === 'succeeded' ? outputOf(task, outcome) : undefined;
   tellDriver(state, stage.job, { kind: 'attempt-ended', attempt: attempt.id, end: { ...end, ms }, output });
   if (counts) {
+    if (outcome.kind === 'failed') task.failedOn = attempt.executor;
     judge(state, attempt.executor, outcome);
     if (outcome.kind === 'succeeded') accept(state, task, output, ms);
     else followUp(state, task, outcome);

@@ -4,7 +4,15 @@ import { locateInputs } from './locate.js';
 import type { LocatedInput } from './messages.js';
 import { freeSlots, place, useSlots } from './placement.js';
 import { failTask } from './stages.js';
-import { type Attempt, type Executor, type JobState, type SchedulerState, type Task, tellDriver, tellExecutor } from './state.js';
+import {
+  type Attempt,
+  type Executor,
+  type JobState,
+  type SchedulerState,
+  type Task,
+  tellDriver,
+  tellExecutor,
+} from './state.js';
 
 /** Looking at a few jobs keeps the cost of a choice the same however many wait. */
 const CANDIDATES = 16;
@@ -22,7 +30,7 @@ export function dispatch(state: SchedulerState): void {
 
     const inputs = locateInputs(job, task.spec.inputs);
     if (inputs.kind === 'found') {
-      launch(state, task, inputs.value, place(state, inputs.value, task.stage.spec.wide));
+      launch(state, task, inputs.value, place(state, task, inputs.value));
     } else if (inputs.kind === 'lost') {
       task.phase = 'blocked';
       recompute(state, task, inputs.tasks);
@@ -61,6 +69,14 @@ export function launch(state: SchedulerState, task: Task, inputs: readonly Locat
   tellExecutor(state, executor.info.id, {
     kind: 'launch',
     term: job.term,
-    launch: { ...which, job: job.id, body: spec.body, inputs, width, userCode: spec.userCode, timeoutMs: job.taskTimeoutMs },
+    launch: {
+      ...which,
+      job: job.id,
+      body: spec.body,
+      inputs,
+      width,
+      userCode: spec.userCode,
+      timeoutMs: job.taskTimeoutMs,
+    },
   });
 }

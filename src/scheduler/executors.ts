@@ -7,7 +7,12 @@ import { useSlots } from './placement.js';
 import { type Executor, type SchedulerState, tellDriver } from './state.js';
 
 /** An executor that was taken for dead joins again as if it were new. */
-export function hearHeartbeat(state: SchedulerState, info: ExecutorInfo, listed: readonly string[], draining = false): void {
+export function hearHeartbeat(
+  state: SchedulerState,
+  info: ExecutorInfo,
+  listed: readonly string[],
+  draining = false,
+): void {
   const executor = state.executors.get(info.id) ?? addExecutor(state, info);
   executor.silentTicks = 0;
   if (draining && !executor.draining) {
@@ -45,11 +50,21 @@ export function removeExecutor(state: SchedulerState, executor: Executor, reason
 
 function addExecutor(state: SchedulerState, info: ExecutorInfo): Executor {
   const host = state.hosts.get(info.store) ?? { executors: new Set(), free: new Set() };
-  const executor: Executor = { info, host, attempts: new Set(), usedSlots: 0, silentTicks: 0, draining: false, strikes: 0, asideUntil: undefined };
+  const executor: Executor = {
+    info,
+    host,
+    attempts: new Set(),
+    usedSlots: 0,
+    silentTicks: 0,
+    draining: false,
+    strikes: 0,
+    asideUntil: undefined,
+  };
   state.hosts.set(info.store, host);
   state.executors.set(info.id, executor);
   host.executors.add(executor);
   useSlots(state, executor, 0);
-  for (const job of state.jobs.values()) tellDriver(state, job, { kind: 'executors-joined', executors: [shapeOf(info)] });
+  for (const job of state.jobs.values())
+    tellDriver(state, job, { kind: 'executors-joined', executors: [shapeOf(info)] });
   return executor;
 }

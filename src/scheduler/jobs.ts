@@ -12,7 +12,11 @@ export function openJob(state: SchedulerState, id: string, terms: JobTerms): voi
   if (earlier && earlier.term >= term) return;
   if (earlier) disownJob(state, earlier);
   const job: JobState = {
-    id, term, name, taskTimeoutMs, speculation,
+    id,
+    term,
+    name,
+    taskTimeoutMs,
+    speculation,
     stages: new Map(),
     blobs: new Map(),
     queue: new Queue(),

@@ -119,7 +119,12 @@ export interface ExecutorInfo extends ExecutorShape {
 }
 
 export type ExecutorReport =
-  | { readonly kind: 'heartbeat'; readonly executor: ExecutorInfo; readonly attempts: readonly string[]; readonly draining?: boolean }
+  | {
+      readonly kind: 'heartbeat';
+      readonly executor: ExecutorInfo;
+      readonly attempts: readonly string[];
+      readonly draining?: boolean;
+    }
   | { readonly kind: 'leaving'; readonly executor: string }
   | { readonly kind: 'attempt-over'; readonly attempt: string; readonly outcome: Outcome; readonly ms: number }
   | { readonly kind: 'job-ended'; readonly job: string; readonly executor: string };

@@ -1,6 +1,6 @@
 import { must } from '../base/errors.js';
 import type { LocatedInput } from './messages.js';
-import type { Executor, SchedulerState } from './state.js';
+import type { Executor, SchedulerState, Task } from './state.js';
 
 /** Looking at a few executors keeps the cost of a choice the same in a cluster of any size. */
 const CANDIDATES = 8;
@@ -8,9 +8,12 @@ const CANDIDATES = 8;
 const LOCAL_SHARE = 0.6;
 
 /** Chooses among the executors with a free slot, of which there must be one. */
-export function place(state: SchedulerState, inputs: readonly LocatedInput[], wide: boolean): Executor {
-  const near = state.hosts.get(mainStore(inputs) ?? '')?.free;
-  const merit = (executor: Executor): number => (wide ? freeSlots(executor) : -executor.usedSlots);
+export function place(state: SchedulerState, task: Task, inputs: readonly LocatedInput[]): Executor {
+  const near = task.failedOn ? undefined : state.hosts.get(mainStore(inputs) ?? '')?.free;
+  const merit = (executor: Executor): number => {
+    if (executor === task.failedOn) return Number.NEGATIVE_INFINITY;
+    return task.stage.spec.wide ? freeSlots(executor) : -executor.usedSlots;
+  };
   let best: Executor | undefined;
   let seen = 0;
   for (const executor of near?.size ? near : state.free) {

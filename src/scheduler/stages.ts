@@ -13,7 +13,13 @@ import {
 } from './state.js';
 
 /** Runs the tasks that `progress` does not cover. A stage that only earlier terms ran has no `request`. */
-export function startStage(state: SchedulerState, job: JobState, spec: StageSpec, request: number | undefined, progress: Progress = []): void {
+export function startStage(
+  state: SchedulerState,
+  job: JobState,
+  spec: StageSpec,
+  request: number | undefined,
+  progress: Progress = [],
+): void {
   if (job.stages.has(spec.id)) {
     const fault: Fault = { code: 'internal', message: `Stage ${spec.id} was submitted twice. This is a bug in Brasa.` };
     if (request !== undefined) tellDriver(state, job, { kind: 'request-failed', request, fault });
@@ -76,7 +82,8 @@ export function releaseStages(state: SchedulerState, job: JobState, stages: read
     job.stages.delete(id);
   }
   for (const executor of job.visited) {
-    if (state.executors.has(executor)) tellExecutor(state, executor, { kind: 'remove-stages', job: job.id, term: job.term, stages });
+    if (state.executors.has(executor))
+      tellExecutor(state, executor, { kind: 'remove-stages', job: job.id, term: job.term, stages });
   }
 }
 

@@ -92,6 +92,8 @@ export interface Task {
   launches: number;
   failures: number;
   losses: number;
+  /** Where it last failed, which its next attempt avoids if it can. */
+  failedOn?: Executor;
   readonly awaited: Set<Task>;
   readonly waiters: Set<Waiter>;
 }

@@ -1,35 +1,8 @@
 import type { Surroundings } from '../../src/actors/actor.js';
-import type { CancelTimer, Clock } from '../../src/actors/clock.js';
+import type { Clock } from '../../src/actors/clock.js';
 import { silentLog } from '../../src/base/log.js';
 import type { Answer, Bus, Unsubscribe } from '../../src/bus/bus.js';
-
-export class FakeClock implements Clock {
-  private time = 0;
-  private readonly timers = new Set<{ at: number; fire: () => void }>();
-
-  now(): number {
-    return this.time;
-  }
-
-  after(ms: number, fire: () => void): CancelTimer {
-    const timer = { at: this.time + ms, fire };
-    this.timers.add(timer);
-    return () => void this.timers.delete(timer);
-  }
-
-  /** Fires timers in order for `ms`, or until `done`. Promises settle between them. */
-  async run(ms: number, done = (): boolean => false): Promise<void> {
-    const end = this.time + ms;
-    this.after(ms, () => {});
-    while (this.time < end && !done()) {
-      const next = [...this.timers].reduce((a, b) => (b.at < a.at ? b : a));
-      this.timers.delete(next);
-      this.time = next.at;
-      next.fire();
-      await new Promise(process.nextTick);
-    }
-  }
-}
+import { FakeClock } from './fake-clock.js';
 
 /** Loses and repeats each message with probability `faults`, and delays it by up to 20 ms, which reorders. */
 export class FakeBus implements Bus {

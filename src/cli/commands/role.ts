@@ -1,6 +1,6 @@
 import { Option } from 'commander';
 import { startRole } from '../../actors/start-role.js';
-import { parseDuration } from '../../base/duration.js';
+import { parseTimeout } from '../../base/timeout.js';
 import { parseCommand } from '../command.js';
 import { choiceFlag, type ExecutorFlags, executorFlags, parsedFlag } from '../flags.js';
 import { interruption } from '../interrupt.js';
@@ -26,7 +26,11 @@ export async function run(args: readonly string[]): Promise<void> {
         choiceFlag('--role <role>', 'What to run', ROLES),
         new Option('--nats <url>', `The cluster (default: ${DEFAULT_NATS})`).env('NATS_URL'),
         ...executorFlags(),
-        parsedFlag('--drain-timeout <time>', 'After SIGTERM, the longest to go on with tasks and blocks (default: 20s)', parseDuration),
+        parsedFlag(
+          '--drain-timeout <time>',
+          'After SIGTERM, the longest to go on with tasks and blocks (default: 20s)',
+          parseTimeout,
+        ),
       ],
       examples: ['brasa --role=worker --slots 4 --memory 8GB', 'brasa --role=scheduler --nats nats://10.0.0.5:4222'],
     },

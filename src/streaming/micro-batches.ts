@@ -36,7 +36,7 @@ export class MicroBatches {
   ) {}
 
   /** Refuses a query that cannot stream, before anything is read or written. */
-  async inspect(): Promise<{ identity: Identity; evicts: boolean }> {
+  async inspect(): Promise<{ identity: Identity; followsWatermark: boolean }> {
     const { mode, sink } = this.request;
     const runner = this.begin(Date.now());
     const { states, result } = await this.plan(runner, undefined, Date.now(), []).finally(() => runner.end());
@@ -48,7 +48,7 @@ export class MicroBatches {
       columns: result.output.map(({ name, type }) => `${name} ${typeName(type)}`).join(', '),
       sink: sink.label,
     };
-    return { identity, evicts: states.some(({ evicts }) => evicts) };
+    return { identity, followsWatermark: states.some((state) => state.followsWatermark) };
   }
 
   async run(query: string, last: Commit, offsets: Offsets, checkpoint: Checkpoint) {

@@ -12,8 +12,8 @@ import { describeStream, openStream, streamReads } from './inputs.js';
 import { type Input, MicroBatches, type StreamRequest } from './micro-batches.js';
 import { type StreamProgress, Warnings } from './progress.js';
 
-/** How long a stream with no interval waits before it looks again for new rows. */
-const IDLE_MS = 50;
+/** A stream with no interval looks for new rows less often the longer it has found none. */
+const IDLE_MS = { least: 10, most: 500 };
 /** The longest that a timer can wait. */
 const MAX_WAIT_MS = 2 ** 31 - 1;
 
@@ -51,7 +51,7 @@ export async function runStream(host: StreamHost, request: LoopRequest, control:
     if (inputs.length === 0)
       throw new BrasaError('usage', 'writeStream needs a frame from ctx.readStream. Write this one with df.write.');
     const batches = new MicroBatches(host, host.environment, request, inputs, warnings);
-    const { identity, evicts } = await batches.inspect();
+    const { identity, followsWatermark } = await batches.inspect();
     checkpoint = await Checkpoint.open(folder, environment);
     const resumed = await checkpoint.resume(identity, () => Promise.all(streams.map((stream) => stream.first())));
     let { last, pending } = resumed;
@@ -63,6 +63,7 @@ export async function runStream(host: StreamHost, request: LoopRequest, control:
       streams.reduce((sum, stream, i) => sum + stream.distance(from[i], to[i]), 0);
     let available: unknown[] | undefined;
     let before: number | undefined;
+    let idleMs = 0;
     while (!control.stopping.aborted) {
       const began = performance.now();
       const latest = available ?? (await look(pending ?? last));
@@ -72,7 +73,7 @@ export async function runStream(host: StreamHost, request: LoopRequest, control:
       const hasWork =
         pending ||
         distance(last.positions, offsets.positions) > 0 ||
-        (evicts && last.watermarkMs !== last.usedWatermarkMs);
+        (followsWatermark && last.watermarkMs !== last.usedWatermarkMs);
       if (hasWork) {
         if (!pending) await checkpoint.logOffsets(last.batch + 1, offsets);
         const { commit, figures } = await batches.run(resumed.id, last, offsets, checkpoint);
@@ -96,8 +97,9 @@ export async function runStream(host: StreamHost, request: LoopRequest, control:
         control.idle(began);
         if (request.trigger === 'available-now') return;
       }
+      idleMs = hasWork ? 0 : Math.min(IDLE_MS.most, Math.max(IDLE_MS.least, 1.2 * idleMs));
       const intervalMs = typeof request.trigger === 'number' ? request.trigger : 0;
-      const waitMs = Math.min(MAX_WAIT_MS, began + (intervalMs || (hasWork ? 0 : IDLE_MS)) - performance.now());
+      const waitMs = Math.min(MAX_WAIT_MS, began + (intervalMs || idleMs) - performance.now());
       if (waitMs > 0) await sleep(waitMs, undefined, { signal: control.stopping }).catch(() => undefined);
     }
   } finally {

@@ -48,7 +48,7 @@ export function planAggregate(node: AggregateNode, input: Part, draft: Draft): P
     source: old.source,
     next: where(merged, isOpen),
     columns,
-    evicts: time !== undefined,
+    followsWatermark: mode !== 'complete',
   });
 
   const changes = define('rows', total(added.column));

@@ -73,7 +73,7 @@ export function planDeduplication(request: Deduplication, input: Part, draft: Dr
     source: old.source,
     next: where(merged, stays),
     columns,
-    evicts: withinWatermark || timeKey !== undefined,
+    followsWatermark: true,
   });
   return { ...input, plan: where(merged, test`${isFirst} AND ${reference(isNew)}`) };
 }

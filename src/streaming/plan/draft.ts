@@ -37,7 +37,8 @@ export interface State {
   readonly source: number;
   readonly next: Plan;
   readonly columns: readonly Attribute[];
-  readonly evicts: boolean;
+  /** Whether a move of the watermark calls for a batch, even one with no rows. */
+  readonly followsWatermark: boolean;
 }
 
 /** A figure of the batch. Those of one name are added up. */

@@ -38,3 +38,11 @@ test('NATS_URL names the cluster, unless it is empty', async () => {
     /error: .*nats/i,
   );
 });
+
+test('--option passes options to the reader', async () => {
+  const file = join(tempDir({ 'a.csv': 'x\nn;d\n1.234;01/02/2024\n' }), 'a.csv');
+  const options = ['decimalMark=,', 'dateFormat=d/M/yyyy', 'skipRows=1', 'header=true', 'nullValue=0'];
+  const { stdout } = await runCli(['show', file, '--format', 'csv', ...options.flatMap((pair) => ['--option', pair])]);
+  expect(stdout).toBe('n,d\n1234,2024-02-01\n');
+  expect((await runCli(['show', file, '--option', 'sep'])).stderr).toContain('NAME=VALUE');
+});

@@ -66,6 +66,7 @@ describe('past the sample', () => {
 
   it.each<[string, string | Buffer, number?]>([
     ['n/a', `${lead}2,Köln,n/a,x\n`],
+    ['a dash', `${lead}2,Köln,-,x\n`],
     ['Windows-1252', latin1(`${lead}2,Köln,,x\n`)],
     ['another line end', `${lead}2,Köln,,x\r\n`],
     ['spaces', `${lead}2, Köln , ,x\n`],
@@ -152,7 +153,7 @@ describe('ambiguity', () => {
   });
 
   it('is settled by the other files of a folder, each in its own spelling', async () => {
-    const dir = tempDir({ 'a.csv': 'd,n\n01/02/2024,1.5\n', 'b.csv': 'N;D\n2,5;13/02/2024\n' });
+    const dir = tempDir({ 'a.csv': 'd;n\n01/02/2024;1.5\n', 'b.csv': 'N;D\n2,5;13/02/2024\n' });
     expect((await readCsv(dir, {}, Infinity, 2)).rows).toEqual([
       ['2024-02-01', 1.5],
       ['2024-02-13', 2.5],

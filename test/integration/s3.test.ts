@@ -148,7 +148,7 @@ describe.skipIf(!(await hasS3()))('jobs on S3', () => {
 
   it('names a missing bucket', async () => {
     const { stderr } = await submit("await ctx.range(1).write.csv('s3://absent/out');");
-    expect(stderr).toMatch(/S3 at \S+ has no bucket "absent"/);
+    expect(stderr).toMatch(/Cannot write \S+ S3 at \S+ has no bucket "absent"/);
   });
 
   it.runIf(withNats)("names a worker that has no credentials, and never lends it the driver's", async () => {

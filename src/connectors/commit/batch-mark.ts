@@ -8,7 +8,7 @@ const MARKS = '_streams';
 const markOf = ({ query, id }: StreamBatch): string => `v1-${query}-${id}`;
 
 export async function isMarked({ storage, folder }: Output, batch: StreamBatch): Promise<boolean> {
-  return (await storage.stat(storage.join(folder, `${MARKS}/${markOf(batch)}`))) !== undefined;
+  return (await storage.stat(storage.join(folder, `${MARKS}/${markOf(batch)}`), 'write')) !== undefined;
 }
 
 /** The mark is published by the commit that publishes the batch's rows, so the output has both or neither. */

@@ -35,7 +35,7 @@ export class OutputWrite {
   /** Gives nothing if the mode is `ignore` and the output exists. */
   static async begin(output: Output, mode: WriteMode): Promise<OutputWrite | undefined> {
     const { storage, folder } = output;
-    const found = await storage.stat(folder);
+    const found = await storage.stat(folder, 'write');
     if (found !== undefined && found !== 'folder') {
       if (mode === 'ignore') return undefined;
       throw new BrasaError(

@@ -16,30 +16,47 @@ export interface Verdict {
   readonly notes: readonly string[];
   /** Why the column cannot be used, and the option that settles it. */
   readonly doubt?: string;
+  /** A value that shows the column to hold codes, though each could be read as a number. */
+  readonly code?: string;
 }
 
 /** For each file, the verdict on each of its places. Columns in standard spelling have none. */
 export function judgeSpellings(all: readonly Observed[], settings: CsvReadSettings): (Verdict | undefined)[][] {
+  const separators = [...new Set(all.map(({ file }) => file.sep))];
   const columns = (all[0]?.file.places ?? []).map((_, column) => {
-    const found = all.flatMap(({ file, evidence }) => evidence[file.places[column] ?? -1] ?? []);
+    const evidenceIn = (files: readonly Observed[]): Evidence[] =>
+      files.flatMap(({ file, evidence }) => evidence[file.places[column] ?? -1] ?? []);
+    const found = evidenceIn(all);
     const isTyped = found.some(({ given, hasValues }) => given || hasValues) && !found.some(({ isText }) => isText);
-    return { isTyped, number: sideShown(found, 'number'), date: sideShown(found, 'date') };
+    // Files with different separators were saved under different regional settings.
+    const sides = separators.map((sep) => {
+      const alike = evidenceIn(all.filter(({ file }) => file.sep === sep));
+      return [sep, { number: sideShown(alike, 'number'), date: sideShown(alike, 'date') }] as const;
+    });
+    return { isTyped, bySeparator: new Map(sides) };
   });
   return all.map(({ file, evidence }) => {
     const inFile = { number: sideShown(evidence, 'number'), date: sideShown(evidence, 'date') };
+    const hasCommas = settings.decimalMark
+      ? settings.decimalMark === ','
+      : evidence.some((one) => sideShown([one], 'number') === 1);
     const verdicts: (Verdict | undefined)[] = evidence.map(() => undefined);
     columns.forEach((column, index) => {
       const place = file.places[index] ?? -1;
       const own = evidence[place];
       if (!own || !column.isTyped) return;
       const { family } = own;
+      if (hasCommas && own.code !== undefined) {
+        verdicts[place] = { spelling: { family, side: 0 }, notes: [], code: own.code };
+        return;
+      }
       let side: Side = 0;
       if (family === 'number' && settings.decimalMark) side = settings.decimalMark === '.' ? 0 : 1;
       else if (family !== 'other' && own.either !== undefined) {
         const isMixed = own.only[0] !== undefined && own.only[1] !== undefined;
         const isPlain = family === 'number' && !own.unusual && (file.isVerbatim || !';\t'.includes(file.sep));
         const byDialect = isPlain ? 0 : family === 'number' && own.unusual && file.sep === ';' ? 1 : undefined;
-        const elsewhere = inFile[family] ?? (isPlain ? 0 : column[family]) ?? byDialect;
+        const elsewhere = inFile[family] ?? (isPlain ? 0 : column.bySeparator.get(file.sep)?.[family]) ?? byDialect;
         side = isMixed ? undefined : (sideShown([own], family) ?? elsewhere);
       }
       verdicts[place] = verdictOn(own, side);

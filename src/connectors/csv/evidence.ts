@@ -13,10 +13,14 @@ export class Evidence {
   unusual: string | undefined;
   /** A word that stands for null. */
   missing: string | undefined;
+  /** The value that made the column text. */
+  odd: string | undefined;
   hasValues = false;
   /** Whether the column is text whatever else it holds. */
   isText: boolean;
 
+  private endsInZero: string | undefined;
+  private readonly scales = new Set<number>();
   private readonly readsNumbers: boolean;
   private readonly readsDates: boolean;
 
@@ -29,6 +33,12 @@ export class Evidence {
     this.isText = given?.kind === 'string' || given?.kind === 'binary';
     this.readsNumbers = !given || isNumeric(given);
     this.readsDates = (!given || isMoment) && !settings.date && !settings.timestamp;
+  }
+
+  /** A value such as 1.10 among others such as 1.1: no number format writes both, and as numbers they would merge. */
+  get code(): string | undefined {
+    const hasPoints = this.only[0] !== undefined && this.only[1] === undefined;
+    return !this.given && hasPoints && this.scales.size > 1 ? this.endsInZero : undefined;
   }
 
   add(written: string | null): void {
@@ -44,8 +54,12 @@ export class Evidence {
     if (!readings) {
       const mayFitPattern = (this.settings.date ?? this.settings.timestamp) !== undefined && /\d/.test(value);
       this.isText = !this.given && !isStandard(value) && !mayFitPattern;
+      if (this.isText) this.odd = value;
       return;
     }
+    const fraction = /^\d+\.(\d+)$/.exec(value)?.[1];
+    if (fraction) this.scales.add(fraction.length);
+    if (fraction && fraction.length > 1 && fraction.endsWith('0')) this.endsInZero ??= value;
     const [first, second] = readings;
     if (first === value && second === value) return;
     // Digits in groups, with nothing else to go by, may be a phone number.

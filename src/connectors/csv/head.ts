@@ -1,7 +1,8 @@
 import { BrasaError } from '../../base/errors.js';
 import { markBytes, openContent, type StoredFile } from '../files/content.js';
+import { looksWestern, UNKNOWN_CODE_PAGE } from '../files/encoding.js';
 import type { InputFile } from '../files/list-inputs.js';
-import { type CsvFile, excerpt } from './csv-file.js';
+import { type CsvFile, excerpt, lineError } from './csv-file.js';
 import { chooseSeparator, headerIndex, startsWithUnits, topRows, totalLabel, usedWidth } from './layout.js';
 import { RecordCursor } from './record.js';
 import { type Cells, cellsOf, RowTally } from './rows.js';
@@ -79,6 +80,8 @@ export async function readHead(
     );
   }
   checkRecord(record, { path, width: record.width, encoding }, line);
+  if (header && !record.isUtf8 && !looksWestern(text.subarray(record.start, record.end)))
+    throw lineError(path, line, UNKNOWN_CODE_PAGE);
   const written = record.width;
   const width =
     header && !isVerbatim
@@ -86,6 +89,8 @@ export async function readHead(
       : written;
   if (width < written) notes.push('ignored the separator that ends each line');
   const names = header ? record.values().slice(0, width) : undefined;
+  if (seeksHeader && width > 2 && usedWidth(names ?? []) === 1)
+    notes.push(`took line ${line} for the header, though it names one column (if it is a title, set { skipRows })`);
   const isOdd = width < written || (header && !record.isUtf8);
   // The kernel takes the first line break that it meets, quoted or not, for the file's line end.
   let firstLine: CsvFile['firstLine'] = line > 1 || record.breaks > 0 ? 'other' : header ? 'header' : 'row';

@@ -1,5 +1,5 @@
 import { type Dialect, RecordCursor } from './record.js';
-import { isTyped } from './spelling.js';
+import { dateReadings, isTyped, numberReadings } from './spelling.js';
 
 /** A record at the top of a file, with its cells trimmed. */
 export interface TopRow {
@@ -35,7 +35,13 @@ export function chooseSeparator(rowsBy: (sep: string) => TopRow[], mayHaveTitle:
     return { sep, width, agreement: agreeing / all.length };
   });
   const dividing = scored.filter(({ width }) => width > 1);
-  return dividing.sort((a, b) => b.agreement - a.agreement || b.width - a.width)[0]?.sep ?? ',';
+  return dividing.sort((a, b) => b.agreement - a.agreement || b.width - a.width)[0]?.sep ?? loneSeparator(rowsBy(','));
+}
+
+/** For a file of one column. If its commas are all in numbers, a tab keeps them whole and favours neither mark. */
+function loneSeparator(byComma: readonly TopRow[]): string {
+  const divided = byComma.filter(({ cells }) => cells.length > 1);
+  return divided.length > 0 && divided.every(({ cells }) => numberReadings(cells.join(','))) ? '\t' : ',';
 }
 
 const namesIn = ({ cells }: TopRow): number => new Set(cells.filter(Boolean)).size;
@@ -56,11 +62,25 @@ export function headerIndex(rows: readonly TopRow[]): number {
   if (!header || index === rows.length - 1) return 0;
   const [above, below] = [rows.slice(0, index), rows.slice(index + 1)];
   const isTitled = above.every(({ cells }) => cells.length === 1);
-  if (!isWords(header)) return isTitled && header.afterGap && !isTyped(header.cells[0] ?? '') ? index : 0;
+  if (!isWords(header)) {
+    const followsTitle = above.every(({ cells }) => usedWidth(cells) === 1) && header.afterGap;
+    return (followsTitle && !isTyped(header.cells[0] ?? '')) || namesPeriods(header, below) ? index : 0;
+  }
   const headsValues = header.cells.filter((name, place) => name && holdsValues(below, place)).length > 0;
   if (above.some(isFull)) return headsValues && header.afterGap && /[ :]/.test(first.cells[0] ?? '') ? index : 0;
   const isSetApart = header.afterGap || (isTitled && width > 2);
   return headsValues || (isSetApart && namesIn(first) <= 2) ? index : 0;
+}
+
+const isPeriod = (cell: string): boolean =>
+  /^(?:19|20)\d\d(?:-\d\d-\d\d)?$/.test(cell) || dateReadings(cell) !== undefined;
+
+/** Whether a row's only figures are years or dates, over columns that hold something else. */
+function namesPeriods({ cells }: TopRow, below: readonly TopRow[]): boolean {
+  return cells.every((cell, place) => {
+    if (!isTyped(cell)) return true;
+    return isPeriod(cell) && below.filter((row) => isPeriod(row.cells[place] ?? '')).length < below.length / 2;
+  });
 }
 
 /** Whether a column has numbers or dates, and words in no more rows than units and a total would take. */

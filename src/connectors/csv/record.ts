@@ -137,7 +137,7 @@ export class RecordCursor {
       if (isDated && at - from >= 4 && (byte === DASH || byte === COLON || byte === SPACE)) continue;
       if (!(byte === DASH && at === from) && !(byte === POINT && points-- > 0)) return false;
     }
-    return from < to;
+    return to - from > (this.buffer[from] === DASH ? 1 : 0);
   }
 
   isSpaces(index: number): boolean {

@@ -13,7 +13,8 @@ export interface Spelling {
   readonly side: 0 | 1;
 }
 
-const MISSING = /^(?:null|na|#?n\/a|\\N)$/i;
+/** What databases write for null, a lone dash, and a spreadsheet's #N/A in its various languages. */
+const MISSING = /^(?:null|na|#?n\/[ad]|\\N|[-–—]|#(?:nv|n\/b|i\/t|saknas|puuttuu|н\/д))$/i;
 
 export const isMissing = (value: string): boolean => MISSING.test(value);
 

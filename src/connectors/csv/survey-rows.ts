@@ -5,7 +5,7 @@ import type { Evidence } from './evidence.js';
 import type { Head } from './head.js';
 import { totalLabel } from './layout.js';
 import { cellOf, isKept, RowTally } from './rows.js';
-import { isTyped, numberReadings } from './spelling.js';
+import { isMissing, isTyped, numberReadings } from './spelling.js';
 import { walkRecords } from './walk.js';
 
 export interface RowSurvey {
@@ -26,6 +26,8 @@ export async function surveyRows(
   const evidence = observe();
   const tally = new RowTally(file.longestRecord);
   const foreign = new Map<number, number>();
+  // Beside decimal commas, values with points may be codes, so each is looked at.
+  const mayHaveCodes = file.sep === ';' || sample.some(({ cells }) => cells.some((cell) => /\d,\d+$/.test(cell ?? '')));
   let isWestern = true;
   let total = undefined as { cells: string[]; offset: number; line: number } | undefined;
   await walkRecords(file, signal, (record, offset, line) => {
@@ -34,8 +36,8 @@ export async function surveyRows(
     for (let place = 0; place < width; place++) {
       const column = evidence[place];
       if (column && !column.isText) {
-        if (record.isPlainFigure(place, column.only[0] !== undefined && column.only[1] === undefined))
-          column.hasValues = true;
+        const allowsPoint = !mayHaveCodes && column.only[0] !== undefined && column.only[1] === undefined;
+        if (record.isPlainFigure(place, allowsPoint)) column.hasValues = true;
         else column.add(cellOf(record, place, file));
       }
       if (record.isUtf8 || isUtf8(record.bytes(place))) continue;
@@ -49,7 +51,7 @@ export async function surveyRows(
   if (total && file.dataEnd === undefined) {
     const [{ offset, line, cells }, body] = [total, { ...file, dataEnd: total.offset }];
     const above = sample.filter((row) => row.offset < offset);
-    if (standsOut(cells, above) || (await addsUp(cells, body, signal))) {
+    if (await addsUp(cells, body, standsOut(cells, above) ? 1 : 2, signal)) {
       const survey = await surveyRows({ ...body, isUntidy: true }, sample, observe, signal);
       return { ...survey, notes: [...survey.notes, `skipped the totals on line ${line.toLocaleString('en-US')}`] };
     }
@@ -57,6 +59,9 @@ export async function surveyRows(
   const { hasQuotedBreaks, longestRecord, fillers, padded } = tally;
   const notes = [
     fillers > 0 && `skipped ${fillers.toLocaleString('en-US')} empty ${fillers === 1 ? 'row' : 'rows'}`,
+    total !== undefined &&
+      file.dataEnd === undefined &&
+      `kept line ${total.line.toLocaleString('en-US')} as data, as it does not clearly hold the columns' sums`,
     padded > 0 && 'trimmed the spaces around values',
     foreign.size > 0 && isWestern && 'read text that is not UTF-8 as Windows-1252',
   ].filter((note) => note !== false);
@@ -75,16 +80,32 @@ function standsOut(cells: readonly string[], above: Head['rows']): boolean {
   return above.length > 0 && cells.some(isOdd);
 }
 
-/** Whether one of the cells is the sum of its column, under either decimal mark. */
-async function addsUp(cells: readonly string[], body: CsvFile, signal: AbortSignal): Promise<boolean> {
-  const sums = cells.flatMap((cell, place) =>
-    [0, 1].map((side) => ({ place, side, rest: Number(numberReadings(cell)?.[side]) })),
+/** Whether each figure is the sum of its column, under either decimal mark, over at least `leastRows` rows. */
+async function addsUp(
+  cells: readonly string[],
+  body: CsvFile,
+  leastRows: number,
+  signal: AbortSignal,
+): Promise<boolean> {
+  const label = totalLabel(cells);
+  const figures = cells.flatMap((cell, place) =>
+    place === label || cell === '' || isMissing(cell) ? [] : { place, cell, sums: [0, 0] },
   );
   let rows = 0;
   await walkRecords(body, signal, (record) => {
     if (!isKept(record, body)) return;
     rows++;
-    for (const sum of sums) sum.rest -= Number(numberReadings(cellOf(record, sum.place, body) ?? '')?.[sum.side] ?? 0);
+    for (const figure of figures) {
+      const cell = cellOf(record, figure.place, body) ?? '';
+      figure.sums = figure.sums.map((sum, side) => sum + (numberIn(cell, side) || 0));
+    }
   });
-  return rows > 1 && sums.some(({ rest }) => Math.abs(rest) < 0.011);
+  const isSum = ({ cell, sums }: (typeof figures)[number]): boolean =>
+    sums.some((sum, side) => Math.abs(sum - numberIn(cell, side)) < 0.011 + Math.abs(sum) * 1e-12);
+  return rows >= leastRows && figures.length > 0 && figures.every(isSum);
+}
+
+function numberIn(cell: string, side: number): number {
+  const readings = numberReadings(cell.trim());
+  return Number(readings?.[side] ?? readings?.[1 - side]);
 }

@@ -7,6 +7,7 @@ import { type CsvFile, lineError } from './csv-file.js';
 import { Evidence } from './evidence.js';
 import { emptyProfile, Form, profiler, typeOf } from './forms.js';
 import type { Head } from './head.js';
+import { whyText } from './odd-values.js';
 import type { CsvReadSettings } from './settings.js';
 import { respell } from './spelling.js';
 import { type RowSurvey, surveyRows } from './survey-rows.js';
@@ -85,6 +86,8 @@ export function sampledColumns(studies: readonly Study[], { names, given, settin
   const observe = profiler(settings);
   return names.map((name, index) => {
     if (given) return { name, type: given[index]?.type ?? STRING, origin: 'given' };
+    if (studies.some(({ file, verdicts }) => verdicts[file.places[index] ?? -1]?.code))
+      return { name, type: STRING, origin: 'inferred' };
     const profile = emptyProfile();
     for (const { file, head } of studies) {
       const place = file.places[index] ?? -1;
@@ -115,12 +118,14 @@ const NOTES_SHOWN = 8;
 
 /** One line on what was skipped or guessed, unless the files are clean. */
 export function noticeOf(studies: readonly Study[], columns: readonly CsvColumn[]): string | undefined {
+  const texts = columns.flatMap((column, index) => whyText(studies, column, index) ?? []);
   const noted = studies.flatMap(({ file, head, notes, verdicts }) => {
     const respelled = columns.flatMap(({ name, type }, index) => {
       const examples = type.kind === 'string' ? [] : (verdicts[file.places[index] ?? -1]?.notes ?? []);
       return examples.length > 0 ? `in "${name}" read ${examples.join(' and ')}` : [];
     });
-    const all = [...head.notes, ...notes, ...respelled];
+    const kept = texts.flatMap(({ path, note }) => (path === file.path ? note : []));
+    const all = [...head.notes, ...notes, ...respelled, ...kept];
     return all.length > 0 ? { path: file.path, all } : [];
   });
   const shown = noted.flatMap(({ path, all }) => all.map((note, i) => (i === 0 ? `${path}: ${note}` : note)));

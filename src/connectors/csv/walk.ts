@@ -102,6 +102,8 @@ export function problemOf(
   if (used === width) return undefined;
   return [
     `the row has ${record.width} ${record.width === 1 ? 'value' : 'values'} where the first line has ${width}`,
-    'Fix the row, or set { sep } or { skipRows } if the separator or the header was mistaken.',
+    width === 1
+      ? "Fix the row, or set { sep: ';' } if the file is one column with commas in it, or { skipRows } if it has a title."
+      : 'Fix the row, or set { sep } or { skipRows } if the separator or the header was mistaken.',
   ];
 }

@@ -67,7 +67,7 @@ async function* decoded(chunks: AsyncIterable<Buffer>, file: StoredFile): AsyncG
   let decode: ((chunk?: Buffer) => Buffer) | undefined;
   try {
     for await (const chunk of chunks) {
-      decode ??= decoderFor(encodingOf(chunk, file));
+      decode ??= await decoderFor(encodingOf(chunk, file));
       yield decode(chunk);
     }
     decode?.();

@@ -7,16 +7,34 @@ const WINDOWS_EXTRAS = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’
 const NOT_WESTERN =
   /[\xc2\xc3][\x80-\xbf]|[\x81\x83\x8d\x8f\x90\x9d]|[\xc0-\xff]{3}|[\x80-\x9f\xa1-\xff]{4}|[a-z\xc0-\xff][¡-¨¬¯±³¶¸¹¼-¿][a-z]|£[a-z\xc0-\xff]/;
 
+/** The accented letters of Mac Roman and of DOS, seen as Windows-1252: signs and rare letters where no word has them. */
+const MISPLACED = new RegExp(
+  [
+    '[A-Za-z][‚„†‡ˆ‰‹›•˜™“”‘][a-z]',
+    '[a-z][‚„‡ˆŠŒŽŸ]',
+    '[A-Z][ŠŒŽŸ][a-z]',
+    '[‡ˆŸ][a-z]',
+    '[A-Z][a-z]*[–—][a-z]',
+    '[a-z][–—][a-z]{1,2}\\b',
+    '[A-Za-z]{3}’(?:[ao]s?|n|guez)(?![a-z’])',
+    '[B-DF-HJ-NP-TV-Zb-df-hj-np-tv-z]š[b-df-hl-np-tv-z]',
+    '[A-Za-z]œ(?![bcdistu])',
+  ].join('|'),
+);
+
+/** The code pages of DOS, which `TextDecoder` lacks. */
+const DOS_PAGE = /^(?:cp|ibm)-?(437|850|852|858)$/i;
+
 export const UNKNOWN_CODE_PAGE =
   'the text is not UTF-8, and does not look like Windows-1252.\n' +
-  "Name its code page, as in { encoding: 'windows-1251' }, or save the file as UTF-8.";
+  "Name its code page, as in { encoding: 'macintosh' }, 'cp850' or 'windows-1251', or save the file as UTF-8.";
 
 export function fromWindows1252(bytes: Buffer): string {
   return bytes.toString('latin1').replace(/[\x80-\x9f]/g, (extra) => WINDOWS_EXTRAS.charAt(extra.charCodeAt(0) - 0x80));
 }
 
 export function looksWestern(bytes: Buffer): boolean {
-  return !NOT_WESTERN.test(bytes.toString('latin1'));
+  return !NOT_WESTERN.test(bytes.toString('latin1')) && !MISPLACED.test(fromWindows1252(bytes));
 }
 
 /** UTF-16 shows by its byte-order mark, or by the zeros beside its first two characters. */
@@ -26,9 +44,13 @@ export function markedEncoding([a, b, c, d]: Buffer): string | undefined {
 }
 
 /** Turns chunks into UTF-8. A last call with no chunk fails if a character was left incomplete. */
-export function decoderFor(encoding: string): (chunk?: Buffer) => Buffer {
+export async function decoderFor(encoding: string): Promise<(chunk?: Buffer) => Buffer> {
   if (encoding === 'utf-8') return (chunk = Buffer.alloc(0)) => chunk;
   if (encoding === 'windows-1252') return (chunk = Buffer.alloc(0)) => Buffer.from(fromWindows1252(chunk));
+  if (DOS_PAGE.test(encoding)) {
+    const { default: iconv } = await import('iconv-lite');
+    return (chunk = Buffer.alloc(0)) => Buffer.from(iconv.decode(chunk, encoding));
+  }
   const decoder = new TextDecoder(encoding, { fatal: true });
   return (chunk) => Buffer.from(decoder.decode(chunk, { stream: chunk !== undefined }));
 }
@@ -36,12 +58,15 @@ export function decoderFor(encoding: string): (chunk?: Buffer) => Buffer {
 /** The standard name of the encoding that the options ask for. */
 export function encodingOption({ encoding }: Readonly<Record<string, unknown>>): string | undefined {
   if (encoding === undefined) return undefined;
+  const dosPage = DOS_PAGE.exec(String(encoding))?.[1];
+  if (dosPage) return `cp${dosPage}`;
+  if (/^mac[-_ ]?roman$/i.test(String(encoding))) return 'macintosh';
   try {
     return new TextDecoder(String(encoding)).encoding;
   } catch {
     throw new BrasaError(
       'usage',
-      `The option "encoding" is ${JSON.stringify(encoding)}. Use a name such as utf-8, windows-1250 or shift_jis.`,
+      `The option "encoding" is ${JSON.stringify(encoding)}. Use a name such as utf-8, windows-1250, macintosh, cp850 or shift_jis.`,
     );
   }
 }

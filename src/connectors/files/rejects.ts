@@ -70,7 +70,7 @@ export async function reportRejects(
 
 async function save(path: string, content: AsyncIterable<string>, scratchDir: string): Promise<void> {
   const storage = await storageFor(path);
-  const old = await storage.stat(path);
+  const old = await storage.stat(path, 'write');
   if (old === 'folder' || (old?.bytes && (await readRange(path, 0, HEADER.length)).toString() !== HEADER)) {
     throw new BrasaError('usage', `${path} exists and is not a rejects file. Give { rejects } another path.`);
   }

@@ -33,7 +33,8 @@ export interface Storage {
   /** Where the kernel can open the file in place, if anywhere. */
   localPath(path: string): string | undefined;
 
-  stat(path: string): Promise<FileInfo | 'folder' | undefined>;
+  /** `purpose` is what an error says could not be done. */
+  stat(path: string, purpose?: 'read' | 'write'): Promise<FileInfo | 'folder' | undefined>;
   /** The files at any depth, in no order. A missing folder has none. */
   list(folder: string, options?: ListOptions): Promise<ListedFile[]>;
   /** The bytes from `start` up to `end` or the end of the file, in chunks that the caller may keep. */

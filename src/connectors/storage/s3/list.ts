@@ -1,6 +1,6 @@
 import type { FileInfo, ListedFile, ListOptions } from '../storage.js';
 import { addressOf, prefixOf } from './address.js';
-import { ifMissing, isPassing, statusOf } from './failure.js';
+import { type Action, ifMissing, isPassing, statusOf } from './failure.js';
 import { request } from './request.js';
 
 /** The empty objects by which consoles and Hadoop stand for a folder. */
@@ -41,9 +41,9 @@ export async function listObjects(folder: string, { accept = () => true }: ListO
   }
 }
 
-export function statObject(path: string): Promise<FileInfo | 'folder' | undefined> {
+export function statObject(path: string, purpose: Action = 'read'): Promise<FileInfo | 'folder' | undefined> {
   const { Bucket, Key } = addressOf(path);
-  return request('read', path, async (s3) => {
+  return request(purpose, path, async (s3) => {
     const firstKey = async (Prefix: string): Promise<string | undefined> => {
       for (let ContinuationToken: string | undefined; ; ) {
         const page = await s3.listObjectsV2({ Bucket, Prefix, MaxKeys: 1, ContinuationToken });

@@ -58,18 +58,16 @@ export class MicroBatches {
       const hasRows = await this.provideInputs(runner, last, offsets);
       const plan = await this.plan(runner, last, offsets.timeMs, hasRows);
       for (const [index, { source, program }] of plan.states.entries()) {
-        const folder = last.states[index];
-        if (!folder) continue;
-        const spec = { format: 'parquet', paths: [checkpoint.pathOf(folder)], options: { schema: program.output } };
-        runner.provide(source, await openSettled(spec, this.environment));
+        const state = last.states[index];
+        if (state) runner.provide(source, await checkpoint.openState(state, program.output, this.environment));
       }
       for (const [key, program] of plan.cuts) await runner.store(key, program);
       const gauges = await readGauges(runner, plan);
 
       const stateRows = plan.states.map((_, index) => gauges.get(`stateRows:${index}`) ?? 0);
-      const states = stateRows.map((rows) => (rows > 0 ? checkpoint.newState(batch) : null));
+      const states = stateRows.map((rows) => (rows > 0 ? checkpoint.newState(batch, rows) : null));
       for (const [index, { program }] of plan.states.entries()) {
-        const folder = states[index];
+        const folder = states[index]?.folder;
         if (folder) await runner.write(program, { format: 'parquet', target: checkpoint.pathOf(folder), options: {} });
       }
       const result = await runner.frame(plan.result);

@@ -74,6 +74,22 @@ test('a checkpoint keeps one batch, and refuses another query, another version a
   await expect(drain(counted(events), { checkpoint })).rejects.toThrow('is damaged');
 });
 
+test('a state that has lost a file is refused', async () => {
+  const [inbox, checkpoint] = [new Inbox(Array.from({ length: 30 }, (_, i) => [1, `k${i}`] as const)), tempDir()];
+  const spread = await connect({ slots: 1, partitions: 3, onNotice() {} });
+  const run = () => drain(counted(inbox.events(spread)), { checkpoint, outputMode: 'complete' });
+  await run();
+  const files = readdirSync(checkpoint, { recursive: true, encoding: 'utf8' });
+  rmSync(
+    join(
+      checkpoint,
+      files.find((name) => name.endsWith('.parquet')),
+    ),
+  );
+  inbox.add([[2, 'a']]);
+  await expect(run().finally(() => spread.close())).rejects.toThrow('should hold 30 rows');
+});
+
 test('a new checkpoint over an old output skips no batch, and says that it adds to it', async () => {
   const output = tempDir();
   for (const key of ['a', 'b']) await toFiles(new Inbox([[1, key]]).events(ctx).select('t', 'k'), output, tempDir());

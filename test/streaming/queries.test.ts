@@ -111,6 +111,27 @@ test('malformed, late and future rows are counted and told of, and closed window
   expect(notices.join('\n')).toMatch(/4 rows were malformed.*1 row was dated in the future.*2 rows were behind/s);
 });
 
+test('absurd times and bytes that are not text stop nothing, in any time zone', async ({ onTestFinished }) => {
+  const zoned = await f.connect({ slots: 1, timeZone: 'Asia/Kolkata', onNotice() {} });
+  onTestFinished(async () => void (await zoned.close()));
+  const garbled = Buffer.from('{"t":2,"k":"\xff\xfe"}\n\0\0\n{"t":3,"k":"a"}\n', 'latin1');
+  const inbox = new Inbox(
+    [
+      [-9e12, 'past'],
+      [1.7e12, 'future'],
+      [1, 'a'],
+    ],
+    garbled,
+    [[20, 'b']],
+  );
+  const { batches, progress } = await drain(counted(inbox.events(zoned)));
+  expect(batches.flat()).toEqual([
+    ['past', 1],
+    ['a', 2],
+  ]);
+  expect(progress[1].malformedRows).toBe(2);
+});
+
 test('an event years ahead of old data, but not of the clock, is told of', async () => {
   await drain(
     counted(

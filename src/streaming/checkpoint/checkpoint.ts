@@ -1,7 +1,9 @@
 import { randomUUID } from 'node:crypto';
+import type { Field } from '../../base/data-type.js';
 import { BrasaError } from '../../base/errors.js';
-import type { DriverEnvironment } from '../../connectors/connector.js';
+import type { DriverEnvironment, Source } from '../../connectors/connector.js';
 import { type Storage, storageFor } from '../../connectors/storage/storage.js';
+import { openSettled } from '../inputs.js';
 import { LEASE, Lease } from './lease.js';
 
 const VERSION = 1;
@@ -25,7 +27,12 @@ export interface Commit extends Offsets {
   /** The latest event time that each `withWatermark` has seen. */
   readonly newestMs: readonly (number | null)[];
   /** For each stateful step, its folder of Parquet files, or null if it holds no rows. */
-  readonly states: readonly (string | null)[];
+  readonly states: readonly (StoredState | null)[];
+}
+
+export interface StoredState {
+  readonly folder: string;
+  readonly rows: number;
 }
 
 interface Header {
@@ -90,14 +97,29 @@ export class Checkpoint {
     const isStale = (name: string): boolean => {
       const batch = Number.parseInt(name.split('/')[1] ?? '', 10);
       if (!name.startsWith('state/')) return batch < commit.batch;
-      return batch <= commit.batch && !commit.states.some((state) => name.startsWith(`${state}/`));
+      return batch <= commit.batch && !commit.states.some((state) => state && name.startsWith(`${state.folder}/`));
     };
     await this.storage.remove(this.folder, files.map(({ name }) => name).filter(isStale));
   }
 
   /** Each try at a batch writes to a folder of its own, which counts only once a commit names it. */
-  newState(batch: number): string {
-    return `state/${batch}-${randomUUID()}`;
+  newState(batch: number, rows: number): StoredState {
+    return { folder: `state/${batch}-${randomUUID()}`, rows };
+  }
+
+  /** A state that has lost a file would give wrong counts, so its rows are checked. */
+  async openState(
+    { folder, rows }: StoredState,
+    schema: readonly Field[],
+    environment: DriverEnvironment,
+  ): Promise<Source> {
+    const source = await openSettled(
+      { format: 'parquet', paths: [this.pathOf(folder)], options: { schema } },
+      environment,
+    );
+    const { estimate } = await source.plan({ columns: [], filters: [], splitBytes: Number.POSITIVE_INFINITY });
+    if (estimate?.rows === rows) return source;
+    throw this.damaged(`${folder} should hold ${rows} rows, and holds ${estimate?.rows}`);
   }
 
   pathOf(name: string): string {

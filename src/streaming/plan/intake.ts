@@ -8,6 +8,9 @@ import { reference, type Scalar } from '../../plan/scalar.js';
 import { adding, countWhere, define, noRows, test, where } from './build.js';
 import type { Draft, Part } from './draft.js';
 
+/** An earlier time may be out of a `Date`'s range. */
+const YEAR_ONE_MS = Date.parse('0001-01-01T00:00:00Z');
+
 /** The stream's scan under a run of projections. */
 export function scanUnder(plan: Plan, draft: Draft): ScanNode | undefined {
   if (plan.kind === 'scan') return draft.setting.sources.has(plan.source) ? plan : undefined;
@@ -58,7 +61,7 @@ export function planWatermark(watermark: Watermark, input: Part, draft: Draft): 
   const time = reference(watermark.time);
   const ms = call('millis', BIGINT)`epoch_ms(date_trunc('millisecond', ${time}))`;
   const isAhead = test`${ms} > ${draft.setting.timeMs + watermark.maxAheadMs}`;
-  const believed = call('believed', BIGINT)`CASE WHEN NOT ${isAhead} THEN ${ms} END`;
+  const believed = call('believed', BIGINT)`CASE WHEN NOT ${isAhead} AND ${ms} >= ${YEAR_ONE_MS} THEN ${ms} END`;
   const index = draft.watermarks.push(watermark) - 1;
   draft.measure(
     plan,

@@ -13,6 +13,7 @@ export type { DataFrameReader } from './api/reader.js';
 export type { Columns } from './api/row-types.js';
 export type { Schema, SchemaField } from './api/schema.js';
 export type { ConnectOptions } from './api/settings.js';
+export type { SqlParameters } from './api/sql.js';
 export type { DataStreamReader } from './api/stream-reader.js';
 export type { DataStreamWriter, StreamOptions } from './api/stream-writer.js';
 export type { RowOf } from './api/type-names.js';

@@ -8,6 +8,7 @@ import { type InferredRow, layOutRows } from './from-rows.js';
 import { DataFrameReader } from './reader.js';
 import type { Derived } from './row-types.js';
 import type { RowOfSchema, Schema } from './schema.js';
+import { parameterValues, type SqlParameters, UdfRegistry } from './sql.js';
 import { DataStreamReader } from './stream-reader.js';
 import type { Untyped } from './type-names.js';
 
@@ -17,18 +18,37 @@ export class Context {
   readonly read: DataFrameReader;
   /** Reads sources that have no end. */
   readonly readStream: DataStreamReader;
+  /** Registers JavaScript functions for `sql`. */
+  readonly udf: UdfRegistry;
   readonly #engine: Engine;
 
   /** @internal */
   constructor(engine: Engine) {
     this.#engine = engine;
     this.read = new DataFrameReader(engine);
+    this.udf = new UdfRegistry(engine.sql);
     this.readStream = new DataStreamReader(engine);
   }
 
   /** The streams that are running. */
   get streams(): StreamingQuery[] {
     return [...this.#engine.streams].filter((query) => query.isActive);
+  }
+
+  /**
+   * A query in DuckDB's dialect, over temporary views, catalog tables and paths. Nothing runs before an action.
+   *
+   * ```ts
+   * ctx.sql("select region, sum(monto) from 'ventas/*.csv' where monto > ? group by all", [500]);
+   * ```
+   */
+  sql(text: string, parameters?: SqlParameters): DataFrame {
+    return new DataFrame(this.#engine, this.#engine.sql.query(text, parameterValues(parameters)));
+  }
+
+  /** Forgets a temporary view, and says whether there was one. Frames that use it already still work. */
+  dropTempView(name: string): boolean {
+    return this.#engine.sql.dropView(name);
   }
 
   /** One `bigint` column, `id`, from 0 up to but not including `end`. */

@@ -343,6 +343,18 @@ export class DataFrame<in out Row = Untyped> extends Actions<Row> {
     return change(this, ...args);
   }
 
+  /** Names this frame for `ctx.sql`, until the context closes. */
+  createOrReplaceTempView(name: string): void {
+    this.engine.sql.setView(name, this.query);
+  }
+
+  /** The same, but it is an error if there is a view of that name. */
+  createTempView(name: string): void {
+    if (this.engine.sql.hasView(String(name)))
+      throw new BrasaError('usage', `There is a view "${name}" already. Use createOrReplaceTempView().`);
+    this.createOrReplaceTempView(name);
+  }
+
   /** Keeps the rows on the workers once an action has computed them, for later actions on this frame or its heirs. */
   cache(): this {
     this.engine.cache(this.query);

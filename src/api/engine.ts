@@ -15,6 +15,7 @@ import type { Program } from '../plan/logical.js';
 import type { Query } from '../plan/query.js';
 import { write } from '../planner/exchange.js';
 import { ANY, type Demand, draftStage } from '../planner/flow.js';
+import { SqlSession } from '../sql/session.js';
 import type { StreamHost } from '../streaming/host.js';
 import type { StreamingQuery } from '../streaming/streaming-query.js';
 import { type ServedRows, serveRows } from './engine/driver-rows.js';
@@ -31,6 +32,7 @@ const THREAD_BYTES = 128 * MB;
 
 /** The driver's side of a context: it turns each action into stages of one job. */
 export class Engine {
+  readonly sql: SqlSession = new SqlSession();
   readonly streams = new Set<StreamingQuery>();
   private readonly shared: Shared;
   private readonly closing = new AbortController();
@@ -67,6 +69,7 @@ export class Engine {
       },
       cached: (query, fill) => this.cached(query, fill),
       literals: (query) => this.literals(query),
+      explain: (query) => this.explain(query),
     };
   }
 

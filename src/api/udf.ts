@@ -37,7 +37,7 @@ export type BatchMapper<In, Out> = (
 export type Returned<T> = T | null | undefined | (T extends number ? bigint : never);
 
 const DEFAULT_BATCH_ROWS = 2048;
-const udfs = new WeakSet<object>();
+const udfs = new WeakMap<object, Udf>();
 
 /**
  * Makes a column function of a JavaScript one, which runs on the workers, once for each row.
@@ -61,8 +61,13 @@ export function udf<Args extends Untyped[], const Returns extends TypeName>(
   const title = name ? `The UDF "${name}"` : 'A UDF';
   const definition: Udf = { fn, title, name: name || 'udf', returns: parseType(options.returns), nulls, bigints };
   const apply = (...columns: ColumnLike[]): Column => callColumn('udf', columns, { ...definition });
-  udfs.add(apply);
+  udfs.set(apply, definition);
   return apply;
+}
+
+/** @internal */
+export function definitionOf(value: object): Udf | undefined {
+  return udfs.get(value);
 }
 
 /** @internal */

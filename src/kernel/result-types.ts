@@ -4,6 +4,7 @@ import { fromKernelType } from './kernel-type.js';
 import { type Sql, typeSql } from './sql.js';
 
 export interface ResultType {
+  readonly name?: string;
   readonly type: DataType;
   /** The kernel's name for the type, where `type` only stands in for it: `HUGEINT`, `JSON`, `UUID`. */
   readonly native?: Sql;
@@ -15,10 +16,11 @@ export async function resultTypes(session: Session, query: Sql): Promise<ResultT
   try {
     return Array.from({ length: statement.columnCount }, (_, index) => {
       const kernelType = statement.columnType(index);
+      const name = statement.columnName(index);
       const type = fromKernelType(kernelType);
       const native = (kernelType.alias ?? kernelType.toString()) as Sql;
       // A struct whose fields have no names cannot be spelt.
-      return native === typeSql(type) || native.includes('("" ') ? { type } : { type, native };
+      return native === typeSql(type) || native.includes('("" ') ? { name, type } : { name, type, native };
     });
   } finally {
     statement.destroySync();

@@ -26,8 +26,11 @@ export type Operator = { readonly columns: readonly Attribute[] } & (
   | Unary<'udf', Pick<UdfNode, 'column' | 'value' | 'guards'>>
   | Unary<'mapBatches', Pick<MapBatchesNode, 'code' | 'given' | 'batchRows'>>
   | Leaf<'join', { left: Operator; right: Operator; strategy: JoinStrategy; reason: string; smaller: Side } & JoinTerms>
-  | Leaf<'union', { branches: readonly { readonly input: Operator; readonly columns: readonly Attribute[] }[] }>
+  | Leaf<'union', { branches: readonly Branch[] }>
+  | Leaf<'oneTask', { branches: readonly Branch[]; text: Sql; reason?: string }>
 );
+
+type Branch = { readonly input: Operator; readonly columns: readonly Attribute[] };
 
 export type Phase = 'whole' | 'partial' | 'final';
 export type JoinStrategy = 'broadcast' | 'shuffle' | 'salted';
@@ -93,6 +96,6 @@ export type Output =
 
 export function inputsOfOperator(operator: Operator): readonly Operator[] {
   if (operator.kind === 'join') return [operator.left, operator.right];
-  if (operator.kind === 'union') return operator.branches.map((branch) => branch.input);
+  if ('branches' in operator) return operator.branches.map((branch) => branch.input);
   return 'input' in operator ? [operator.input] : [];
 }

@@ -4,6 +4,7 @@ import { filter } from './filter.js';
 import { join } from './join.js';
 import { limit } from './limit.js';
 import { mapBatches } from './map-batches.js';
+import { oneTask } from './one-task.js';
 import type { Operator, OperatorDefinition } from './operator.js';
 import { project } from './project.js';
 import { range } from './range.js';
@@ -22,6 +23,7 @@ const OPERATORS: { readonly [Kind in Operator['kind']]: OperatorDefinition<Kind>
   join,
   limit,
   mapBatches,
+  oneTask,
   project,
   range,
   read,

@@ -67,3 +67,15 @@ export function conjunction(conditions: readonly Scalar[]): Scalar {
 export function conjunctsOf(condition: Scalar): Scalar[] {
   return condition.kind === 'call' && condition.name === 'and' ? condition.args.flatMap(conjunctsOf) : [condition];
 }
+
+/** Balanced, since the kernel limits how deep an expression may be. */
+export function disjunction(conditions: readonly Scalar[]): Scalar {
+  if (conditions.length <= 1) return conditions[0] ?? literal(false, BOOLEAN);
+  const half = Math.ceil(conditions.length / 2);
+  const [a, b] = [disjunction(conditions.slice(0, half)), disjunction(conditions.slice(half))];
+  return call('or', BOOLEAN, { total: true, args: [a, b] })`${a} OR ${b}`;
+}
+
+export function disjunctsOf(condition: Scalar): Scalar[] {
+  return condition.kind === 'call' && condition.name === 'or' ? condition.args.flatMap(disjunctsOf) : [condition];
+}

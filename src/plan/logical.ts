@@ -1,4 +1,5 @@
 import type { DataType } from '../base/data-type.js';
+import type { Sql } from '../kernel/sql.js';
 import type { JoinType } from './query.js';
 import type { Aggregate, Attribute, Scalar, SortKey, WindowCall } from './scalar.js';
 import type { ShippedFunction, UdfCall } from './user-code.js';
@@ -16,6 +17,7 @@ export type Plan =
   | SortNode
   | LimitNode
   | UnionNode
+  | OneTaskNode
   | ExplodeNode
   | TokenNode
   | UdfNode
@@ -103,6 +105,8 @@ export interface JoinNode {
   readonly conditions: readonly Scalar[];
   /** The sides that the user asked to broadcast. */
   readonly hints: readonly Side[];
+  /** It comes of SQL text, which says nothing of the order of joins. */
+  readonly movable?: boolean;
 }
 
 export interface AggregateNode {
@@ -142,6 +146,14 @@ export interface UnionNode {
   readonly columns: readonly Attribute[];
   /** Each branch's `columns` line up with the union's. */
   readonly branches: readonly { readonly plan: Plan; readonly columns: readonly Attribute[] }[];
+}
+
+/** A query that the kernel runs whole. It knows each branch's columns by their names. */
+export interface OneTaskNode extends Omit<UnionNode, 'kind'> {
+  readonly kind: 'oneTask';
+  readonly text: Sql;
+  /** What in it cannot be distributed. Nothing for a list of values. */
+  readonly reason?: string;
 }
 
 /** One row for each element of an array. */
@@ -201,6 +213,7 @@ export function columnsOf(plan: Plan): readonly Attribute[] {
   switch (plan.kind) {
     case 'scan':
     case 'union':
+    case 'oneTask':
     case 'mapBatches':
       return plan.columns;
     case 'range':
@@ -238,13 +251,13 @@ export function keepsRight(type: JoinNode['type']): boolean {
 
 export function inputsOf(plan: Plan): readonly Plan[] {
   if (plan.kind === 'join') return [plan.left, plan.right];
-  if (plan.kind === 'union') return plan.branches.map((branch) => branch.plan);
+  if ('branches' in plan) return plan.branches.map((branch) => branch.plan);
   return 'input' in plan ? [plan.input] : [];
 }
 
 export function mapInputs(plan: Plan, change: (input: Plan) => Plan): Plan {
   if (plan.kind === 'join') return { ...plan, left: change(plan.left), right: change(plan.right) };
-  if (plan.kind === 'union') return { ...plan, branches: plan.branches.map((b) => ({ ...b, plan: change(b.plan) })) };
+  if ('branches' in plan) return { ...plan, branches: plan.branches.map((b) => ({ ...b, plan: change(b.plan) })) };
   return 'input' in plan ? { ...plan, input: change(plan.input) } : plan;
 }
 

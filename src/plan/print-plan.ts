@@ -1,4 +1,5 @@
 import { defined, inputsOf, type Plan, type Program } from './logical.js';
+import { printOneTask } from './one-task.js';
 import { printColumns, printJoin, printScalar, printScalars, printSortKeys } from './print-scalar.js';
 
 /** A tree as indented lines. */
@@ -42,6 +43,8 @@ function printNode(plan: Plan): string {
       return `Limit ${plan.count ?? 'all'}${plan.offset > 0 ? ` after ${plan.offset}` : ''}`;
     case 'union':
       return `Union ${printColumns(plan.columns)}`;
+    case 'oneTask':
+      return Object.values(printOneTask(plan.reason)).join(' ');
     case 'explode':
       return `Explode ${printScalar(plan.array)}`;
     case 'udf':

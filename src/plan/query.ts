@@ -1,7 +1,7 @@
 import type { Field } from '../base/data-type.js';
 import type { Expression } from './expression.js';
 import type { SourceSpec } from './source.js';
-import type { UserFunction } from './user-code.js';
+import type { Udf, UserFunction } from './user-code.js';
 
 export type JoinType = 'inner' | 'left' | 'right' | 'full' | 'semi' | 'anti' | 'cross';
 
@@ -18,6 +18,7 @@ export type Step =
   | { readonly kind: 'expired' }
   | { readonly kind: 'rows'; readonly schema: readonly Field[]; readonly rows: readonly (readonly unknown[])[] }
   | { readonly kind: 'range'; readonly start: number; readonly step: number; readonly count: number }
+  | { readonly kind: 'sql'; readonly statement: SqlStatement }
   | Unary<'select', { columns: readonly Expression[] }>
   | Unary<'withColumns', { columns: readonly (readonly [string, Expression])[] }>
   | Unary<'drop', { columns: readonly Expression[] }>
@@ -43,6 +44,19 @@ export type Step =
   | Binary<'union', { match: 'position' | 'name' | 'name-or-null' }>
   | Binary<'intersect' | 'except', { all: boolean }>;
 
+/** SQL text, with what its names meant when it was given. Maps are keyed in lower case. */
+export interface SqlStatement {
+  readonly text: string;
+  readonly parameters: ReadonlyMap<string, Expression>;
+  readonly udfs: ReadonlyMap<string, Udf>;
+  /** That of any `random()` in it. */
+  readonly seed: number;
+  /** The query whose plan an EXPLAIN gives. */
+  readonly explained?: Query;
+  table(name: readonly string[]): Query;
+  files(format: string, paths: readonly string[]): Query;
+}
+
 export interface Grouping {
   readonly keys: readonly Expression[];
   readonly sets?: 'rollup' | 'cube';
@@ -58,8 +72,12 @@ export type QueryOf<Kind extends Step['kind']> = Extract<Query, { kind: Kind }>;
 
 let frames = 0;
 
+export function newFrame(): number {
+  return ++frames;
+}
+
 export function newQuery<S extends Step>(step: S): S & Query {
-  return { ...step, frame: ++frames } as S & Query;
+  return { ...step, frame: newFrame() } as S & Query;
 }
 
 export function queryInputs(query: Query): Query[] {

@@ -27,6 +27,11 @@ export interface UdfCall extends Call {
   readonly nulls: boolean;
 }
 
+export function udfCall({ name, returns: type, nulls }: Udf, code: ShippedFunction, args: readonly Scalar[]): UdfCall {
+  // The optimiser gives some names a meaning, and a user's function may bear any.
+  return { kind: 'call', name: `js:${name}`, args, template: [], type, code, nulls };
+}
+
 export function isUdfCall(scalar: Scalar): scalar is UdfCall {
   return 'code' in scalar;
 }

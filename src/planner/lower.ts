@@ -5,6 +5,7 @@ import { ANY, type Demand, type Flow, pipe } from './flow.js';
 import { planAggregate } from './plan-aggregate.js';
 import { planJoin } from './plan-join.js';
 import { planLimit } from './plan-limit.js';
+import { planOneTask } from './plan-one-task.js';
 import { numbered, planRepartition } from './plan-repartition.js';
 import { planRange, planScan } from './plan-scan.js';
 import { planSort } from './plan-sort.js';
@@ -64,6 +65,8 @@ async function lower(plan: Plan, planning: Planning, demand: Demand): Promise<Fl
       return planLimit(plan, planning, demand);
     case 'union':
       return planUnion(plan, planning, demand);
+    case 'oneTask':
+      return planOneTask(plan, planning);
     case 'repartition':
       return planRepartition(plan, planning, demand);
   }

@@ -42,6 +42,7 @@ export interface Shared {
   /** Nothing if the frame is not cached, or is not filled and `fill` is false. */
   cached(query: Query, fill: boolean): Promise<Cached> | undefined;
   literals(query: Query): Promise<Literal[]>;
+  explain(query: Query): Promise<string>;
 }
 
 export interface Mode {
@@ -84,13 +85,16 @@ export class Execution {
   }
 
   analyze(): Promise<Analyzed> {
-    const { settings, environment, literals } = this.shared;
+    const { settings, environment, literals, explain } = this.shared;
     const host: AnalysisHost = {
       timeZone: settings.timeZone,
       nowMs: this.mode.batch?.nowMs ?? Date.now(),
       describeSource: (read) => (read.stream ? this.describeStream(read) : this.openSource(read)),
       storedColumns: (query) => this.storedColumns(query),
       literals,
+      explain,
+      lowerSql: async (statement, frames) =>
+        (await import('../../sql/lower-statement.js')).lowerStatement(statement, host, frames),
       ship: (code) => this.ship(code),
       withKernel: async (work) => (await environment.kernel()).session(work, environment.signal),
     };
@@ -100,7 +104,10 @@ export class Execution {
   /** Runs all but the last stage, which the caller ends and runs through the host. */
   async plan(program: Program, demand: Demand): Promise<{ flow: Flow; host: PlannerHost }> {
     const { job, settings, environment } = this.shared;
-    const optimized = optimize(program);
+    const optimized = optimize(program, (leaf) => {
+      const size = leaf.kind === 'scan' ? this.reads.get(leaf.source)?.source.estimate : this.held.get(leaf.key)?.size;
+      return size?.rows ?? 1;
+    });
     const stages = this.mode.dry ? 'Stages, by estimated sizes; measured ones may change them' : 'Stages';
     this.mode.print?.(`== Logical plan ==\n${printProgram(optimized)}\n\n== ${stages} ==`);
     const host: PlannerHost = {

@@ -1,7 +1,7 @@
 import { BIGINT } from '../../base/data-type.js';
 import { BrasaError, must } from '../../base/errors.js';
-import { inputsOf, newAttribute, type Plan, type Program, uniqueColumns } from '../logical.js';
-import { type Query, queryInputs } from '../query.js';
+import { columnsOf, inputsOf, newAttribute, type Plan, type Program, uniqueColumns } from '../logical.js';
+import { newFrame, type Query, queryInputs } from '../query.js';
 import { hasUdf } from '../user-code.js';
 import { aggregate } from './aggregate.js';
 import { describe } from './describe.js';
@@ -35,7 +35,7 @@ class Analysis {
 
   constructor(
     private readonly host: AnalysisHost,
-    private readonly reused: ReadonlySet<Query>,
+    private readonly reused: Set<Query>,
   ) {}
 
   async scopeOf(query: Query): Promise<Scope> {
@@ -45,6 +45,19 @@ class Analysis {
       origin: { frame: query.frame, name: column.name, earlier: column.origin },
     });
     return { ...scope, columns: scope.columns.map(stamp) };
+  }
+
+  private view(query: Query): Promise<Scope> {
+    for (const part of usedTwice(query)) this.reused.add(part);
+    return this.scopeOf(query);
+  }
+
+  private share(plan: Plan): Plan {
+    if (isCheap(plan)) return plan;
+    const key = newFrame();
+    this.shared.set(key, plan);
+    const columns = columnsOf(plan).map((column) => ({ column, from: column }));
+    return { kind: 'stored', key, label: `shared ${this.shared.size}`, columns };
   }
 
   private async storedOrComputed(query: Query): Promise<Scope> {
@@ -81,6 +94,11 @@ class Analysis {
         throw new BrasaError('usage', "A batch's frame lasts only as long as its batch. Await each action on it.");
       case 'watermark':
         return withWatermark(input, query);
+      case 'sql':
+        return host.lowerSql(query.statement, {
+          scopeOf: (view) => this.view(view),
+          share: (plan) => this.share(plan),
+        });
       case 'select':
         return select(input, query.columns, host);
       case 'withColumns':

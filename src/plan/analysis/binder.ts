@@ -7,7 +7,7 @@ import { bindFunction } from '../functions/registry.js';
 import { newAttribute, type Plan } from '../logical.js';
 import { type Attribute, contains, reference, rewrite, type Scalar, type SortKey, type WindowSpec } from '../scalar.js';
 import type { SyntaxHook } from '../sql/lowering.js';
-import type { Udf, UdfCall } from '../user-code.js';
+import { type Udf, type UdfCall, udfCall } from '../user-code.js';
 import { bindTimeWindow } from './event-time.js';
 import { expressionName } from './expression-name.js';
 import type { AnalysisHost } from './host.js';
@@ -148,10 +148,11 @@ export class Binder {
   }
 
   private async udf(udf: Udf, args: readonly Item[]): Promise<UdfCall> {
-    const { name, returns: type, nulls } = udf;
-    const code = await this.host.ship(udf);
-    // The optimiser gives some names a meaning, and a user's function may bear any.
-    return { kind: 'call', name: `js:${name}`, args: args.map((arg) => arg.value), template: [], type, code, nulls };
+    return udfCall(
+      udf,
+      await this.host.ship(udf),
+      args.map((arg) => arg.value),
+    );
   }
 
   private star(qualifier: string | undefined): Item[] {

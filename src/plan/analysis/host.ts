@@ -1,9 +1,17 @@
 import type { Field } from '../../base/data-type.js';
 import type { Session } from '../../kernel/kernel.js';
 import type { Literal } from '../expression.js';
-import type { Query, QueryOf } from '../query.js';
+import type { Plan } from '../logical.js';
+import type { Query, QueryOf, SqlStatement } from '../query.js';
 import type { ShippedFunction, UserFunction } from '../user-code.js';
-import type { NamedColumn } from './scope.js';
+import type { NamedColumn, Scope } from './scope.js';
+
+/** What SQL text needs from the analysis around it. */
+export interface Frames {
+  scopeOf(query: Query): Promise<Scope>;
+  /** A plan of the same columns, whose rows are computed once however often it is copied. */
+  share(plan: Plan): Plan;
+}
 
 /** What analysis needs from the world outside the query. */
 export interface AnalysisHost {
@@ -16,5 +24,7 @@ export interface AnalysisHost {
   literals(query: Query): Promise<Literal[]>;
   /** Refuses a function that cannot be sent to the workers. */
   ship(code: UserFunction): Promise<ShippedFunction>;
+  lowerSql(statement: SqlStatement, frames: Frames): Promise<Scope>;
+  explain(query: Query): Promise<string>;
   withKernel<T>(work: (session: Session) => Promise<T>): Promise<T>;
 }

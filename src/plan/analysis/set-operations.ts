@@ -13,7 +13,12 @@ import { extend, freshScope, listNames, type NamedColumn, type Scope } from './s
 type Branch = UnionNode['branches'][number];
 type Pair = readonly [NamedColumn | undefined, NamedColumn | undefined];
 
-export function union(left: Scope, right: Scope, { match }: QueryOf<'union'>, host: AnalysisHost): Scope {
+export function union(
+  left: Scope,
+  right: Scope,
+  { match }: Pick<QueryOf<'union'>, 'match'>,
+  host: AnalysisHost,
+): Scope {
   const pairs = match === 'position' ? byPosition(left, right, 'union') : byName(left, right, match === 'name-or-null');
   const branches = align(left, right, pairs, 'union', host);
   const columns = branches[0].columns.map(({ name, type }) => newAttribute(name, type));
@@ -24,7 +29,7 @@ export function union(left: Scope, right: Scope, { match }: QueryOf<'union'>, ho
 export function intersectOrExcept(
   left: Scope,
   right: Scope,
-  query: QueryOf<'intersect' | 'except'>,
+  query: Pick<QueryOf<'intersect' | 'except'>, 'kind' | 'all'>,
   host: AnalysisHost,
 ): Scope {
   const aligned = align(left, right, byPosition(left, right, query.kind), query.kind, host);

@@ -1,20 +1,27 @@
 import type { Plan, Program } from '../logical.js';
 import { extractUdfs } from './extract-udfs.js';
+import { factorDisjunctions } from './factor-disjunctions.js';
 import { limitRankedWindows } from './limit-ranked-windows.js';
 import { mergeProjections } from './merge-projections.js';
 import { mergeUnions } from './merge-unions.js';
+import { orderJoins } from './order-joins.js';
 import { pruneColumns } from './prune-columns.js';
 import { pushDownFilters } from './push-down-filters.js';
 import { pushDownLimits } from './push-down-limits.js';
 import { removeNeedlessSorts } from './remove-needless-sorts.js';
+import { estimateRows, type LeafRows } from './row-estimates.js';
 
-type Rule = (program: Program) => Program;
+type Rule = (program: Program, leafRows: LeafRows) => Program;
 
 const RULES: readonly Rule[] = [
   onEachPlan(extractUdfs),
   // Early, so that the other rules work on what is used and no more.
   pruneColumns,
   onEachPlan(mergeUnions),
+  onEachPlan(factorDisjunctions),
+  onEachPlan(pushDownFilters),
+  onEachPlan(orderJoins),
+  // Again, for the conditions that the new order has moved.
   onEachPlan(pushDownFilters),
   onEachPlan(pushDownLimits),
   onEachPlan(removeNeedlessSorts),
@@ -23,14 +30,18 @@ const RULES: readonly Rule[] = [
   onEachPlan(mergeProjections),
 ];
 
-export function optimize(program: Program): Program {
-  return RULES.reduce((current, rule) => rule(current), program);
+export function optimize(program: Program, known: LeafRows = () => 1): Program {
+  const leafRows: LeafRows = (leaf) => {
+    const shared = leaf.kind === 'stored' && program.shared.get(leaf.key);
+    return shared ? estimateRows(shared, leafRows) : known(leaf);
+  };
+  return RULES.reduce((current, rule) => rule(current, leafRows), program);
 }
 
-function onEachPlan(rule: (plan: Plan) => Plan): Rule {
-  return ({ plan, shared, output }) => ({
-    plan: rule(plan),
-    shared: new Map([...shared].map(([key, subPlan]) => [key, rule(subPlan)])),
+function onEachPlan(rule: (plan: Plan, leafRows: LeafRows) => Plan): Rule {
+  return ({ plan, shared, output }, leafRows) => ({
+    plan: rule(plan, leafRows),
+    shared: new Map([...shared].map(([key, subPlan]) => [key, rule(subPlan, leafRows)])),
     output,
   });
 }

@@ -96,6 +96,8 @@ function pruneNode(plan: Plan, needed: Ids, demand: Map<number, Set<number>>): P
       return { ...plan, input: below(plan.input, [], idsOf(plan.given)) };
     case 'token':
       return isNeeded(plan.column) ? { ...plan, input: below(plan.input, []) } : below(plan.input, []);
+    case 'oneTask':
+      return { ...plan, branches: plan.branches.map((b) => ({ ...b, plan: prune(b.plan, idsOf(b.columns), demand) })) };
     case 'union': {
       const kept = plan.columns.map(isNeeded);
       const branches = plan.branches.map((branch) => {

@@ -9,7 +9,11 @@ export interface Source {
 
 const CONTEXT = 60;
 
-export function errorAtNode(source: Source, node: Syntax, message: string): BrasaError {
+export function errorAtNode(
+  source: Source,
+  node: Pick<Syntax, 'query_location'> & { class?: string },
+  message: string,
+): BrasaError {
   // The parser keeps no place for a parameter.
   if (node.class === 'PARAMETER') return errorAt(source, firstUnquoted(source, ['$', '?']), message);
   const bytes = Buffer.from(source.prefix + source.text);

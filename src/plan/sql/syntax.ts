@@ -14,7 +14,11 @@ export type Syntax =
   | Node<'CASE', { case_checks: readonly { when_expr: Syntax; then_expr: Syntax }[]; else_expr: Syntax }>
   | Node<'COLLATE', { child: Syntax; collation: string }>
   | Node<'PARAMETER', { identifier: string }>
-  | Node<'SUBQUERY', { subquery_type: string; subquery: StatementSyntax; child: Syntax | null }>;
+  | Node<
+      'SUBQUERY',
+      { subquery_type: string; subquery: StatementSyntax; child: Syntax | null; comparison_type: string }
+    >
+  | Node<'POSITIONAL_REFERENCE', { index: number }>;
 
 /** An integer of more than 15 digits is held as text. */
 export type Integer = number | string;
@@ -74,6 +78,7 @@ export type StarSyntax = Node<
   {
     relation_name: string;
     columns: boolean;
+    expr?: Syntax | null;
     exclude_list: readonly string[];
     qualified_exclude_list?: readonly QualifiedName[];
     replace_list: readonly { key: string; value: Syntax }[];

@@ -1,0 +1,84 @@
+import { sameName } from '../base/data-type.js';
+import type { AnalysisHost, Frames } from '../plan/analysis/host.js';
+import type { Scope } from '../plan/analysis/scope.js';
+import type { SqlStatement } from '../plan/query.js';
+import { functionKinds } from '../plan/sql/function-kinds.js';
+import { parseQueries } from '../plan/sql/parse.js';
+import { errorAt, firstUnquoted } from '../plan/sql/source.js';
+import { type Context, NeedsOneTask, type Relation, relationOf } from './context.js';
+import { textRows } from './describe.js';
+import { lowerFrom } from './from.js';
+import { asTable } from './names.js';
+import { inOneTask } from './one-task.js';
+import { bindParameters } from './parameters.js';
+import { lowerSelect } from './select.js';
+import { lowerSetOperation } from './set-operation.js';
+import { lazyTable } from './tables.js';
+import { type CteSyntax, NOWHERE, nodesOf, type QuerySyntax, STAR, selectOf } from './tree.js';
+
+export async function lowerStatement(statement: SqlStatement, host: AnalysisHost, frames: Frames): Promise<Scope> {
+  if (statement.explained) {
+    const lines = (await host.explain(statement.explained)).trimEnd().split('\n');
+    return textRows(
+      ['plan'],
+      lines.map((line) => [line]),
+      frames,
+    );
+  }
+  const source = { text: statement.text, prefix: '' };
+  const query = await host.withKernel(async (session) => {
+    const [first, second] = await parseQueries(session, source);
+    if (!first) throw errorAt(source, 0, 'The SQL is empty.');
+    if (second) throw errorAt(source, firstUnquoted(source, [';']), 'Give one statement at a time.');
+    return bindParameters(session, first.node as QuerySyntax, statement.parameters, source);
+  });
+  const named = [...nodesOf(query)].filter(({ type }) => type === 'BASE_TABLE');
+  const { plan, columns } = await lowerQuery(query, {
+    statement,
+    source,
+    host,
+    frames,
+    functions: await functionKinds(host),
+    subqueries: new Map(),
+    tables: new Map(),
+    ctes: new Map(),
+    outer: [],
+    timesNamed: (table) => named.filter(({ table_name }) => sameName(String(table_name), table)).length,
+    lowerQuery,
+  });
+  return { plan, columns: columns.map(({ name, attribute }) => ({ name, attribute })), hidden: [] };
+}
+
+async function lowerQuery(node: QuerySyntax, around: Context): Promise<Relation> {
+  const context = node.cte_map.map.reduce(withCte, around);
+  try {
+    if (node.type === 'SELECT_NODE') return await lowerSelect(node, await lowerFrom(node.from_table, context), context);
+    if (node.type !== 'SET_OPERATION_NODE') throw new NeedsOneTask('a recursive CTE');
+    const rows = await lowerSetOperation(node, context);
+    if (node.modifiers.length === 0) return rows;
+    return await lowerSelect(
+      { ...selectOf([STAR]), modifiers: node.modifiers },
+      relationOf(rows.plan, rows.columns),
+      context,
+    );
+  } catch (error) {
+    if (!(error instanceof NeedsOneTask)) throw error;
+    // The query's own CTEs are inputs of the task, so that they stay distributed.
+    return inOneTask({ ...node, cte_map: { map: [] } }, error.message, context);
+  }
+}
+
+function withCte(context: Context, cte: CteSyntax): Context {
+  const { query, aliases } = cte.value;
+  const lower = async (): Promise<Relation> =>
+    query.node.type === 'RECURSIVE_CTE_NODE'
+      ? inOneTask(readingCte(cte), 'a recursive CTE', context)
+      : asTable(await lowerQuery(query.node, context), cte.key, aliases);
+  return { ...context, ctes: new Map(context.ctes).set(cte.key.toLowerCase(), lazyTable(cte.key, lower, context)) };
+}
+
+function readingCte(cte: CteSyntax): QuerySyntax {
+  const name = { catalog_name: '', schema_name: '', table_name: cte.key };
+  const from = { type: 'BASE_TABLE', alias: '', sample: null, query_location: NOWHERE, ...name } as const;
+  return { ...selectOf([STAR], from), cte_map: { map: [cte] } };
+}

@@ -1,0 +1,47 @@
+import { BrasaError } from '../base/errors.js';
+import type { Session } from '../kernel/kernel.js';
+import { type Sql, sql, text } from '../kernel/sql.js';
+import type { Expression, Literal } from '../plan/expression.js';
+import { scalarSql } from '../plan/render-scalar.js';
+import { parseQueries } from '../plan/sql/parse.js';
+import { errorAtNode, type Source } from '../plan/sql/source.js';
+import type { Syntax } from '../plan/sql/syntax.js';
+import { NOWHERE, nodesOf, type QuerySyntax, replaceNodes, replaceParts, type TreeNode } from './tree.js';
+
+/** Puts each parameter's value in the tree as a constant, so that it can stand wherever a constant can. */
+export async function bindParameters(
+  session: Session,
+  query: QuerySyntax,
+  values: ReadonlyMap<string, Expression>,
+  source: Source,
+): Promise<QuerySyntax> {
+  const keyOf = (node: TreeNode): string => String(node.identifier).toLowerCase();
+  const used = [...nodesOf(query)].filter((node) => node.class === 'PARAMETER');
+  const missing = used.find((node) => !values.has(keyOf(node)));
+  if (missing) {
+    const advice = 'Give ctx.sql() an array for ? and $1, or an object for $name.';
+    throw errorAtNode(source, missing as Syntax, `Parameter $${missing.identifier} has no value. ${advice}`);
+  }
+  const keys = [...values.keys()];
+  const spare = keys.find((key) => !used.some((node) => keyOf(node) === key));
+  if (spare)
+    throw new BrasaError('analysis', `A value was given for parameter $${spare}, which the SQL does not have.`);
+  if (keys.length === 0) return query;
+
+  const [list] = await parseQueries(session, { prefix: '', text: sql`SELECT ${[...values.values()].map(valueSql)}` });
+  const unplaced = (node: TreeNode): unknown =>
+    'query_location' in node ? { ...replaceParts(node, unplaced), query_location: NOWHERE } : undefined;
+  const constants = replaceNodes(list?.node.select_list ?? [], unplaced);
+  return replaceNodes(query, (node) =>
+    node.class === 'PARAMETER' ? { ...constants[keys.indexOf(keyOf(node))], alias: node.alias } : undefined,
+  );
+}
+
+/** Text, nulls and whole numbers stay bare, so that they take their type from what is beside them. */
+function valueSql(value: Expression): Sql {
+  if (value.kind === 'call') return sql`[${value.args.map(valueSql)}]`;
+  const { type, value: held } = value as Literal;
+  if (held === null) return sql`NULL`;
+  if (type.kind === 'int' || type.kind === 'bigint') return sql`${BigInt(held)}`;
+  return type.kind === 'string' ? text(String(held)) : scalarSql(value as Literal);
+}

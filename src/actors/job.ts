@@ -1,5 +1,6 @@
 import type { LocalBlock } from '../operators/task.js';
 import type { BlockRead, ExecutorShape, StageResult, StageSpec } from '../scheduler/stage.js';
+import type { Story } from './story.js';
 
 export interface JobOptions {
   readonly name: string;
@@ -76,6 +77,8 @@ export interface Job {
   readonly where: string;
   /** A folder of the driver's own, removed by `close`. */
   readonly scratchDir: string;
+  /** Where the driver tells of its plans and streams, for those who watch the job. */
+  readonly story: Story;
   /** The live executors, never none. The first call waits for `workers` of them. */
   executors(signal: AbortSignal): Promise<readonly ExecutorShape[]>;
   /** Settles only once none of the stage's attempts runs on a live executor, so that the caller can clean up. */

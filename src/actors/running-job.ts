@@ -14,12 +14,15 @@ import type { Store } from '../shuffle/store.js';
 import { keepAlive } from './clock.js';
 import type { Answers, DriverActor, Question } from './driver.js';
 import type { Job, JobOptions, JobStatus, RunReport } from './job.js';
+import type { Story } from './story.js';
 import type { Teardown } from './teardown.js';
 
 /** Executors that take longer to clean up do so by themselves. */
 const CLOSE_WAIT_MS = 5000;
 
-export interface JobParts extends Pick<Job, 'id' | 'where' | 'scratchDir'>, Pick<JobOptions, 'name' | 'workers'> {
+export interface JobParts
+  extends Pick<Job, 'id' | 'where' | 'scratchDir' | 'story'>,
+    Pick<JobOptions, 'name' | 'workers'> {
   readonly driver: DriverActor;
   /** The driver's own, for what it publishes and reads. */
   readonly store: Store;
@@ -34,6 +37,7 @@ export class RunningJob implements Job {
   readonly id: string;
   readonly where: string;
   readonly scratchDir: string;
+  readonly story: Story;
   private readonly published = new Map<string, Promise<void>>();
   private wanted: number;
   private closing: Promise<RunReport> | undefined;
@@ -42,6 +46,7 @@ export class RunningJob implements Job {
     this.id = parts.id;
     this.where = parts.where;
     this.scratchDir = parts.scratchDir;
+    this.story = parts.story;
     this.wanted = Math.max(1, parts.workers);
   }
 
@@ -86,6 +91,7 @@ export class RunningJob implements Job {
 
   release(stages: readonly number[]): void {
     this.parts.driver.say({ kind: 'release', stages });
+    this.story.release(stages);
     void this.parts.store.removeStages(this.id, stages);
   }
 

@@ -20,6 +20,7 @@ import { RunningJob } from './running-job.js';
 import { SchedulerActor } from './scheduler.js';
 import { serveStore } from './shuffle-service.js';
 import { startExecutor } from './start-executor.js';
+import { Story } from './story.js';
 import { Teardown } from './teardown.js';
 
 const FIND_SCHEDULER_MS = 2000;
@@ -44,10 +45,12 @@ export function startJob(options: JobOptions): Promise<Job> {
     const { world, bulk, scheduler, hostScheduler, where, rollCallEnds } = options.nats
       ? await joinCluster(options.nats, id, store, teardown)
       : await embed(options, store, teardown);
+    const story = new Story();
+    story.watched = Boolean(options.nats);
     const driver = new DriverActor(world, { ...options, job: id, scheduler, hostScheduler });
     teardown.add(() => driver.halt());
     const fetcher = new Fetcher(bulk, store);
-    return new RunningJob({ ...options, id, where, scratchDir, driver, store, fetcher, rollCallEnds, teardown });
+    return new RunningJob({ ...options, id, where, scratchDir, story, driver, store, fetcher, rollCallEnds, teardown });
   });
 }
 

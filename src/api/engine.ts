@@ -2,6 +2,7 @@ import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import type { Job, JobOptions, JobStatus, RunReport } from '../actors/job.js';
 import { startJob } from '../actors/start-job.js';
+import type { Story } from '../actors/story.js';
 import { type Field, isFloating, isNested, STRING, typeName } from '../base/data-type.js';
 import { BrasaError, must } from '../base/errors.js';
 import { GB, MB } from '../base/size.js';
@@ -80,6 +81,10 @@ export class Engine {
 
   get where(): string {
     return this.job.where;
+  }
+
+  get story(): Story {
+    return this.job.story;
   }
 
   /** The limit that the driver shares with its executors, when it is embedded and was given one. */

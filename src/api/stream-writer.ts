@@ -7,13 +7,14 @@ import { resolveLocation } from '../connectors/storage/location.js';
 import type { Query } from '../plan/query.js';
 import type { BatchRows, OutputMode, StreamSink } from '../streaming/host.js';
 import type { StreamProgress } from '../streaming/progress.js';
-import type { StreamingQuery } from '../streaming/streaming-query.js';
+import type { QueryRequest, StreamingQuery } from '../streaming/streaming-query.js';
 import { checkOptions } from './arguments.js';
 import type { DataFrame } from './data-frame.js';
 import type { Engine } from './engine.js';
 import { refuseChains } from './no-chains.js';
 import type { ShowOptions } from './print/show.js';
 import { checkApart, connectorSink, consoleSink, untilClosed } from './stream-sinks.js';
+import { watchStream } from './stream-watch.js';
 import type { Untyped } from './type-names.js';
 
 /** Takes one batch. Its frame is an ordinary one, and lasts until the function's promise settles. */
@@ -120,7 +121,7 @@ export class DataStreamWriter<Row = Untyped> {
     const { streamReads } = await import('../streaming/inputs.js');
     for (const { source } of streamReads(this.#query)) checkApart(checkpoint, source.paths[0]);
     const once = trigger === 'available-now' || trigger === 'availableNow';
-    const query = await StreamingQuery.start(this.#engine.streamHost(), {
+    const request: QueryRequest = {
       query: this.#query,
       mode,
       checkpoint,
@@ -129,7 +130,9 @@ export class DataStreamWriter<Row = Untyped> {
       sink: sinkOf(Object.fromEntries(own), mode, checkpoint),
       peek: peek && this.#handler(peek, 'The option "peek"'),
       onProgress: onProgress && ((progress) => untilClosed(this.#engine, () => onProgress(progress))),
-    });
+    };
+    const watched = watchStream(this.#engine.story, request, this.#engine.settings.timeZone);
+    const query = await StreamingQuery.start(this.#engine.streamHost(), watched);
     for (const other of this.#engine.streams) if (!other.isActive) this.#engine.streams.delete(other);
     this.#engine.streams.add(query);
     return query;

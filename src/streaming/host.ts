@@ -1,5 +1,6 @@
 import type { Field } from '../base/data-type.js';
 import type { DriverEnvironment, SinkSpec, Source, StreamBatch } from '../connectors/connector.js';
+import type { Sql } from '../kernel/sql.js';
 import type { Program } from '../plan/logical.js';
 import type { Query } from '../plan/query.js';
 
@@ -34,6 +35,11 @@ export interface BatchRunner {
 export interface BatchRows {
   readonly query: Query;
   readonly rows: number;
+  /** Reads the first rows without running a stage. `render` rewrites each column. */
+  head(
+    count: number,
+    render: (value: Sql, field: Field) => Sql,
+  ): Promise<{ schema: readonly Field[]; rows: unknown[][] }>;
 }
 
 export type OutputMode = 'append' | 'update' | 'complete';

@@ -10,6 +10,7 @@ const RECENT = 100;
 export interface QueryRequest extends LoopRequest {
   readonly name: string | undefined;
   readonly onProgress: ((progress: StreamProgress) => unknown) | undefined;
+  readonly onStatus?: (status: 'running' | 'stopped' | 'failed') => void;
 }
 
 /** The query whose batch is running the present code, if any. */
@@ -37,6 +38,7 @@ export class StreamingQuery {
       stopping: this.#stopping.signal,
       started: (id) => {
         this.#id = id;
+        request.onStatus?.('running');
         started();
       },
       idle: (sinceMs) => {
@@ -57,6 +59,7 @@ export class StreamingQuery {
       })
       .finally(() => {
         this.#isActive = false;
+        request.onStatus?.(this.#failure ? 'failed' : 'stopped');
         signal.removeEventListener('abort', stop);
         if (!signal.aborted || this.#id === '') return;
         const advice = this.#watchers === 0 ? ' To keep a job running, await query.awaitTermination().' : '';

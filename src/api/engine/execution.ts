@@ -19,6 +19,7 @@ import { Sizing, type Thrift } from '../../planner/sizing.js';
 import type { Described } from '../../streaming/host.js';
 import { emptyBatch } from '../../streaming/inputs.js';
 import type { Settings } from '../settings.js';
+import { describeStage } from './describe-stage.js';
 import type { ServedRows } from './driver-rows.js';
 import { shipCode } from './ship-code.js';
 import { type Read, type Sources, sameSchema } from './sources.js';
@@ -74,6 +75,7 @@ export class Execution {
   readonly held = new Map<number, Written | Served>();
   private readonly shipped: Map<object, ShippedFunction>;
   private imagined = 0;
+  private storyId: number | undefined;
 
   constructor(
     private readonly shared: Shared,
@@ -110,6 +112,7 @@ export class Execution {
     });
     const stages = this.mode.dry ? 'Stages, by estimated sizes; measured ones may change them' : 'Stages';
     this.mode.print?.(`== Logical plan ==\n${printProgram(optimized)}\n\n== ${stages} ==`);
+    if (!this.mode.dry) job.story.addPlan(this.inStory(), () => printProgram(optimized));
     const host: PlannerHost = {
       sizing: new Sizing(await job.executors(environment.signal), settings.tuning, this.mode.thrift),
       source: async (frame) => this.provided.get(frame) ?? must(this.reads.get(frame), 'an opened source').source,
@@ -188,6 +191,15 @@ export class Execution {
     const tasks = draft.tasks.map((inputs) => ({ inputs }));
     this.stages.add(id);
     const stage = { id, operators: operatorNames(body), body, tasks, wide, userCode };
-    return { id, ...(await job.runStage(stage, environment.signal)) };
+    const [count, { thrift }] = [tasks.length, this.mode];
+    job.story.addStage(this.inStory(), stage, (edges) => describeStage(body, count, edges, thrift));
+    const result = await job.runStage(stage, environment.signal);
+    job.story.finishStage(id, result);
+    return { id, ...result };
+  }
+
+  private inStory(): number {
+    this.storyId ??= this.shared.job.story.addQuery(this.mode.batch !== undefined);
+    return this.storyId;
   }
 }

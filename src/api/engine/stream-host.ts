@@ -5,7 +5,7 @@ import { newQuery, type Query } from '../../plan/query.js';
 import { write } from '../../planner/exchange.js';
 import { ANY } from '../../planner/flow.js';
 import type { Written } from '../../planner/planning.js';
-import type { StreamHost } from '../../streaming/host.js';
+import type { BatchRows, StreamHost } from '../../streaming/host.js';
 import { type Cached, Execution, type Mode, type Shared } from './execution.js';
 import { readResult } from './read-result.js';
 import { Sources } from './sources.js';
@@ -59,8 +59,14 @@ export function streamHost(engine: EngineParts): StreamHost {
             columns: program.output.map((column) => named(column)),
             stages: execution.stages,
           });
+          const head: BatchRows['head'] = async (count, render) => {
+            const first: unknown[][] = [];
+            for await (const { rows } of readResult(shared, written, program.output, { render }))
+              if (first.push(...rows.slice(0, count - first.length)) === count) break;
+            return { schema: program.output, rows: first };
+          };
           // The user's own node, so that `cache` and `unpersist` leave the batch's rows alone.
-          return { query: newQuery({ kind: 'alias', input: frame }), rows: written.size.rows };
+          return { query: newQuery({ kind: 'alias', input: frame }), rows: written.size.rows, head };
         },
         end() {
           for (const frame of frames) engine.pin(frame, undefined);

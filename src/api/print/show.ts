@@ -4,6 +4,7 @@ import type { Sql } from '../../kernel/sql.js';
 import { newQuery, type Query } from '../../plan/query.js';
 import { checkOptions } from '../arguments.js';
 import type { Engine } from '../engine.js';
+import { offerShown, SAMPLE } from '../stream-watch.js';
 import { write } from './output.js';
 import { csvPrinter, jsonLinesPrinter, recordLeaf } from './records.js';
 import { TablePrinter, tableLeaf } from './table.js';
@@ -33,10 +34,14 @@ export async function show(engine: Engine, input: Query, n: number, options: Sho
   const render = (value: Sql, field: Field): Sql => textLeavesSql(value, field.type, leaf);
 
   let seen = 0;
+  const first = { schema: [] as readonly Field[], rows: [] as unknown[][] };
   for await (const { schema, rows } of engine.batches(query, { render })) {
-    await write(process.stdout, printer.rows(schema, rows.slice(0, Math.max(0, n - seen))));
+    const wanted = rows.slice(0, Math.max(0, n - seen));
+    await write(process.stdout, printer.rows(schema, wanted));
+    if (seen < SAMPLE.rows) Object.assign(first, { schema, rows: first.rows.concat(wanted) });
     seen += rows.length;
   }
+  offerShown(first, seen > first.rows.length);
   await write(process.stdout, printer.end?.() ?? '');
   if (seen <= n) return;
   const note = `only showing top ${n} ${n === 1 ? 'row' : 'rows'}`;

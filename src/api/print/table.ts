@@ -1,4 +1,4 @@
-import { type Field, isNested } from '../../base/data-type.js';
+import { type DataType, type Field, isNested } from '../../base/data-type.js';
 import { code } from '../../plan/functions/code.js';
 import { formatValue } from '../../plan/functions/to-text.js';
 import type { Printer } from './printer.js';
@@ -21,6 +21,10 @@ export function tableLeaf(timeZone: string): LeafSql {
   return (value, type) => (type.kind === 'binary' ? code`hex(${value})` : formatValue(value, type, timeZone));
 }
 
+export function cellText(value: unknown, type: DataType): string {
+  return notate(value, type, SPARK);
+}
+
 /** Spark's table. With a `truncate` of 0, cells are whole and aligned left. */
 export class TablePrinter implements Printer {
   private header: string[] = [];
@@ -41,7 +45,7 @@ export class TablePrinter implements Printer {
 
   /** A number or a time is never cut: what is left would read as another value. */
   private cell(value: unknown, { type }: Field): string {
-    const text = escapeControls(notate(value, type, SPARK));
+    const text = escapeControls(cellText(value, type));
     const mayCut = value !== null && (type.kind === 'string' || type.kind === 'binary' || isNested(type));
     return mayCut && this.truncate > 0 ? cut(text, this.truncate) : text;
   }

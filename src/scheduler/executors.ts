@@ -21,6 +21,9 @@ export function hearHeartbeat(
     const text = `Worker ${info.id} is stopping, and takes no more tasks.`;
     for (const job of state.jobs.values()) tellDriver(state, job, { kind: 'notice', text });
   }
+  // An attempt's id begins with its job's.
+  const jobs = [...state.jobs.keys()];
+  executor.foreign = listed.filter((id) => !state.attempts.has(id) && !jobs.some((job) => id.startsWith(`${job}-`))).length;
   const held = new Set(listed);
   for (const attempt of executor.attempts) {
     attempt.unlistedBeats = held.has(attempt.id) ? 0 : attempt.unlistedBeats + 1;
@@ -55,6 +58,7 @@ function addExecutor(state: SchedulerState, info: ExecutorInfo): Executor {
     host,
     attempts: new Set(),
     usedSlots: 0,
+    foreign: 0,
     silentTicks: 0,
     draining: false,
     strikes: 0,

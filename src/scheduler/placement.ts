@@ -12,7 +12,7 @@ export function place(state: SchedulerState, task: Task, inputs: readonly Locate
   const near = task.failedOn ? undefined : state.hosts.get(mainStore(inputs) ?? '')?.free;
   const merit = (executor: Executor): number => {
     if (executor === task.failedOn) return Number.NEGATIVE_INFINITY;
-    return task.stage.spec.wide ? freeSlots(executor) : -executor.usedSlots;
+    return (task.stage.spec.wide ? freeSlots(executor) : -executor.usedSlots) - executor.foreign;
   };
   let best: Executor | undefined;
   let seen = 0;

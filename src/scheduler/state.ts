@@ -31,6 +31,8 @@ export interface Executor {
   readonly host: Host;
   readonly attempts: Set<Attempt>;
   usedSlots: number;
+  /** The attempts of other schedulers in its last heartbeat. */
+  foreign: number;
   silentTicks: number;
   /** It finishes what it has, and takes no more. */
   draining: boolean;

@@ -23,7 +23,9 @@ export function hearHeartbeat(
   }
   // An attempt's id begins with its job's.
   const jobs = [...state.jobs.keys()];
-  executor.foreign = listed.filter((id) => !state.attempts.has(id) && !jobs.some((job) => id.startsWith(`${job}-`))).length;
+  executor.foreign = listed.filter(
+    (id) => !state.attempts.has(id) && !jobs.some((job) => id.startsWith(`${job}-`)),
+  ).length;
   const held = new Set(listed);
   for (const attempt of executor.attempts) {
     attempt.unlistedBeats = held.has(attempt.id) ? 0 : attempt.unlistedBeats + 1;

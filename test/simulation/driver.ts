@@ -13,6 +13,8 @@ export interface Plan extends Pick<DriverSetup, 'taskTimeoutMs' | 'speculation'>
   readonly widths: readonly number[];
   readonly taskMs: number;
   readonly queries?: number;
+  /** The time between opening the job and its first stage. */
+  readonly planningMs?: number;
 }
 
 /** A production driver that runs a plan, and checks what it is given to commit. */
@@ -46,6 +48,7 @@ export class Driver {
       host.world.log.info({}, text);
     };
     this.actor = new DriverActor(host.world, { ...plan, job: id, scheduler, hostScheduler, onNotice });
+    if (plan.planningMs) await new Promise<void>((resolve) => host.after(plan.planningMs ?? 0, resolve));
     let fault: Fault | undefined;
     for (let query = 0; query < (plan.queries ?? 1) && !fault; query++) fault = await this.query();
     await this.ask({ kind: 'close-job' });

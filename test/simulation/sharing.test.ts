@@ -27,7 +27,7 @@ it("keeps clear of a worker that another driver's scheduler has filled", async (
   const [cluster] = await start(1, false);
   cluster.addJob({ widths: [1], taskMs: 100_000 });
   await cluster.run(1000);
-  const small = cluster.addJob({ widths: [1], taskMs: 100, queries: 5 });
+  const small = cluster.addJob({ widths: [1], taskMs: 100, queries: 5, planningMs: 100 });
   await cluster.run(3000);
   expect(small.ending).toBe('succeeded');
 });
@@ -94,7 +94,8 @@ it('holds no more after 3,000 queries than after 1,000', async () => {
     const seen = new Set<unknown>([job.actor, cluster.schedulers[0]?.actor]);
     for (const worker of cluster.workers.values()) seen.add(worker.actor);
     for (const value of seen) {
-      if (typeof value !== 'object' || !value || 'host' in value && 'cluster' in value || 'network' in value) continue;
+      if (typeof value !== 'object' || !value || ('host' in value && 'cluster' in value) || 'network' in value)
+        continue;
       const parts = value instanceof Map || value instanceof Set ? [...value] : Object.values(value);
       for (const part of parts) seen.add(part);
     }
@@ -120,7 +121,14 @@ it('logs and drops letters that are malformed inside', async () => {
   ];
   for (const to of [job.id, worker.id, 'scheduler-0']) {
     for (const [i, body] of bodies.entries()) {
-      worker.host.publish(`brasa.actor.${to}`, { protocol: 1, from: 'x', kind: 'letter', number: i + 1, after: i, body });
+      worker.host.publish(`brasa.actor.${to}`, {
+        protocol: 1,
+        from: 'x',
+        kind: 'letter',
+        number: i + 1,
+        after: i,
+        body,
+      });
     }
   }
   await cluster.finish();

@@ -22,6 +22,13 @@ export { Window, type WindowSpec } from './api/window.js';
 export type { DataFrameWriter } from './api/writer.js';
 export type { Duration } from './base/duration.js';
 export { BrasaError, type ErrorCode } from './base/errors.js';
+export type {
+  KafkaOffsets,
+  KafkaOptions,
+  KafkaReadOptions,
+  KafkaStreamOptions,
+  KafkaWriteOptions,
+} from './connectors/kafka/options.js';
 export type { MysqlReadOptions, MysqlWriteOptions } from './connectors/mysql/options.js';
 export type {
   CsvReadOptions,

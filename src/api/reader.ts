@@ -1,4 +1,5 @@
 import { BrasaError } from '../base/errors.js';
+import type { KafkaReadOptions } from '../connectors/kafka/options.js';
 import type { MysqlReadOptions } from '../connectors/mysql/options.js';
 import type { CsvReadOptions, JsonReadOptions, ParquetReadOptions } from '../connectors/options.js';
 import { resolveLocation } from '../connectors/storage/location.js';
@@ -6,6 +7,7 @@ import { newQuery } from '../plan/query.js';
 import { checkOptions, mysqlOptions } from './arguments.js';
 import { DataFrame } from './data-frame.js';
 import type { Engine } from './engine.js';
+import type { KafkaRow } from './kafka-row.js';
 import { refuseChains } from './no-chains.js';
 import { type RowOfSchema, type Schema, schemaFields } from './schema.js';
 
@@ -53,6 +55,12 @@ export class DataFrameReader {
   /** Reads a MySQL or MariaDB table, or the result of a query. Workers share a table by ranges of its primary key. */
   mysql(options: MysqlReadOptions): DataFrame {
     const source = { format: 'mysql', paths: [], options: { ...mysqlOptions(options, 'read.mysql') } };
+    return new DataFrame(this.#engine, newQuery({ kind: 'read', source }));
+  }
+
+  /** Reads the committed records of Kafka topics: by default, all that are there when the first action runs. */
+  kafka<const Options extends KafkaReadOptions>(options: Options): DataFrame<KafkaRow<Options>> {
+    const source = { format: 'kafka', paths: [], options: { ...checkOptions<object>(options, 'read.kafka') } };
     return new DataFrame(this.#engine, newQuery({ kind: 'read', source }));
   }
 

@@ -1,3 +1,4 @@
+import type { KafkaWriteOptions } from '../connectors/kafka/options.js';
 import type { MysqlWriteOptions } from '../connectors/mysql/options.js';
 import type { CsvWriteOptions, JsonWriteOptions, ParquetWriteOptions } from '../connectors/options.js';
 import { resolveLocation } from '../connectors/storage/location.js';
@@ -36,6 +37,12 @@ export class DataFrameWriter {
   async mysql(options: MysqlWriteOptions): Promise<void> {
     const { table } = mysqlOptions(options, 'write.mysql');
     await this.#engine.write(this.#query, { format: 'mysql', target: table, options: { ...options } });
+  }
+
+  /** Sends the columns `value` and, if there, `key`, `topic`, `partition` and `headers` to Kafka, at least once. */
+  async kafka(options: KafkaWriteOptions): Promise<void> {
+    const { topic = '' } = checkOptions(options, 'write.kafka');
+    await this.#engine.write(this.#query, { format: 'kafka', target: topic, options: { ...options } });
   }
 
   async #files(format: string, path: string, options: object): Promise<void> {

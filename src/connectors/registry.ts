@@ -5,6 +5,7 @@ import type { Connector } from './connector.js';
 const CONNECTORS = new Map<string, () => Promise<{ connector: Connector }>>([
   ['csv', () => import('./csv/connector.js')],
   ['json', () => import('./json/connector.js')],
+  ['kafka', () => import('./kafka/connector.js')],
   ['mysql', () => import('./mysql/connector.js')],
   ['lenient-json', () => import('./json/lenient-lines.js')],
   ['rate', () => import('./rate/connector.js')],

@@ -1,4 +1,4 @@
-import { DuckDBVector } from '@duckdb/node-api';
+import { type DuckDBBlobValue, DuckDBVector } from '@duckdb/node-api';
 import duckdb from '@duckdb/node-bindings';
 import type { DataType } from '../base/data-type.js';
 import { kernelConverter } from './to-kernel.js';
@@ -29,6 +29,11 @@ export function vectorWriter(type: DataType, timeZone: string): VectorWriter {
     switch (type.kind) {
       case 'string':
         return each((row, value) => duckdb.vector_assign_string_element(vector, row, convert(value) as string));
+      case 'binary':
+        return each((row, value) => {
+          const bytes = value instanceof Uint8Array ? value : (convert(value) as DuckDBBlobValue).bytes;
+          duckdb.vector_assign_string_element_len(vector, row, bytes);
+        });
       case 'double':
         return numbers(8, (view, at, value) => view.setFloat64(at, convert(value) as number, true));
       case 'int':

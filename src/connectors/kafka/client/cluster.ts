@@ -1,0 +1,165 @@
+import { setMaxListeners } from 'node:events';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { BrasaError } from '../../../base/errors.js';
+import { didYouMean } from '../../../base/nearest.js';
+import { type Access, type Address, printAddress } from './access.js';
+import { send } from './connections.js';
+import { type Call, protocolError } from './kafkajs.js';
+import { type Metadata, metadata, type TopicPartition } from './requests.js';
+
+export interface Caller {
+  readonly signal: AbortSignal;
+  notice?(message: string): void;
+}
+
+const UNKNOWN_TOPIC = 3;
+/** A topic that was just made takes a moment to reach every broker. */
+const TOPIC_GRACE_MS = 3000;
+/** A fault that passes sooner, such as a change of leader, is not worth a line. */
+const QUIET_MS = 1000;
+const REMIND_MS = 60_000;
+const WATCH_MS = 3000;
+
+export function printPartition({ topic, partition }: TopicPartition): string {
+  return `partition ${partition} of the Kafka topic "${topic}"`;
+}
+
+/** Finds partitions' leaders, and waits for those that are down. */
+export class Cluster {
+  readonly signal: AbortSignal;
+  private readonly closing = new AbortController();
+  private readonly leaders = new Map<string, Promise<(Address | undefined)[]>>();
+  private brokers: readonly Address[] = [];
+  private toldAt: number | undefined;
+  private readonly abort = (): void => this.closing.abort(new BrasaError('cancelled', 'The query was cancelled.'));
+
+  constructor(
+    private readonly access: Access,
+    private readonly role: 'input' | 'output',
+    private readonly caller: Caller,
+  ) {
+    this.signal = this.closing.signal;
+    setMaxListeners(0, this.signal);
+    caller.signal.addEventListener('abort', this.abort);
+    if (caller.signal.aborted) this.abort();
+  }
+
+  /** Ends whatever is still under way. */
+  close(): void {
+    this.caller.signal.removeEventListener('abort', this.abort);
+    this.abort();
+  }
+
+  /** Repeats `work`, with the leaders looked up anew, while it fails with a `transient` error. */
+  async patiently<T>(work: () => Promise<T>): Promise<T> {
+    const name = `Kafka at ${this.access.seeds.map(printAddress).join(',')}`;
+    let since: number | undefined;
+    for (let pauseMs = 20; ; pauseMs = Math.min(2 * pauseMs, 1000)) {
+      try {
+        const result = await work();
+        if (since !== undefined && this.toldAt !== undefined) {
+          this.caller.notice?.(`${name} is back.`);
+          this.toldAt = undefined;
+        }
+        return result;
+      } catch (error) {
+        this.signal.throwIfAborted();
+        if (!(error instanceof BrasaError) || error.code !== 'transient') throw error;
+        const now = performance.now();
+        since ??= now;
+        if (now - since >= this.access.retryTimeoutMs) {
+          const what = `${name} was not available for ${Math.round((now - since) / 1000)} s (${error.message}).`;
+          throw new BrasaError(this.role, `${what}\nCheck the brokers, or wait longer with "retryTimeoutMs".`);
+        }
+        if (now - since >= QUIET_MS && (this.toldAt === undefined || now - this.toldAt >= REMIND_MS)) {
+          this.caller.notice?.(`${name} is not available (${error.message}). Waiting for it.`);
+          this.toldAt = now;
+        }
+      }
+      this.leaders.clear();
+      await this.pause(pauseMs);
+    }
+  }
+
+  /** Tasks wait for a broker in silence, so the driver looks too, until it is closed, and says what it finds. */
+  async watch(look: () => Promise<unknown>): Promise<void> {
+    while (await sleep(WATCH_MS, true, { signal: this.signal, ref: false }).catch(() => false)) {
+      // A lasting fault is reported by the work that meets it.
+      await this.patiently(look).catch(() => {});
+    }
+  }
+
+  send<Answer>(broker: Address, call: Call<Answer>): Promise<Answer> {
+    return send(broker, this.access, call, this.signal);
+  }
+
+  /** The partitions that the topics have now. */
+  async partitions(topics: readonly string[]): Promise<TopicPartition[]> {
+    const all: TopicPartition[] = [];
+    for (const topic of topics) {
+      this.leaders.delete(topic);
+      for (const partition of (await this.leadersOf(topic)).keys()) all.push({ topic, partition });
+    }
+    return all;
+  }
+
+  async leader(of: TopicPartition): Promise<Address> {
+    const leaders = await this.leadersOf(of.topic);
+    const leader = leaders[of.partition];
+    if (leader) return leader;
+    if (of.partition < leaders.length) throw new BrasaError('transient', `${printPartition(of)} has no leader`);
+    throw new BrasaError(this.role, `There is no ${printPartition(of)}: it has ${leaders.length}, numbered from 0.`);
+  }
+
+  /** Throws what a broker's error code stands for. */
+  check(errorCode: number, subject: string): void {
+    if (errorCode === 0) return;
+    const { type, retriable, message } = protocolError(errorCode);
+    if (retriable || /REPLICA_NOT_AVAILABLE|BROKER_NOT_AVAILABLE/.test(type))
+      if (type !== 'CORRUPT_MESSAGE') throw new BrasaError('transient', `${subject}: ${message}`);
+    const verb = this.role === 'input' ? 'read' : 'write to';
+    throw new BrasaError(this.role, `Cannot ${verb} ${subject}. The broker says ${type}: ${message}.`);
+  }
+
+  private leadersOf(topic: string): Promise<(Address | undefined)[]> {
+    const leaders = this.leaders.get(topic) ?? this.lookUp(topic);
+    this.leaders.set(topic, leaders);
+    return leaders;
+  }
+
+  private async lookUp(topic: string): Promise<(Address | undefined)[]> {
+    for (let waitedMs = 0; waitedMs < TOPIC_GRACE_MS; waitedMs += 100) {
+      const { brokers, topicMetadata } = await this.metadata([topic]);
+      const [found] = topicMetadata;
+      if (found && found.topicErrorCode !== UNKNOWN_TOPIC) {
+        this.check(found.topicErrorCode, `the Kafka topic "${topic}"`);
+        return found.partitionMetadata
+          .toSorted((a, b) => a.partitionId - b.partitionId)
+          .map(({ leader }) => brokers.find(({ nodeId }) => nodeId === leader));
+      }
+      await this.pause(100);
+    }
+    const known = (await this.metadata([])).topicMetadata.map((each) => each.topic);
+    throw new BrasaError(this.role, `Kafka has no topic "${topic}".${didYouMean(topic, known) || ' Create it first.'}`);
+  }
+
+  /** From any broker that answers, the last to have done so first. */
+  async metadata(topics: readonly string[]): Promise<Metadata> {
+    let fault: unknown;
+    for (const broker of new Map([...this.brokers, ...this.access.seeds].map((b) => [printAddress(b), b])).values()) {
+      try {
+        const answer = await this.send(broker, metadata(topics, this.role === 'output'));
+        this.brokers = [broker, ...answer.brokers];
+        return answer;
+      } catch (error) {
+        if (!(error instanceof BrasaError) || error.code !== 'transient') throw error;
+        fault ??= error;
+      }
+    }
+    throw fault;
+  }
+
+  private async pause(ms: number): Promise<void> {
+    await sleep(ms, undefined, { signal: this.signal }).catch(() => this.signal.throwIfAborted());
+  }
+}

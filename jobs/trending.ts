@@ -62,7 +62,7 @@ function tweets(ctx: Context, { brokers, input, topic, from }: Source): DataFram
   if (brokers && input) throw new Error('Give either --brokers or --input.');
   if (input) return ctx.readStream.json(input, { schema: TWEET });
   if (brokers) {
-    const records = ctx.readStream.load({ format: 'kafka', brokers, topic, startingOffsets: from });
+    const records = ctx.readStream.kafka({ brokers, topic, startingOffsets: from });
     return records.select(fromJson(col('value').cast('string'), TWEET).as('tweet')).select('tweet.*');
   }
   const hashtags = lit(['Spark', 'Kafka', 'BigData', 'TypeScript', 'Streaming', 'DuckDB', 'NATS', 'Parquet']);

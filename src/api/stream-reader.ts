@@ -7,6 +7,8 @@ import { newQuery } from '../plan/query.js';
 import { checkOptions } from './arguments.js';
 import { DataFrame } from './data-frame.js';
 import type { Engine } from './engine.js';
+import type { KafkaRow } from './kafka-row.js';
+import type { KafkaStreamOptions } from '../connectors/kafka/options.js';
 import { refuseChains } from './no-chains.js';
 import { type RowOfSchema, type Schema, schemaFields } from './schema.js';
 
@@ -45,6 +47,11 @@ export class DataStreamReader {
     options: ParquetReadOptions & FolderOptions<S>,
   ): DataFrame<RowOfSchema<S>> {
     return this.load({ ...checkOptions(options ?? {}, 'readStream.parquet'), format: 'parquet', path: folder });
+  }
+
+  /** Follows the committed records of Kafka topics: by default, those that arrive from now on. */
+  kafka<const Options extends KafkaStreamOptions & StreamReadOptions>(options: Options): DataFrame<KafkaRow<Options>> {
+    return this.load({ ...checkOptions<object>(options, 'readStream.kafka'), format: 'kafka' });
   }
 
   /** Counts up from 0 at a steady rate, for trying things out. */

@@ -11,6 +11,7 @@ import type { QueryRequest, StreamingQuery } from '../streaming/streaming-query.
 import { checkOptions } from './arguments.js';
 import type { DataFrame } from './data-frame.js';
 import type { Engine } from './engine.js';
+import type { KafkaWriteOptions } from '../connectors/kafka/options.js';
 import { refuseChains } from './no-chains.js';
 import type { ShowOptions } from './print/show.js';
 import { checkApart, connectorSink, consoleSink, untilClosed } from './stream-sinks.js';
@@ -85,6 +86,12 @@ export class DataStreamWriter<Row = Untyped> {
   /** Upserts each batch by `key`, so that a repeated batch changes nothing. In complete mode it replaces the rows. */
   mysql(options: StreamOptions<Row> & Own<MysqlWriteOptions>): Started {
     return this.start({ ...options, format: 'mysql', target: options?.table });
+  }
+
+  /** Sends each batch to Kafka, at least once. */
+  kafka(options: StreamOptions<Row> & KafkaWriteOptions): Started {
+    const { topic = '', retryTimeoutMs = Number.POSITIVE_INFINITY } = checkOptions(options, 'writeStream.kafka');
+    return this.start({ ...options, retryTimeoutMs, format: 'kafka', target: topic });
   }
 
   /** Writes each batch with the connector that `format` names, or nowhere for `noop`. Other options go to it. */

@@ -12,42 +12,48 @@ import { parseBound, parseSubscription, type Subscription } from './subscription
 /** A task decodes on one thread, so a long backlog is shared out even on one executor. */
 const MAX_TASK_BYTES = 128 * MB;
 
-/** The source of one of a stream's batches, which needs no word from the brokers. */
+/** The source of one of a stream's batches, whose offsets are known already. */
 export function rangesSpec(subscription: Subscription, ranges: readonly OffsetRange[]): SourceSpec {
   return { format: 'kafka', paths: [], options: { resolved: { subscription, ranges } } };
 }
 
 export async function openSource({ options }: SourceSpec, environment: DriverEnvironment): Promise<Source> {
   const resolved = options.resolved as { subscription: Subscription; ranges: OffsetRange[] } | undefined;
-  if (resolved) return sourceOf(resolved.subscription, resolved.ranges);
-
-  const subscription = parseSubscription(options, ['endingOffsets', 'endingTimestamp'], 'read.kafka');
-  const { access, topics, failOnDataLoss } = subscription;
-  const from = parseBound(options, 'starting', ['earliest'], topics);
-  const to = parseBound(options, 'ending', ['latest'], topics);
-  const cluster = new Cluster(access, 'input', environment);
-  const findRanges = async (): Promise<OffsetRange[]> => {
-    const partitions = await cluster.partitions(topics);
-    const bounds = ['earliest', from, to, 'latest'] as const;
-    const offsets: number[][] = [];
-    for (const bound of bounds) offsets.push(await offsetsAt(cluster, partitions, bound));
-    return partitions.map((of, i) => {
-      const [earliest = 0, start = 0, end = 0, latest = 0] = offsets.map((each) => must(each[i], 'an offset'));
-      if (to !== 'latest' && end < start)
-        throw new BrasaError(
-          'usage',
-          `The range of ${printPartition(of)} ends at ${end}, before its start at ${start}.`,
-        );
-      if (!failOnDataLoss && start < earliest) environment.notice(deletedOffsets(of, start, earliest));
-      return { ...of, start, end: Math.min(end, latest) };
-    });
-  };
-  return sourceOf(subscription, await cluster.patiently(findRanges).finally(() => cluster.close()));
+  const subscription = resolved?.subscription ?? parseSubscription(options, ['endingOffsets', 'endingTimestamp'], 'read.kafka');
+  const cluster = new Cluster(subscription.access, 'input', environment);
+  try {
+    const all = resolved?.ranges ?? (await cluster.patiently(() => findRanges(cluster, subscription.topics, options)));
+    const ranges = all.filter(({ start, end }) => end > start);
+    if (!subscription.failOnDataLoss) {
+      const earliest = await cluster.patiently(() => offsetsAt(cluster, ranges, 'earliest'));
+      ranges.forEach((range, i) => {
+        const kept = Math.min(must(earliest[i], 'an offset'), range.end);
+        if (range.start < kept) environment.notice(deletedOffsets(range, range.start, kept));
+      });
+    }
+    return sourceOf(subscription, ranges);
+  } finally {
+    cluster.close();
+  }
 }
 
-function sourceOf(subscription: Subscription, all: readonly OffsetRange[]): Source {
+async function findRanges(cluster: Cluster, topics: readonly string[], options: SourceSpec['options']): Promise<OffsetRange[]> {
+  const from = parseBound(options, 'starting', ['earliest'], topics);
+  const to = parseBound(options, 'ending', ['latest'], topics);
+  const partitions = await cluster.partitions(topics);
+  const starts = await offsetsAt(cluster, partitions, from);
+  const ends = await offsetsAt(cluster, partitions, to);
+  const stable = to === 'latest' ? ends : await offsetsAt(cluster, partitions, 'latest');
+  return partitions.map((of, i) => {
+    const [start, end] = [must(starts[i], 'a start'), must(ends[i], 'an end')];
+    if (to !== 'latest' && end < start)
+      throw new BrasaError('usage', `The range of ${printPartition(of)} ends at ${end}, before its start at ${start}.`);
+    return { ...of, start, end: Math.min(end, must(stable[i], 'an end')) };
+  });
+}
+
+function sourceOf(subscription: Subscription, ranges: readonly OffsetRange[]): Source {
   const { label, access, failOnDataLoss, includeHeaders } = subscription;
-  const ranges = all.filter(({ start, end }) => end > start);
   const rows = ranges.reduce((sum, { start, end }) => sum + end - start, 0);
   return {
     label,

@@ -5,7 +5,7 @@ import type { DriverEnvironment } from '../connector.js';
 import type { StreamSource } from '../stream-source.js';
 import { Cluster } from './client/cluster.js';
 import type { TopicPartition } from './client/requests.js';
-import { deletedOffsets, type OffsetRange, offsetIn, offsetsAt, shortPartition } from './offsets.js';
+import { type OffsetRange, offsetIn, offsetsAt, shortPartition } from './offsets.js';
 import type { KafkaOffsets } from './options.js';
 import { rangesSpec } from './source.js';
 import { parseBound, parseSubscription } from './subscription.js';
@@ -44,14 +44,7 @@ export async function openStream(
       const end = must(written[i], 'an end');
       if (end < range.start) throw shortPartition(range, end, range.start);
     });
-    if (!failOnDataLoss) {
-      const before = earliest;
-      earliest = position(partitions, await offsetsAt(cluster, partitions, 'earliest'));
-      for (const lost of between(from, earliest)) {
-        const start = Math.max(lost.start, offsetIn(before, lost) ?? 0);
-        if (start < lost.end) environment.notice(deletedOffsets(lost, start, lost.end));
-      }
-    }
+    if (!failOnDataLoss) earliest = position(partitions, await offsetsAt(cluster, partitions, 'earliest'));
     return position(
       ranges,
       ranges.map(({ start, end }) => Math.max(start, end)),

@@ -3,6 +3,7 @@ import { testContext } from '../../api/support.js';
 import { hasKafka, type KafkaServer, startKafka } from '../../support/kafka.js';
 import { accessSuite } from './access.suite.js';
 import { readSuite } from './read.suite.js';
+import { streamSuite } from './stream.suite.js';
 import { writeSuite } from './write.suite.js';
 
 describe.skipIf(!(await hasKafka()))('Kafka', async () => {
@@ -14,5 +15,6 @@ describe.skipIf(!(await hasKafka()))('Kafka', async () => {
 
   describe('read', () => readSuite(world));
   describe('write', () => writeSuite(world));
+  describe('stream', () => streamSuite(world));
   describe('access', () => accessSuite(world));
 });

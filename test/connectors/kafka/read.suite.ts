@@ -66,7 +66,7 @@ export function readSuite(world: World): void {
       ['codec-gzip', 5008],
       ['codec-zstd', 5008],
     ]);
-    expect(await read('codec-none').filter(col('value').cast('string').like('%(%')).count()).toBe(2);
+    expect(await read('codec-none').filter(col('value').cast('string').like('%"')).count()).toBe(2);
   });
 
   test('reads a partition of many fetches, and records larger than a fetch', async () => {

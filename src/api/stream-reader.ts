@@ -1,4 +1,5 @@
 import type { FolderStreamOptions } from '../connectors/files/folder-stream.js';
+import type { KafkaStreamOptions } from '../connectors/kafka/options.js';
 import type { CsvReadOptions, FileReadOptions, ParquetReadOptions } from '../connectors/options.js';
 import type { RateOptions } from '../connectors/rate/connector.js';
 import { resolveLocation } from '../connectors/storage/location.js';
@@ -8,7 +9,6 @@ import { checkOptions } from './arguments.js';
 import { DataFrame } from './data-frame.js';
 import type { Engine } from './engine.js';
 import type { KafkaRow } from './kafka-row.js';
-import type { KafkaStreamOptions } from '../connectors/kafka/options.js';
 import { refuseChains } from './no-chains.js';
 import { type RowOfSchema, type Schema, schemaFields } from './schema.js';
 

@@ -1,6 +1,7 @@
 import { type Duration, parseDuration } from '../base/duration.js';
 import { BrasaError } from '../base/errors.js';
 import { checkChoice, checkOptionNames } from '../base/options.js';
+import type { KafkaWriteOptions } from '../connectors/kafka/options.js';
 import type { MysqlWriteOptions } from '../connectors/mysql/options.js';
 import type { CsvWriteOptions, JsonWriteOptions, ParquetWriteOptions } from '../connectors/options.js';
 import { resolveLocation } from '../connectors/storage/location.js';
@@ -11,7 +12,6 @@ import type { QueryRequest, StreamingQuery } from '../streaming/streaming-query.
 import { checkOptions } from './arguments.js';
 import type { DataFrame } from './data-frame.js';
 import type { Engine } from './engine.js';
-import type { KafkaWriteOptions } from '../connectors/kafka/options.js';
 import { refuseChains } from './no-chains.js';
 import type { ShowOptions } from './print/show.js';
 import { checkApart, connectorSink, consoleSink, untilClosed } from './stream-sinks.js';

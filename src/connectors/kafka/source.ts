@@ -19,7 +19,8 @@ export function rangesSpec(subscription: Subscription, ranges: readonly OffsetRa
 
 export async function openSource({ options }: SourceSpec, environment: DriverEnvironment): Promise<Source> {
   const resolved = options.resolved as { subscription: Subscription; ranges: OffsetRange[] } | undefined;
-  const subscription = resolved?.subscription ?? parseSubscription(options, ['endingOffsets', 'endingTimestamp'], 'read.kafka');
+  const subscription =
+    resolved?.subscription ?? parseSubscription(options, ['endingOffsets', 'endingTimestamp'], 'read.kafka');
   const cluster = new Cluster(subscription.access, 'input', environment);
   try {
     const all = resolved?.ranges ?? (await cluster.patiently(() => findRanges(cluster, subscription.topics, options)));
@@ -37,7 +38,11 @@ export async function openSource({ options }: SourceSpec, environment: DriverEnv
   }
 }
 
-async function findRanges(cluster: Cluster, topics: readonly string[], options: SourceSpec['options']): Promise<OffsetRange[]> {
+async function findRanges(
+  cluster: Cluster,
+  topics: readonly string[],
+  options: SourceSpec['options'],
+): Promise<OffsetRange[]> {
   const from = parseBound(options, 'starting', ['earliest'], topics);
   const to = parseBound(options, 'ending', ['latest'], topics);
   const partitions = await cluster.partitions(topics);

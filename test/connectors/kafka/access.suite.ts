@@ -42,13 +42,14 @@ export function accessSuite(world: World): void {
     await cluster.partitions(['plain']);
     const made: string[] = [];
     const hook = createHook({
-      init: (_, type) => void (new Error().stack?.includes('kafka') && made.push(type)),
+      init: (_, type) => void (new Error().stack?.includes('kafkajs') && made.push(type)),
     }).enable();
     await sleep(200);
     await cluster.partitions(['plain']);
     hook.disable();
     expect(made).not.toContain('TCPWRAP');
-    expect(made.filter((type) => type === 'Timeout').length).toBeLessThan(10);
+    expect(made).not.toContain('Timeout');
+    expect(made).toContain('PROMISE');
   });
 
   test('follows the leaders of two brokers when one goes, and waits for a partition that has none', async () => {

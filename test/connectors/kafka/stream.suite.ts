@@ -27,7 +27,9 @@ export function streamSuite(world: World): void {
     await peer.create('growing');
     await peer.send('growing', numbered(0, 5));
     const seen: number[] = [];
-    const query = await source('growing').writeStream.foreachBatch(async (batch) => seen.push(...(await texts(batch)).map(Number)));
+    const query = await source('growing').writeStream.foreachBatch(async (batch) =>
+      seen.push(...(await texts(batch)).map(Number)),
+    );
     onTestFinished(() => query.stop());
 
     await peer.send('growing', numbered(5, 10));
@@ -53,7 +55,7 @@ export function streamSuite(world: World): void {
     await expect(drain(source('left'), checkpoint)).rejects.toThrow(/checkpoint/);
   });
 
-  test('stops at offsets that were deleted while it was away, and at a topic that was made anew', async () => {
+  test('stops at offsets that were deleted while it was away, unless told to go on', async () => {
     const { peer } = world.kafka;
     const checkpoint = tempDir();
     await peer.create('lossy');
@@ -68,19 +70,34 @@ export function streamSuite(world: World): void {
       expect(await drain(source('lossy', { failOnDataLoss: false }), checkpoint)).toEqual([range(6, 10)]),
     );
     expect(stderr).toContain(lost);
+  });
 
-    await peer.drop('lossy');
-    await vi.waitFor(() => expect(drain(source('lossy'), checkpoint)).rejects.toThrow('no topic "lossy"'), 30_000);
-    await peer.create('lossy');
-    await expect(drain(source('lossy'), checkpoint)).rejects.toThrow(/Offset 10 lies past the end .*new checkpoint/s);
+  test('stops at a topic that is gone, or was made anew', async () => {
+    const { brokers, peer } = world.kafka;
+    const [frame, checkpoint] = [source('reborn', { startingOffsets: 'earliest' }), tempDir()];
+    // Java's producer would bring the topic back by asking after it.
+    await world.ctx.fromRows([{ value: '0' }, { value: '1' }]).write.kafka({ brokers, topic: 'reborn' });
+    expect(await drain(frame, checkpoint)).toEqual([[0, 1]]);
+
+    await peer.drop('reborn');
+    await vi.waitFor(() => expect(drain(frame, checkpoint)).rejects.toThrow('no topic "reborn"'), 30_000);
+    await peer.create('reborn');
+    await expect(drain(frame, checkpoint)).rejects.toThrow(/Offset 2 lies past the end .*new checkpoint/s);
   });
 
   test('passes over values that are not JSON, copies the rest to Kafka, and stores no password', async () => {
     const { peer, secure } = world.kafka;
     const values = ['{"n":1}', null, '', '\xff\xfe', '{"n":', '{"n":2,"text":"\xc3\x28"}'];
     await peer.create('mixed');
-    await peer.send('mixed', values.map((value) => ({ value })));
-    const access = { brokers: secure.brokers, ssl: { ca: secure.ca }, sasl: { mechanism: 'plain' as const, ...KAFKA_LOGIN } };
+    await peer.send(
+      'mixed',
+      values.map((value) => ({ value })),
+    );
+    const access = {
+      brokers: secure.brokers,
+      ssl: { ca: secure.ca },
+      sasl: { mechanism: 'plain' as const, ...KAFKA_LOGIN },
+    };
     const checkpoint = tempDir();
     const query = await source('mixed', { ...access, startingOffsets: 'earliest' })
       .select(fromJson(col('value').cast('string'), { n: 'int' }).as('json'))

@@ -39,7 +39,10 @@ test('a cap is dealt out in full, and never beyond a backlog', () => {
   const backlogs = fc.array(fc.oneof(fc.nat(5), fc.nat(1e9)));
   const property = fc.property(fc.integer({ min: 1, max: 1e6 }), backlogs, (cap, waiting) => {
     const shares = share(cap, waiting);
-    return sum(shares) === Math.min(cap, sum(waiting)) && shares.every((taken, i) => taken >= 0 && taken <= Number(waiting[i]));
+    return (
+      sum(shares) === Math.min(cap, sum(waiting)) &&
+      shares.every((taken, i) => taken >= 0 && taken <= Number(waiting[i]))
+    );
   });
   fc.assert(property, { seed: 1, numRuns: 1000 });
 });

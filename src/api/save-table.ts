@@ -1,0 +1,138 @@
+import { randomUUID } from 'node:crypto';
+import { mapLeafTypes, STRING, sameName } from '../base/data-type.js';
+import { BrasaError } from '../base/errors.js';
+import { checkChoice } from '../base/options.js';
+import { displayName, keyOf, type TableName } from '../catalog/names.js';
+import { contentsOf, holdsRows, listFiles } from '../catalog/table-files.js';
+import { FILE_FORMATS } from '../catalog/table-reads.js';
+import { columnsOf, type Table, type TableRecord, Tables } from '../catalog/tables.js';
+import type { CsvWriteOptions, JsonWriteOptions, ParquetWriteOptions } from '../connectors/options.js';
+import { layoutOf } from '../connectors/partitions/folder-name.js';
+import { partitioningOf } from '../connectors/partitions/write.js';
+import { resolveLocation } from '../connectors/storage/location.js';
+import { storageFor } from '../connectors/storage/storage.js';
+import { newQuery, type Query } from '../plan/query.js';
+import type { Engine } from './engine.js';
+import { col, lit } from './functions/columns.js';
+
+/** The options of the format's writer, and where a new table goes. */
+export interface SaveTableOptions extends ParquetWriteOptions, CsvWriteOptions, JsonWriteOptions {
+  /** Default: the table's own, or `parquet` for a new one. */
+  readonly format?: 'parquet' | 'csv' | 'json';
+  /** Default: the table's own, or for a new one a folder inside the catalog's. */
+  readonly path?: string;
+}
+
+/** The options by which a CSV file is both written and read. */
+const DIALECT = ['header', 'sep', 'delimiter', 'quote', 'escape', 'nullValue', 'dateFormat', 'timestampFormat'];
+
+const dialectOf = (options: object): Table['options'] =>
+  Object.fromEntries(Object.entries(options).filter(([name]) => DIALECT.includes(name)));
+
+/** @internal */
+export async function saveTable(engine: Engine, query: Query, name: TableName, given: SaveTableOptions): Promise<void> {
+  const mode = checkChoice(given.mode ?? 'error', ['error', 'overwrite', 'append', 'ignore'], 'The write mode');
+  const tables = new Tables(engine.settings.catalog);
+  const old = await tables.find(name);
+  if (old && mode === 'ignore') return;
+  if (old && mode === 'error') {
+    const advice = "Drop it, or write with { mode: 'overwrite' } or { mode: 'append' }.";
+    throw new BrasaError('output', `The table ${displayName(old)} already exists. ${advice}`);
+  }
+  if (old && (mode === 'append' || given.partitionOverwriteMode === 'dynamic'))
+    return addToTable(engine, query, old, given);
+  if (await engine.tableReads.isIdle(query)) return engine.notice(`Nothing is new for ${displayName(name)}.`);
+
+  const { format = old?.format ?? 'parquet', path, ...rest } = given;
+  checkChoice(format, FILE_FORMATS, 'The format');
+  const location = path === undefined ? (old?.location ?? (await newLocation(tables, name))) : resolveLocation(path);
+  const fields = (await engine.schema(query)).map((field) => ({
+    ...field,
+    type: mapLeafTypes(field.type, (leaf) => (leaf.kind === 'null' ? STRING : leaf)),
+  }));
+  const { by, data } = partitioningOf(rest.partitionBy ?? old?.partitionBy, fields, engine.settings.timeZone);
+  const partitionBy = by.map((field) => field.name);
+  const blank: TableRecord = {
+    database: (old ?? name).database,
+    name: (old ?? name).name,
+    location,
+    format,
+    options: dialectOf(rest),
+    separators: [],
+    columns: columnsOf([...data, ...by]),
+    partitionBy,
+    ...contentsOf([]),
+    skipped: [],
+    examined: [],
+  };
+  const options = { ...rest, partitionBy, mode: mode === 'ignore' ? 'error' : mode };
+  // A table that others may append to is entered first, so that they all write to one folder.
+  if (mode === 'append') {
+    await tables.update(name, (now) => now ?? blank);
+    return addToTable(engine, query, await tables.get(name), given);
+  }
+  await engine.write(query, { format, target: location, options });
+  const table = await withFiles(blank, () => true);
+  await tables.update(name, (now) => {
+    if (!now || mode === 'overwrite') return table;
+    if (mode === 'ignore') return now;
+    throw new BrasaError('output', `Another job made ${displayName(name)} first. This one's rows are in ${location}.`);
+  });
+  engine.forgetSources();
+}
+
+/** Dropping a table leaves its files, so a later table of that name needs another folder. */
+async function newLocation({ catalog }: Tables, { database, name }: TableName): Promise<string> {
+  const folder = `data/${keyOf(database)}-${keyOf(name)}-${randomUUID().slice(0, 8)}`;
+  return (await storageFor(catalog)).join(catalog, folder);
+}
+
+async function addToTable(engine: Engine, query: Query, table: Table, given: SaveTableOptions): Promise<void> {
+  const { format = table.format, path = table.location, partitionBy = table.partitionBy, ...rest } = given;
+  const dialect = { ...dialectOf(table.options), ...dialectOf(rest) };
+  const pairs = [
+    [table.format, format],
+    [`at ${table.location}`, `at ${resolveLocation(path)}`],
+    [layoutOf(table.partitionBy), layoutOf([partitionBy].flat())],
+    [`written with ${JSON.stringify(dialectOf(table.options))}`, `written with ${JSON.stringify(dialect)}`],
+  ];
+  const [own, asked] = pairs.find(([a, b]) => a !== b) ?? [];
+  if (own) throw new BrasaError('usage', `${displayName(table)} is ${own}, not ${asked}. Leave that option out.`);
+
+  const names = (await engine.schema(query)).map((field) => field.name);
+  const lacking = table.columns.filter((column) => !names.some((name) => sameName(name, column.name)));
+  if (lacking.length > 0) {
+    const list = lacking.map(({ name }) => `"${name}"`).join(', ');
+    throw new BrasaError('analysis', `The rows lack ${list}, which ${displayName(table)} has. Add what is missing.`);
+  }
+  const before = new Set((await listFiles(table.location))?.map((file) => file.name));
+  const options = { ...rest, ...dialect, partitionBy: table.partitionBy };
+  await engine.write(asRowsOf(table, query, names), { format, target: table.location, options });
+  await new Tables(engine.settings.catalog).update(table, (now) =>
+    now?.location === table.location ? withFiles(now, (name) => !before.has(name)) : now,
+  );
+}
+
+/** @internal The query's columns, which stand for the table's `names`, cast to the table's. The rest are null. */
+export function asRowsOf(table: Table, query: Query, names: readonly string[]): Query {
+  const places = names.map((name) => table.columns.findIndex((column) => sameName(column.name, name)));
+  const stray = places.findIndex((place, index) => place < 0 || places.indexOf(place) < index);
+  if (stray >= 0) {
+    const problem = places[stray] === -1 ? 'is not a column of' : 'is given twice for';
+    const columns = table.columns.map(({ name }) => name).join(', ');
+    throw new BrasaError('analysis', `"${names[stray]}" ${problem} ${displayName(table)}, which has ${columns}.`);
+  }
+  const input = newQuery({ kind: 'renameAll', input: query, names: places.map((place) => `c${place}`) });
+  const columns = table.columns.map(
+    ({ name, type }, place) => (places.includes(place) ? col(`c${place}`) : lit(null)).cast(type).as(name).expression,
+  );
+  return newQuery({ kind: 'select', input, columns });
+}
+
+async function withFiles(table: TableRecord, isWritten: (name: string) => boolean): Promise<TableRecord> {
+  const skipped = new Set(table.skipped.map(({ path }) => path));
+  const files = ((await listFiles(table.location)) ?? []).filter((file) => holdsRows(file) && !skipped.has(file.path));
+  const known = new Map(table.examined);
+  const fitting = files.filter(({ name, version }) => isWritten(name) || known.get(name) === version);
+  return { ...table, ...contentsOf(files), examined: fitting.map(({ name, version }) => [name, version]) };
+}

@@ -1,0 +1,94 @@
+import { BrasaError } from '../base/errors.js';
+import { finishCommits } from '../connectors/commit/journal.js';
+import { storageFor } from '../connectors/storage/storage.js';
+import { displayName, keyOf, type TableName, tableKey } from './names.js';
+import { Records } from './records.js';
+
+export interface BookmarkName {
+  readonly name: string;
+  readonly table: TableName;
+}
+
+export interface TakenFile {
+  readonly path: string;
+  readonly version: string;
+}
+
+/** A write that is about to commit. Its commit publishes `mark` in `output`, so the mark tells whether it did. */
+export interface Run {
+  readonly output: string;
+  readonly mark: string;
+  readonly files: readonly TakenFile[];
+}
+
+export interface BookmarkRecord extends BookmarkName {
+  readonly taken: readonly TakenFile[];
+  readonly pending: readonly Run[];
+}
+
+const bookmarkKey = ({ name, table }: BookmarkName): string => `name=${keyOf(name)}/${tableKey(table)}`;
+
+/** Which files of a table each job has taken. The output's commit decides that, and the catalog catches up. */
+export class Bookmarks {
+  private readonly records: Records<BookmarkRecord>;
+
+  constructor(catalog: string) {
+    this.records = new Records(catalog, 'bookmarks');
+  }
+
+  async list(name?: string): Promise<BookmarkRecord[]> {
+    return Promise.all((await this.stored(name)).map(caughtUp));
+  }
+
+  /** Does not look at the outputs, which may be out of reach. */
+  stored(name?: string): Promise<BookmarkRecord[]> {
+    return this.records.all(name === undefined ? '' : `name=${keyOf(name)}`);
+  }
+
+  /** Records what became of the pending runs, and gives the files taken. */
+  async catchUp(name: BookmarkName): Promise<readonly TakenFile[]> {
+    let record: BookmarkRecord | undefined;
+    await this.records.update(bookmarkKey(name), async (old) => {
+      record = old && (await caughtUp(old));
+      return record;
+    });
+    return record?.taken ?? [];
+  }
+
+  /** To be called where no other commit to the run's output can come before its own. It may be called again. */
+  announce(name: BookmarkName, run: Run): Promise<void> {
+    return this.records.update(bookmarkKey(name), async (old) => {
+      const record = old ? await caughtUp(old) : { ...name, taken: [], pending: [] };
+      if (!overlaps(run, record.taken))
+        return { ...record, pending: [...record.pending.filter(({ mark }) => mark !== run.mark), run] };
+      throw new BrasaError(
+        'output',
+        `Another run of "${name.name}" has taken the same files of ${displayName(name.table)}.\n` +
+          'This one wrote nothing. Run it again for any files that are left.',
+      );
+    });
+  }
+
+  reset(name: BookmarkName): Promise<void> {
+    return this.records.update(bookmarkKey(name), () => undefined);
+  }
+}
+
+/** A run with no mark may yet commit, so it stays pending until another takes one of its files. */
+async function caughtUp(record: BookmarkRecord): Promise<BookmarkRecord> {
+  const done = await Promise.all(record.pending.map(hasCommitted));
+  const files = [...record.taken, ...record.pending.flatMap(({ files }, index) => (done[index] ? files : []))];
+  const taken = [...new Map(files.map((file) => [file.path, file])).values()];
+  return { ...record, taken, pending: record.pending.filter((run) => !overlaps(run, taken)) };
+}
+
+async function hasCommitted({ output, mark }: Run): Promise<boolean> {
+  const storage = await storageFor(output);
+  await finishCommits({ storage, folder: output });
+  return (await storage.stat(storage.join(output, mark))) !== undefined;
+}
+
+function overlaps({ files }: Run, taken: readonly TakenFile[]): boolean {
+  const paths = new Set(taken.map(({ path }) => path));
+  return files.some(({ path }) => paths.has(path));
+}

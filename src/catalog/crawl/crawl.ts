@@ -1,0 +1,120 @@
+import { BrasaError } from '../../base/errors.js';
+import type { DriverEnvironment } from '../../connectors/connector.js';
+import { csvReadSettings } from '../../connectors/csv/settings.js';
+import { listInputs } from '../../connectors/files/list-inputs.js';
+import { type Storage, storageFor } from '../../connectors/storage/storage.js';
+import { displayName, keyOf, type TableName, tableNameOf } from '../names.js';
+import { listFiles } from '../table-files.js';
+import type { SkippedFile, Table, Tables } from '../tables.js';
+import { changesOf } from './changes.js';
+import { Examiner, reasonOf } from './examiner.js';
+import { type Candidate, fileCandidate, findTables } from './find-tables.js';
+import { inferTable } from './infer-table.js';
+
+export interface CrawlOptions {
+  readonly database: string;
+  /** Takes all that is under the path for one table of this name. Otherwise tables are named after their folders. */
+  readonly table?: string;
+  /** Options of the CSV or JSON reader, such as `{ dateFormat: 'dd/MM/yyyy' }`. The tables keep them. */
+  readonly options?: Readonly<Record<string, unknown>>;
+}
+
+/** What a crawl did about one table. An `unreadable` one is left as the catalog had it, or is not added. */
+export interface Crawled extends TableName {
+  readonly status: 'created' | 'updated' | 'unchanged' | 'gone' | 'unreadable';
+  readonly changes: readonly string[];
+  readonly skipped: readonly SkippedFile[];
+  readonly table?: Table;
+}
+
+export async function crawl(
+  tables: Tables,
+  location: string,
+  { database, table: only, options }: CrawlOptions,
+  environment: DriverEnvironment,
+): Promise<Crawled[]> {
+  tableNameOf([database, only ?? 'table']);
+  checkReadOptions(options ?? {}, environment.timeZone);
+  const storage = await storageFor(location);
+  const examiner = new Examiner(environment);
+  const existing = await tables.list(database);
+  const inScope = existing.filter(
+    (table) => isWithin(storage, table.location, location) && keyOf(table.name) === keyOf(only ?? table.name),
+  );
+  const ownFolders = ['tables', 'bookmarks'].map((name) => storage.join(tables.catalog, name));
+  const files = ((await listFiles(location)) ?? []).filter(
+    ({ path }) => !ownFolders.some((folder) => isWithin(storage, path, folder)),
+  );
+  if (files.length === 0 && inScope.length === 0) {
+    await listInputs([location]);
+    throw new BrasaError('usage', `${location} holds no data. A crawl takes a folder or a file, and no pattern.`);
+  }
+
+  const [first] = files;
+  const whole = { location, names: [location.replace(/^.*[/\\]/s, '')], files };
+  const search = {
+    storage,
+    known: new Set(existing.map((table) => table.location)),
+    glance: (file: (typeof files)[number]) => examiner.glance(file, options ?? {}),
+  };
+  let candidates: Candidate[] = [];
+  if (first?.path === location) candidates = [fileCandidate(first, [])];
+  else if (first) candidates = only === undefined ? await findTables(whole, search) : [whole];
+
+  const results: Crawled[] = [];
+  const used = new Set(existing.map(({ name }) => keyOf(name)));
+  for (const candidate of candidates) {
+    const known = existing.filter((table) => table.location === candidate.location).map(({ name }) => name);
+    const names = only !== undefined ? [only] : known.length > 0 ? known : [freeName(candidate, used)];
+    for (const name of names) results.push(await crawlTable(tables, { database, name }, candidate, options, examiner));
+  }
+  for (const table of inScope) {
+    if (files.some(({ path }) => isWithin(storage, path, table.location))) continue;
+    if (results.some(({ name }) => keyOf(name) === keyOf(table.name))) continue;
+    await tables.update(table, (now) => (now?.location === table.location ? undefined : now));
+    const changes = [`${table.location} holds no files`];
+    results.push({ database: table.database, name: table.name, status: 'gone', changes, skipped: [] });
+  }
+  return results.sort((a, b) => (displayName(a) < displayName(b) ? -1 : 1));
+}
+
+async function crawlTable(
+  tables: Tables,
+  name: TableName,
+  candidate: Candidate,
+  options: CrawlOptions['options'],
+  examiner: Examiner,
+): Promise<Crawled> {
+  let result: Crawled = { ...name, status: 'unreadable', changes: [], skipped: [] };
+  await tables.update(name, async (old) => {
+    const { table, skipped } = await inferTable(old ?? name, candidate, old, options, examiner).catch((error) => ({
+      table: undefined,
+      skipped: [{ path: candidate.location, version: '', reason: reasonOf(error) }],
+    }));
+    const changes = old && table ? changesOf(old, table) : [];
+    const status = !table ? 'unreadable' : !old ? 'created' : changes.length > 0 ? 'updated' : 'unchanged';
+    result = { ...name, status, changes, skipped, table };
+    return table ?? old;
+  });
+  return result;
+}
+
+/** A name that is taken gets those of the folders above it, and then a number. */
+function freeName({ names }: Candidate, used: Set<string>): string {
+  for (let depth = 1; ; depth++) {
+    const name = [...names.slice(-depth), ...(depth > names.length ? [depth - names.length + 1] : [])].join('_');
+    if (name === '' || used.has(keyOf(name))) continue;
+    used.add(keyOf(name));
+    return name;
+  }
+}
+
+function isWithin(storage: Storage, path: string, folder: string): boolean {
+  return path === folder || path.startsWith(storage.join(folder, 'x').slice(0, -1));
+}
+
+function checkReadOptions(options: Readonly<Record<string, unknown>>, timeZone: string): void {
+  const refused = ['schema', 'basePath', 'recursiveFileLookup', 'rejects'].find((name) => name in options);
+  if (refused) throw new BrasaError('usage', `A crawl does not take the option "${refused}".`);
+  csvReadSettings(options, timeZone);
+}

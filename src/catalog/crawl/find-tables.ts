@@ -1,0 +1,59 @@
+import { mapConcurrently } from '../../connectors/files/concurrently.js';
+import type { InputFile } from '../../connectors/files/list-inputs.js';
+import type { Storage } from '../../connectors/storage/storage.js';
+import type { Glance } from './examiner.js';
+import { areAlike, groupsOf } from './kinship.js';
+
+export interface Candidate {
+  readonly location: string;
+  /** The folders from the crawled path down, and last the name of its own folder or file. */
+  readonly names: readonly string[];
+  /** Named from the location. */
+  readonly files: readonly InputFile[];
+}
+
+export interface Search {
+  readonly storage: Storage;
+  /** The locations of the database's tables, which keep their bounds from one crawl to the next. */
+  readonly known: ReadonlySet<string>;
+  glance(file: InputFile): Promise<Glance>;
+}
+
+/** A folder such as `year=2024`, `2024` or `2024-03-01` is a slice of a table. */
+const SLICE = /^[^=]+=|^\d[\d_-]*$/;
+const EXTENSION = /(?<=.)(\.(snappy|zstd|gz))?\.[a-z]+(\.gz)?$/i;
+const ENGINE_OUTPUT = /^part-\d/;
+
+export function fileCandidate(file: InputFile, above: readonly string[]): Candidate {
+  return { location: file.path, names: [...above, file.name.replace(EXTENSION, '')], files: [file] };
+}
+
+export async function findTables(folder: Candidate, search: Search): Promise<Candidate[]> {
+  const { location, names, files } = folder;
+  const { storage, known } = search;
+  const loose = files.filter(({ name }) => !name.includes('/'));
+  const topOf = ({ name }: InputFile): string => name.slice(0, name.indexOf('/'));
+  const nested = files.filter(({ name }) => name.includes('/'));
+  const inner = groupsOf(nested, topOf).map((group): Candidate => {
+    const top = topOf(group[0]);
+    const renamed = group.map((file) => ({ ...file, name: file.name.slice(top.length + 1) }));
+    return { location: storage.join(location, top), names: [...names, top], files: renamed };
+  });
+  if (known.has(location)) return [folder];
+  const parts = loose.map((file) => fileCandidate(file, names));
+  if (![...inner, ...parts].some((part) => known.has(part.location))) {
+    const slices = inner.filter((part) => SLICE.test(part.names.at(-1) ?? ''));
+    if (inner.length > 0 ? 2 * slices.length >= inner.length : await areOneTable(loose, search)) return [folder];
+  }
+  for (const part of inner) parts.push(...(await findTables(part, search)));
+  return parts;
+}
+
+/** Whether most of the files that can be read are alike. */
+async function areOneTable(files: readonly InputFile[], { glance }: Search): Promise<boolean> {
+  if (files.some(({ name }) => ENGINE_OUTPUT.test(name))) return true;
+  const read = (await mapConcurrently(files, glance)).filter((found) => 'fields' in found);
+  const shapes = groupsOf(read, ({ format, fields }) => JSON.stringify([format, fields.map(({ name }) => name)]));
+  const kin = shapes.map(([one]) => read.filter(({ format, fields }) => format === one.format && areAlike(fields, one.fields)));
+  return read.length === 0 || kin.some(({ length }) => 2 * length > read.length);
+}

@@ -1,0 +1,103 @@
+import { type Field, sameName, sameType } from '../../base/data-type.js';
+import { mapConcurrently } from '../../connectors/files/concurrently.js';
+import type { InputFile } from '../../connectors/files/list-inputs.js';
+import { isPlaceholder } from '../../connectors/partitions/folder-name.js';
+import type { TableName } from '../names.js';
+import { contentsOf, holdsRows } from '../table-files.js';
+import { columnsOf, fieldsOf, type SkippedFile, type Table, type TableRecord } from '../tables.js';
+import { type Examiner, optionsFor, reasonOf } from './examiner.js';
+import type { Candidate } from './find-tables.js';
+import { type Seen, type Shape, sortFiles } from './sort-files.js';
+
+export interface Inferred {
+  /** Absent if no file can be read. */
+  readonly table?: TableRecord;
+  readonly skipped: readonly SkippedFile[];
+}
+
+/** Describes a table from its files. Those that `old` examined are opened again only if a type may have changed. */
+export async function inferTable(
+  { database, name }: TableName,
+  candidate: Candidate,
+  old: TableRecord | undefined,
+  given: Table['options'] | undefined,
+  examiner: Examiner,
+): Promise<Inferred> {
+  const { location } = candidate;
+  const previous = old?.location === location ? old : undefined;
+  const options = given ?? previous?.options ?? {};
+  let files = candidate.files.filter(holdsRows);
+  if (files.length === 0 && previous)
+    return { table: { ...previous, ...contentsOf([]), skipped: [], examined: [] }, skipped: [] };
+  if (files.length === 0) files = candidate.files.filter((file) => isPlaceholder(file.name));
+
+  const isReadAlike = previous && JSON.stringify(optionsFor(previous.format, options)) === JSON.stringify(previous.options);
+  const examined = new Map(isReadAlike ? previous.examined : []);
+  const isKnown = (file: InputFile): boolean => examined.get(file.name) === file.version;
+  const standing = files.some(isKnown) ? previous : undefined;
+  const skipped = new Map<string, SkippedFile>();
+  const skip = ({ path, version }: InputFile, reason: string): void => void skipped.set(path, { path, version, reason });
+  const kept = (some: readonly InputFile[]): InputFile[] => some.filter(({ path }) => !skipped.has(path));
+  const skippedFiles = (): SkippedFile[] => files.flatMap(({ path }) => skipped.get(path) ?? []);
+
+  const seen = await mapConcurrently(
+    files.filter((file) => !isKnown(file)),
+    async (file): Promise<Seen[]> => {
+      const glance = await examiner.glance(file, options);
+      if ('fields' in glance) return [{ file, ...glance }];
+      skip(file, glance.reason);
+      return [];
+    },
+  );
+  const { shape, fitting } = sortFiles(seen.flat(), standing && shapeOf(standing), skip);
+  if (!shape) return { skipped: skippedFiles() };
+
+  const { format, partitionBy } = shape;
+  const reading = { format, location, options: optionsFor(format, options) };
+  const describe = async (some: readonly InputFile[]) =>
+    some.length > 0 ? examiner.describe(reading, some) : undefined;
+  let found = await describe(fitting).catch(async (error) => {
+    reasonOf(error);
+    await mapConcurrently(fitting, async (file) => {
+      const fault = await examiner.faultOf(reading, file);
+      if (fault) skip(file, fault);
+    });
+    return describe(kept(fitting));
+  });
+  if (standing) {
+    const fields = fieldsOf(standing);
+    const separators = [...new Set([...standing.separators, ...(found?.separators ?? [])])];
+    found = found?.fields.some((field) => !has(fields, field)) ? await describe(kept(files)) : { fields, separators };
+  }
+  if (!found) return { skipped: skippedFiles() };
+  const table: TableRecord = {
+    database,
+    name,
+    ...reading,
+    separators: found.separators,
+    columns: columnsOf(inOrder(found.fields, previous, partitionBy.length)),
+    partitionBy,
+    ...contentsOf(kept(files)),
+    skipped: skippedFiles(),
+    examined: kept(files).map((file) => [file.name, file.version]),
+  };
+  return { table, skipped: table.skipped };
+}
+
+function shapeOf(table: Table): Shape {
+  const { format, partitionBy, columns } = table;
+  return { format, partitionBy, fields: fieldsOf(table).slice(0, columns.length - partitionBy.length) };
+}
+
+function has(fields: readonly Field[], { name, type }: Field): boolean {
+  return fields.some((field) => sameName(field.name, name) && sameType(field.type, type));
+}
+
+/** Columns keep their places, whichever file is now the first, and new ones follow them. */
+function inOrder(fields: readonly Field[], old: Table | undefined, partitionCount: number): Field[] {
+  const columns = old?.columns ?? [];
+  const places = new Map(columns.map(({ name }, place) => [name.toLowerCase(), place]));
+  const placeOf = ({ name }: Field): number => places.get(name.toLowerCase()) ?? columns.length;
+  const data = fields.slice(0, fields.length - partitionCount);
+  return [...data.toSorted((a, b) => placeOf(a) - placeOf(b)), ...fields.slice(data.length)];
+}

@@ -1,0 +1,65 @@
+import { type Field, sameName, typeName } from '../../base/data-type.js';
+import type { InputFile } from '../../connectors/files/list-inputs.js';
+import { widen } from '../../connectors/parquet/merge-schemas.js';
+import { layoutOf } from '../../connectors/partitions/folder-name.js';
+import { partitionColumns } from '../table-files.js';
+import { areAlike, groupsOf } from './kinship.js';
+
+/** What the files of one table have in common. */
+export interface Shape {
+  readonly format: string;
+  readonly partitionBy: readonly string[];
+  /** Without the partition columns. */
+  readonly fields: readonly Field[];
+}
+
+export interface Seen {
+  readonly file: InputFile;
+  readonly format: string;
+  readonly fields: readonly Field[];
+}
+
+/** Parts the files into those of one table and those that conflict. With no `standing` shape, the most files decide. */
+export function sortFiles(
+  seen: readonly Seen[],
+  standing: Shape | undefined,
+  skip: (file: InputFile, reason: string) => void,
+): { shape: Shape | undefined; fitting: InputFile[] } {
+  const kindOf = ({ file, format }: Seen): string => `${format} ${layoutOf(partitionColumns(file))}`;
+  const groups = groupsOf(seen, kindOf).flatMap((kind) => groupsOf(kind, ({ fields }) => JSON.stringify(fields)));
+  let shape = standing;
+  const fitting = new Set<InputFile>();
+  for (const group of groups) {
+    const [{ file, format, fields }] = group;
+    const own = { format, fields, partitionBy: partitionColumns(file) };
+    const merged = shape ? merge(shape, own) : own;
+    if (typeof merged !== 'string') shape = merged;
+    for (const member of group) {
+      if (typeof merged === 'string') skip(member.file, merged);
+      else fitting.add(member.file);
+    }
+  }
+  return { shape, fitting: seen.map(({ file }) => file).filter((file) => fitting.has(file)) };
+}
+
+/** Gives the conflict, if there is one. Any two types of CSV or JSON fit in a string. */
+function merge(table: Shape, file: Shape): Shape | string {
+  if (file.format !== table.format) return `It is ${file.format}, and the table is ${table.format}.`;
+  const [found, wanted] = [layoutOf(file.partitionBy), layoutOf(table.partitionBy)];
+  if (found !== wanted) return `It is ${found}, and the table is ${wanted}.`;
+  if (!areAlike(table.fields, file.fields)) {
+    const names = file.fields.slice(0, 5).map(({ name }) => name);
+    return `Most of its columns (${names.join(', ')}${file.fields.length > 5 ? ' ...' : ''}) are not the table's.`;
+  }
+  const fields = [...table.fields];
+  for (const field of file.fields) {
+    const place = fields.findIndex(({ name }) => sameName(name, field.name));
+    const known = fields[place];
+    const type = known && widen(known.type, field.type);
+    if (!known) fields.push(field);
+    else if (type) fields[place] = { name: known.name, type };
+    else if (table.format === 'parquet')
+      return `Its column "${field.name}" is ${typeName(field.type)}, and the table's is ${typeName(known.type)}.`;
+  }
+  return { ...table, fields };
+}

@@ -1,0 +1,128 @@
+import { randomUUID } from 'node:crypto';
+import { BrasaError, messageOf } from '../base/errors.js';
+import type { DriverEnvironment, SinkSpec, Source } from '../connectors/connector.js';
+import type { InputFile } from '../connectors/files/list-inputs.js';
+import { type Query, queryInputs } from '../plan/query.js';
+import type { SourceSpec } from '../plan/source.js';
+import { type BookmarkName, Bookmarks } from './bookmarks.js';
+import { displayName, tableKey, tableNameOf } from './names.js';
+import { someFiles } from './table-files.js';
+import { currentFiles, tableSource } from './table-source.js';
+import { type Table, Tables } from './tables.js';
+
+/** The options of a source of the format `table`. */
+export type TableOptions = { readonly name: readonly string[]; readonly bookmark?: string };
+
+/** What a bookmarked read gives, however often it runs. */
+interface Fresh {
+  readonly bookmark: BookmarkName;
+  readonly table: Table;
+  readonly files: readonly InputFile[];
+  writtenTo?: string;
+}
+
+export const FILE_FORMATS: readonly string[] = ['parquet', 'csv', 'json'];
+
+/** One context's reads of catalog tables, and the bookmarks that its writes move. */
+export class TableReads {
+  private readonly fresh = new WeakMap<SourceSpec, Promise<Fresh>>();
+  private readonly tables: Tables;
+  private readonly bookmarks: Bookmarks;
+
+  constructor(
+    catalog: string,
+    private readonly environment: DriverEnvironment,
+  ) {
+    this.tables = new Tables(catalog);
+    this.bookmarks = new Bookmarks(catalog);
+  }
+
+  async open(spec: SourceSpec): Promise<Source> {
+    const { table, files } = isBookmarked(spec) ? await this.freshFiles(spec) : await this.allFiles(spec);
+    return tableSource(table, files, this.environment);
+  }
+
+  /** Has `write` write the query, so that its commit moves the bookmarks that the query reads by. */
+  async write(query: Query, spec: SinkSpec, write: (spec: SinkSpec) => Promise<void>): Promise<void> {
+    const reads = await this.bookmarkedReads(query);
+    if (reads.length === 0) return write(spec);
+    if (!FILE_FORMATS.includes(spec.format))
+      throw new BrasaError('usage', `A bookmark moves only with a write to files or a table, not to ${spec.format}.`);
+    const used = reads.find(({ writtenTo }) => writtenTo !== undefined);
+    if (used) {
+      throw new BrasaError(
+        'usage',
+        `The bookmark "${used.bookmark.name}" moves with the write to ${used.writtenTo}, and cannot move with a second.\n` +
+          "Give each output a read of its own: ctx.table(name, { bookmark: 'another name' }).",
+      );
+    }
+    const moving = reads.filter(({ files }) => files.length > 0);
+    const mark = `_bookmarks/v1-${randomUUID()}`;
+    const beforeCommit = async (): Promise<void> => {
+      for (const { bookmark, files } of moving) {
+        const taken = files.map(({ path, version }) => ({ path, version }));
+        await this.bookmarks.announce(bookmark, { output: spec.target, mark, files: taken });
+      }
+    };
+    for (const read of reads) read.writtenTo = spec.target;
+    if (moving.length === 0) return this.environment.notice(`Nothing is new, so ${spec.target} is left as it is.`);
+    await write({ ...spec, witness: { name: mark, beforeCommit } }).catch((error) => {
+      for (const read of reads) delete read.writtenTo;
+      throw error;
+    });
+    for (const { bookmark } of moving) {
+      await this.bookmarks
+        .catchUp(bookmark)
+        .catch((error) => this.environment.notice(`The next run will record this one's files: ${messageOf(error)}`));
+    }
+  }
+
+  /** Whether the query reads by bookmarks, and none of them has a new file. */
+  async isIdle(query: Query): Promise<boolean> {
+    const reads = await this.bookmarkedReads(query);
+    return reads.length > 0 && reads.every(({ files }) => files.length === 0);
+  }
+
+  private async bookmarkedReads(query: Query): Promise<Fresh[]> {
+    const steps = new Set([query]);
+    for (const step of steps) for (const input of queryInputs(step)) steps.add(input);
+    const specs = [...steps].flatMap((step) => (step.kind === 'read' && isBookmarked(step.source) ? step.source : []));
+    const reads = await Promise.all(specs.map((spec) => this.freshFiles(spec)));
+    const keys = reads.map(({ bookmark }) => `${bookmark.name.toLowerCase()}/${tableKey(bookmark.table)}`);
+    if (new Set(keys).size === keys.length) return reads;
+    throw new BrasaError('usage', 'A query reads a table twice by one bookmark. Call ctx.table() once, and reuse it.');
+  }
+
+  private async allFiles({ options }: SourceSpec): Promise<{ table: Table; files: InputFile[] }> {
+    const table = await this.tables.get(tableNameOf((options as TableOptions).name));
+    return { table, files: await currentFiles(table, this.environment) };
+  }
+
+  private freshFiles(spec: SourceSpec): Promise<Fresh> {
+    const fresh = this.fresh.get(spec) ?? this.findFresh(spec);
+    this.fresh.set(spec, fresh);
+    fresh.catch(() => this.fresh.delete(spec));
+    return fresh;
+  }
+
+  private async findFresh(spec: SourceSpec): Promise<Fresh> {
+    const { table, files: all } = await this.allFiles(spec);
+    const bookmark = { name: String(spec.options.bookmark), table: { database: table.database, name: table.name } };
+    const taken = new Map((await this.bookmarks.catchUp(bookmark)).map(({ path, version }) => [path, version]));
+    const files = all.filter(({ path }) => !taken.has(path));
+    const changed = all.filter(({ path, version }) => (taken.get(path) ?? version) !== version);
+    const { notice } = this.environment;
+    notice(`Bookmark "${bookmark.name}": ${files.length} new of ${all.length} files in ${displayName(table)}.`);
+    if (changed.length > 0) {
+      notice(
+        `${someFiles(changed)} changed after a run took it, and is not read again. ` +
+          'Put new rows in new files, or start over with "brasa catalog reset-bookmark".',
+      );
+    }
+    return { bookmark, table, files };
+  }
+}
+
+function isBookmarked({ format, options }: SourceSpec): boolean {
+  return format === 'table' && options.bookmark !== undefined;
+}

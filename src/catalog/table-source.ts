@@ -1,0 +1,78 @@
+import { BrasaError } from '../base/errors.js';
+import type { DriverEnvironment, Source } from '../connectors/connector.js';
+import type { InputFile } from '../connectors/files/list-inputs.js';
+import { discoverPartitions } from '../connectors/partitions/discover.js';
+import { layoutOf } from '../connectors/partitions/folder-name.js';
+import { prunedPaths } from '../connectors/partitions/prune.js';
+import { displayName } from './names.js';
+import { contentsOf, holdsRows, listFiles, openFiles, partitionColumns, someFiles } from './table-files.js';
+import { fieldsOf, type Table } from './tables.js';
+
+/** Stand in for files that have not been opened. */
+const PARQUET_EXPANSION = 3;
+const VALUE_BYTES = 8;
+
+/** The table's files as they are now, less those that its crawl skipped. */
+export async function currentFiles(table: Table, { notice }: DriverEnvironment): Promise<InputFile[]> {
+  const label = displayName(table);
+  const listed = await listFiles(table.location);
+  if (!listed) {
+    const advice = 'Bring it back, or drop the table.';
+    throw new BrasaError('input', `${table.location}, the location of ${label}, does not exist. ${advice}`);
+  }
+  const skipped = new Map(table.skipped.map(({ path, version }) => [path, version]));
+  const isSkipped = ({ path, version }: InputFile): boolean => skipped.get(path) === version;
+  const left = listed.filter(isSkipped);
+  if (left.length > 0)
+    notice(`${label} is read without ${someFiles(left)}, which its crawl skipped. "brasa catalog describe" says why.`);
+
+  const files = listed.filter((file) => holdsRows(file) && !isSkipped(file));
+  const layout = layoutOf(table.partitionBy);
+  const odd = files.find((file) => layoutOf(partitionColumns(file)) !== layout);
+  if (!odd) return files;
+  throw new BrasaError(
+    'input',
+    `${label} is ${layout}, but ${odd.path} is ${layoutOf(partitionColumns(odd))}.\nMove the file, or crawl again.`,
+  );
+}
+
+/** The columns come from the catalog, so no file is opened until the filters have chosen the partitions. */
+export async function tableSource(
+  table: Table,
+  files: readonly InputFile[],
+  environment: DriverEnvironment,
+): Promise<Source> {
+  const schema = fieldsOf(table);
+  const partitions = await discoverPartitions(files, schema, environment);
+  const bytes = contentsOf(files).bytes * (table.format === 'parquet' ? PARQUET_EXPANSION : 1);
+  const reading = { ...table, options: { ...table.options, schema } };
+
+  const sourceOf = (isSettled: boolean): Source => {
+    const opened = new Map<string, Source>();
+    const open = async (kept: readonly InputFile[]): Promise<Source> => {
+      const key = kept.map(({ name }) => name).join('\0');
+      const known = opened.get(key);
+      if (known) return known;
+      const sampled = await openFiles(reading, kept, environment);
+      const source = isSettled && sampled.settle ? await sampled.settle() : sampled;
+      opened.set(key, source);
+      return source;
+    };
+    return {
+      label: displayName(table),
+      schema,
+      estimate: { bytes, rows: Math.ceil(bytes / (VALUE_BYTES * schema.length)) },
+      async plan(request) {
+        const pruned = await prunedPaths(partitions, request, environment);
+        const kept = files.filter(({ path }) => !pruned.has(path));
+        if (kept.length === 0) return { reader: table.format, settings: {}, splits: [], estimate: { rows: 0, bytes: 0 } };
+        const source = await open(kept);
+        const share = request.columns.length / schema.length;
+        const estimate = { ...source.estimate, bytes: Math.ceil(source.estimate.bytes * share) };
+        return { estimate, ...(await source.plan(request)) };
+      },
+      ...(!isSettled && { settle: async () => sourceOf(true) }),
+    };
+  };
+  return sourceOf(false);
+}

@@ -1,9 +1,10 @@
 import { BrasaError, defineJob } from 'brasa';
+import { events } from './datasets/events.js';
 import { retail } from './datasets/retail.js';
 import { store } from './datasets/store.js';
 import { ventas } from './datasets/ventas.js';
 
-const datasets = { retail, store, ventas };
+const datasets = { retail, store, ventas, events };
 
 export default defineJob({
   name: 'generate',

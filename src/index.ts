@@ -1,5 +1,6 @@
 export type { RunReport } from './actors/job.js';
 export type { CollectOptions } from './api/actions.js';
+export type { Bookmark, Catalog, TableReadOptions } from './api/catalog.js';
 export type { Column, ColumnLike } from './api/column.js';
 export { connect } from './api/connect.js';
 export type { Context } from './api/context.js';
@@ -11,6 +12,7 @@ export type { JoinKind } from './api/join-kind.js';
 export type { ShowOptions } from './api/print/show.js';
 export type { DataFrameReader } from './api/reader.js';
 export type { Columns } from './api/row-types.js';
+export type { SaveTableOptions } from './api/save-table.js';
 export type { Schema, SchemaField } from './api/schema.js';
 export type { ConnectOptions } from './api/settings.js';
 export type { SqlParameters } from './api/sql.js';
@@ -22,6 +24,8 @@ export { Window, type WindowSpec } from './api/window.js';
 export type { DataFrameWriter } from './api/writer.js';
 export type { Duration } from './base/duration.js';
 export { BrasaError, type ErrorCode } from './base/errors.js';
+export type { Crawled, CrawlOptions } from './catalog/crawl/crawl.js';
+export type { Table } from './catalog/tables.js';
 export type {
   KafkaOffsets,
   KafkaOptions,

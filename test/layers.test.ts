@@ -5,7 +5,7 @@ import { root } from './support/paths.js';
 
 // A layer may import those after it. Biome's noImportCycles rule covers cycles within a layer.
 const LAYERS =
-  'index.ts cli api sql streaming actors planner scheduler shuffle operators connectors plan kernel closure bus base'.split(
+  'index.ts cli api sql streaming catalog actors planner scheduler shuffle operators connectors plan kernel closure bus base'.split(
     ' ',
   );
 const SOLE_IMPORTERS = [

@@ -64,6 +64,16 @@ export interface RunReport {
   readonly stages: readonly StageReport[];
   /** How many early stages a very long job has left out of `stages`, if any. */
   readonly omittedStages?: number;
+  /** For each input of files, summed over its scans. */
+  readonly scans?: readonly ScanReport[];
+}
+
+export interface ScanReport {
+  readonly source: string;
+  /** The files that tasks opened. */
+  readonly files: number;
+  /** Their size as stored. Of a Parquet file, a task reads only the columns and row groups that it needs. */
+  readonly bytes: number;
 }
 
 /**

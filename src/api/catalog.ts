@@ -3,9 +3,11 @@ import { didYouMean } from '../base/nearest.js';
 import { checkOptionNames } from '../base/options.js';
 import { Bookmarks } from '../catalog/bookmarks.js';
 import type { Crawled, CrawlOptions } from '../catalog/crawl/crawl.js';
-import { displayName, parseTableName, tableKey } from '../catalog/names.js';
+import { displayName, parseTableName, type TablePath, tableKey } from '../catalog/names.js';
+import type { TableOptions } from '../catalog/table-reads.js';
 import { type Table, type TableRecord, Tables } from '../catalog/tables.js';
 import { resolveLocation } from '../connectors/storage/location.js';
+import { newQuery, type Query } from '../plan/query.js';
 import { checkName, checkOptions } from './arguments.js';
 import type { Engine } from './engine.js';
 
@@ -14,6 +16,26 @@ export interface Bookmark {
   readonly name: string;
   readonly table: string;
   readonly files: readonly string[];
+}
+
+export interface TableReadOptions {
+  /**
+   * Reads only the files that no committed write of this bookmark has taken. `true` names it after the job.
+   * The bookmark moves when a query over this frame is written to files or to a table.
+   */
+  readonly bookmark?: boolean | string;
+}
+
+/** @internal */
+export function tableQuery(engine: Engine, table: TablePath, given: TableReadOptions): Query {
+  checkOptionNames(checkOptions(given, 'table'), ['bookmark'], 'table()');
+  const { database, name } = parseTableName(table);
+  const bookmark = given.bookmark === true ? engine.settings.job.name : given.bookmark;
+  const options: TableOptions = {
+    name: [database, name],
+    ...(bookmark && { bookmark: checkName(bookmark, 'bookmark') }),
+  };
+  return newQuery({ kind: 'read', source: { format: 'table', paths: [], options } });
 }
 
 /** `ctx.catalog`. A table is named `database.table`, or `table` in the database `default`, in any letter case. */
@@ -41,9 +63,8 @@ export class Catalog {
   }
 
   /** The databases that hold a table. */
-  async listDatabases(): Promise<string[]> {
-    const tables = await this.#tables.list();
-    return [...new Map(tables.map(({ database }) => [database.toLowerCase(), database])).values()];
+  listDatabases(): Promise<string[]> {
+    return this.#tables.databases();
   }
 
   /** The tables of one database, or of all. */
@@ -51,16 +72,16 @@ export class Catalog {
     return (await this.#tables.list(database)).map(described);
   }
 
-  async tableExists(name: string): Promise<boolean> {
+  async tableExists(name: TablePath): Promise<boolean> {
     return (await this.#tables.find(parseTableName(name))) !== undefined;
   }
 
-  async getTable(name: string): Promise<Table> {
+  async getTable(name: TablePath): Promise<Table> {
     return described(await this.#tables.get(parseTableName(name)));
   }
 
   /** Removes a table from the catalog. Its files stay, and so do its bookmarks. */
-  async dropTable(name: string): Promise<void> {
+  async dropTable(name: TablePath): Promise<void> {
     await this.#tables.update(await this.#tables.get(parseTableName(name)), () => undefined);
     this.#engine.forgetSources();
   }
@@ -76,7 +97,7 @@ export class Catalog {
   }
 
   /** Makes the next run take every file again: of one table, or of all that the bookmark covers. */
-  async resetBookmark(name: string, table?: string): Promise<void> {
+  async resetBookmark(name: string, table?: TablePath): Promise<void> {
     const key = table === undefined ? undefined : tableKey(parseTableName(table));
     const named = await this.#bookmarks.stored(checkName(name, 'resetBookmark'));
     const chosen = named.filter((record) => key === undefined || tableKey(record.table) === key);

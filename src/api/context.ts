@@ -1,7 +1,9 @@
 import type { RunReport } from '../actors/job.js';
 import { BrasaError } from '../base/errors.js';
-import { newQuery } from '../plan/query.js';
+import type { TablePath } from '../catalog/names.js';
+import { newQuery, type Query } from '../plan/query.js';
 import type { StreamingQuery } from '../streaming/streaming-query.js';
+import { Catalog, type TableReadOptions, tableQuery } from './catalog.js';
 import { DataFrame } from './data-frame.js';
 import type { Engine } from './engine.js';
 import { type InferredRow, layOutRows } from './from-rows.js';
@@ -9,6 +11,7 @@ import { DataFrameReader } from './reader.js';
 import type { Derived } from './row-types.js';
 import type { RowOfSchema, Schema } from './schema.js';
 import { parameterValues, type SqlParameters, UdfRegistry } from './sql.js';
+import { catalogStatement, lazyRows } from './statements.js';
 import { DataStreamReader } from './stream-reader.js';
 import type { Untyped } from './type-names.js';
 
@@ -20,6 +23,8 @@ export class Context {
   readonly readStream: DataStreamReader;
   /** Registers JavaScript functions for `sql`. */
   readonly udf: UdfRegistry;
+  /** Crawls, lists and drops tables, and keeps bookmarks. */
+  readonly catalog: Catalog;
   readonly #engine: Engine;
 
   /** @internal */
@@ -27,6 +32,7 @@ export class Context {
     this.#engine = engine;
     this.read = new DataFrameReader(engine);
     this.udf = new UdfRegistry(engine.sql);
+    this.catalog = new Catalog(engine);
     this.readStream = new DataStreamReader(engine);
   }
 
@@ -37,18 +43,32 @@ export class Context {
 
   /**
    * A query in DuckDB's dialect, over temporary views, catalog tables and paths. Nothing runs before an action.
+   * A statement that changes the catalog, such as `create table` or `insert`, starts at once: await it.
    *
    * ```ts
    * ctx.sql("select region, sum(monto) from 'ventas/*.csv' where monto > ? group by all", [500]);
    * ```
    */
   sql(text: string, parameters?: SqlParameters): DataFrame {
-    return new DataFrame(this.#engine, this.#engine.sql.query(text, parameterValues(parameters)));
+    const engine = this.#engine;
+    const select = (query: string): Query => engine.sql.query(query, parameterValues(parameters));
+    const statement = (typeof text === 'string' && catalogStatement(engine, text, select)) || { query: select(text) };
+    if ('query' in statement) return new DataFrame(engine, statement.query);
+    const done = engine.track(statement.change);
+    const query = lazyRows(['status'], () => done.then(() => [['done']]));
+    const finished = (): Promise<DataFrame> => done.then(() => new DataFrame(engine, query));
+    const then: Promise<DataFrame>['then'] = (resolve, reject) => finished().then(resolve, reject);
+    return Object.assign(new DataFrame(engine, query), { then });
   }
 
   /** Forgets a temporary view, and says whether there was one. Frames that use it already still work. */
   dropTempView(name: string): boolean {
     return this.#engine.sql.dropView(name);
+  }
+
+  /** A table of the catalog: `database.table`, or `table` in the database `default`. */
+  table(name: TablePath, options: TableReadOptions = {}): DataFrame {
+    return new DataFrame(this.#engine, tableQuery(this.#engine, name, options));
   }
 
   /** One `bigint` column, `id`, from 0 up to but not including `end`. */

@@ -6,6 +6,7 @@ import type { Story } from '../actors/story.js';
 import { type Field, isFloating, isNested, STRING, typeName } from '../base/data-type.js';
 import { BrasaError, must } from '../base/errors.js';
 import { GB, MB } from '../base/size.js';
+import { TableReads } from '../catalog/table-reads.js';
 import type { DriverEnvironment, SinkSpec } from '../connectors/connector.js';
 import { loadConnector } from '../connectors/registry.js';
 import { Kernel } from '../kernel/kernel.js';
@@ -23,6 +24,7 @@ import { type ServedRows, serveRows } from './engine/driver-rows.js';
 import { type Analyzed, type Cached, Execution, type Mode, type Shared } from './engine/execution.js';
 import { MemoryPressure } from './engine/memory-pressure.js';
 import { type Batch, type ReadOptions, readResult } from './engine/read-result.js';
+import { ScanTally } from './engine/scan-tally.js';
 import { Sources } from './engine/sources.js';
 import { streamHost } from './engine/stream-host.js';
 import { type ConnectOptions, resolveSettings, type Settings } from './settings.js';
@@ -36,7 +38,9 @@ export class Engine {
   readonly sql: SqlSession = new SqlSession();
   readonly streams = new Set<StreamingQuery>();
   private readonly shared: Shared;
-  private readonly closing = new AbortController();
+  private readonly tableReads: TableReads;
+  readonly scans = new ScanTally();
+  private running = new AbortController();
   private readonly actions = new Set<Promise<unknown>>();
   /** A frame that is marked but not filled has no rows yet. */
   private readonly caches = new WeakMap<Query, { rows?: Promise<Cached> }>();
@@ -47,21 +51,26 @@ export class Engine {
     private readonly job: Job,
     readonly settings: Settings,
   ) {
+    const signal = (): AbortSignal => this.running.signal;
     const environment = {
       jobId: job.id,
       kernel: () => this.openKernel(),
       scratchDir: job.scratchDir,
       timeZone: settings.timeZone,
-      signal: this.closing.signal,
+      get signal(): AbortSignal {
+        return signal();
+      },
       notice: (message: string) => this.notice(message),
     };
+    this.tableReads = new TableReads(settings.catalog, environment);
     const served = new WeakMap<Query, Promise<ServedRows>>();
     let stages = 0;
     this.shared = {
       job,
       settings,
       environment,
-      sources: new Sources(environment),
+      sources: new Sources(environment, this.tableReads),
+      scans: this.scans,
       nextStageId: () => stages++,
       rows(query) {
         const rows = served.get(query) ?? serveRows(query, job, environment);
@@ -142,7 +151,36 @@ export class Engine {
   }
 
   write(query: Query, spec: SinkSpec): Promise<void> {
-    return this.perform(query, {}, (execution, program) => this.writeProgram(execution, program, spec));
+    return this.perform(query, {}, (execution, program) =>
+      this.tableReads.write(execution.inputs, spec, (full) => this.writeProgram(execution, program, full)),
+    );
+  }
+
+  /** Whether the query reads by bookmarks, and none of them has a new file. */
+  isIdle(query: Query): Promise<boolean> {
+    return this.perform(query, { dry: true }, ({ inputs }) => this.tableReads.isIdle(inputs));
+  }
+
+  /** Makes `work` an action, which `cancel` and `close` wait for. */
+  track<T>(work: () => Promise<T>): Promise<T> {
+    if (this.closed) return Promise.reject(closedContext());
+    const action = work().finally(() => this.actions.delete(action));
+    this.actions.add(action);
+    // The caller's promise is its own, so that waiting for the action here does not hide a rejection that nobody handles.
+    return action.then((result) => result);
+  }
+
+  /** Cancels the actions that run, and leaves the engine ready for more. */
+  async cancel(): Promise<void> {
+    this.running.abort();
+    await Promise.allSettled(this.actions);
+    this.forgetSources();
+    if (!this.closed) this.running = new AbortController();
+  }
+
+  /** Has the next action list its inputs anew. */
+  forgetSources(): void {
+    this.shared.sources.forget();
   }
 
   private async writeProgram(execution: Execution, program: Program, spec: SinkSpec): Promise<void> {
@@ -183,13 +221,13 @@ export class Engine {
   /** Cancels the actions that still run, and waits for them to clean up. */
   close(status: JobStatus): Promise<RunReport> {
     this.closed ??= (async () => {
-      this.closing.abort();
+      this.running.abort();
       await Promise.allSettled(this.actions);
       await this.kernel?.then(
         (kernel) => kernel.close(),
         () => undefined,
       );
-      return this.job.close(status);
+      return { ...(await this.job.close(status)), scans: this.scans.bySource() };
     })();
     return this.closed;
   }
@@ -200,7 +238,6 @@ export class Engine {
     mode: Mode,
     act: (execution: Execution, program: Analyzed) => Promise<T>,
   ): Promise<T> {
-    if (this.closed) return Promise.reject(closedContext());
     const print = mode.dry ? mode.print : this.planPrinter();
     const pressure = new MemoryPressure((message) => this.notice(message));
     const attempt = async (): Promise<T> => {
@@ -214,10 +251,7 @@ export class Engine {
       }
       return attempt();
     };
-    const action = attempt().finally(() => this.actions.delete(action));
-    this.actions.add(action);
-    // The caller's promise is its own, so that waiting for the action here does not hide a rejection that nobody handles.
-    return action.then((result) => result);
+    return this.track(attempt);
   }
 
   private planPrinter(): Mode['print'] {
@@ -231,7 +265,7 @@ export class Engine {
     return this.perform(query, mode, async (execution, program) => {
       const { flow, host } = await execution.plan(program, demand);
       const written = await write(flow, host);
-      return { written, columns: program.columns, stages: execution.stages.retain() };
+      return { written, columns: program.columns, stages: execution.stages.retain(), inputs: execution.inputs };
     });
   }
 

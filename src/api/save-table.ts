@@ -41,7 +41,7 @@ export async function saveTable(engine: Engine, query: Query, name: TableName, g
   }
   if (old && (mode === 'append' || given.partitionOverwriteMode === 'dynamic'))
     return addToTable(engine, query, old, given);
-  if (await engine.tableReads.isIdle(query)) return engine.notice(`Nothing is new for ${displayName(name)}.`);
+  if (await engine.isIdle(query)) return engine.notice(`Nothing is new for ${displayName(name)}.`);
 
   const { format = old?.format ?? 'parquet', path, ...rest } = given;
   checkChoice(format, FILE_FORMATS, 'The format');
@@ -52,12 +52,13 @@ export async function saveTable(engine: Engine, query: Query, name: TableName, g
   }));
   const { by, data } = partitioningOf(rest.partitionBy ?? old?.partitionBy, fields, engine.settings.timeZone);
   const partitionBy = by.map((field) => field.name);
+  const dialect = dialectOf({ ...(old?.format === format && old.options), ...rest });
   const blank: TableRecord = {
     database: (old ?? name).database,
     name: (old ?? name).name,
     location,
     format,
-    options: dialectOf(rest),
+    options: dialect,
     separators: [],
     columns: columnsOf([...data, ...by]),
     partitionBy,
@@ -65,7 +66,7 @@ export async function saveTable(engine: Engine, query: Query, name: TableName, g
     skipped: [],
     examined: [],
   };
-  const options = { ...rest, partitionBy, mode: mode === 'ignore' ? 'error' : mode };
+  const options = { ...rest, ...dialect, partitionBy, mode: mode === 'ignore' ? 'error' : mode };
   // A table that others may append to is entered first, so that they all write to one folder.
   if (mode === 'append') {
     await tables.update(name, (now) => now ?? blank);
@@ -98,6 +99,12 @@ async function addToTable(engine: Engine, query: Query, table: Table, given: Sav
   ];
   const [own, asked] = pairs.find(([a, b]) => a !== b) ?? [];
   if (own) throw new BrasaError('usage', `${displayName(table)} is ${own}, not ${asked}. Leave that option out.`);
+
+  const odd = Object.keys(table.options).find((option) => !DIALECT.includes(option) && option !== 'mode');
+  if (odd) {
+    const advice = 'Save the rows as another table.';
+    throw new BrasaError('output', `${displayName(table)} is read with "${odd}", which no writer has. ${advice}`);
+  }
 
   const names = (await engine.schema(query)).map((field) => field.name);
   const lacking = table.columns.filter((column) => !names.some((name) => sameName(name, column.name)));

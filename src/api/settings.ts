@@ -3,6 +3,7 @@ import { BrasaError } from '../base/errors.js';
 import { checkChoice, checkCount, checkOptionNames } from '../base/options.js';
 import { parseSize } from '../base/size.js';
 import { parseTimeout } from '../base/timeout.js';
+import { resolveLocation } from '../connectors/storage/location.js';
 import type { Tuning } from '../planner/sizing.js';
 
 /** A size is a number of bytes, or text such as `'64MB'`. */
@@ -29,6 +30,8 @@ export interface ConnectOptions {
   readonly taskTimeout?: string | number;
   /** Whether a slow task gets a second attempt on an idle slot of another worker. Default: true. */
   readonly speculation?: boolean;
+  /** The catalog's folder, local or `s3://`. Default: `.brasa/catalog`. */
+  readonly catalog?: string;
   /** An IANA name such as `Europe/Madrid`. Default: UTC, never the machine's. */
   readonly timeZone?: string;
   /** How `show` prints rows. Default: `table`. */
@@ -42,6 +45,7 @@ export interface ConnectOptions {
 export interface Settings {
   readonly job: JobOptions;
   readonly tuning: Tuning;
+  readonly catalog: string;
   readonly timeZone: string;
   readonly format: NonNullable<ConnectOptions['format']>;
   readonly explain: boolean;
@@ -59,6 +63,7 @@ const NAMES: readonly (keyof ConnectOptions)[] = [
   'broadcastThreshold',
   'taskTimeout',
   'speculation',
+  'catalog',
   'timeZone',
   'format',
   'explain',
@@ -94,6 +99,7 @@ export function resolveSettings(options: ConnectOptions): Settings {
       splitBytes: size(options.splitSize, 'The split size', 1),
       broadcastBytes: size(options.broadcastThreshold, 'The broadcast threshold', 0),
     },
+    catalog: resolveLocation(options.catalog ?? '.brasa/catalog'),
     timeZone: options.timeZone === undefined ? 'UTC' : checkTimeZone(options.timeZone),
     format: checkChoice(options.format ?? 'table', ['table', 'csv', 'jsonl'], 'The format'),
     explain: options.explain ?? false,

@@ -1,3 +1,4 @@
+import { parseTableName, type TablePath } from '../catalog/names.js';
 import type { KafkaWriteOptions } from '../connectors/kafka/options.js';
 import type { MysqlWriteOptions } from '../connectors/mysql/options.js';
 import type { CsvWriteOptions, JsonWriteOptions, ParquetWriteOptions } from '../connectors/options.js';
@@ -6,6 +7,7 @@ import type { Query } from '../plan/query.js';
 import { checkOptions, mysqlOptions } from './arguments.js';
 import type { Engine } from './engine.js';
 import { refuseChains } from './no-chains.js';
+import { type SaveTableOptions, saveTable } from './save-table.js';
 
 /** `df.write`. An output appears whole or not at all. */
 export class DataFrameWriter {
@@ -43,6 +45,12 @@ export class DataFrameWriter {
   async kafka(options: KafkaWriteOptions): Promise<void> {
     const { topic = '' } = checkOptions(options, 'write.kafka');
     await this.#engine.write(this.#query, { format: 'kafka', target: topic, options: { ...options } });
+  }
+
+  /** Writes a table of the catalog, and makes it if need be. An append matches columns by name. */
+  async saveAsTable(name: TablePath, options: SaveTableOptions = {}): Promise<void> {
+    const [table, given] = [parseTableName(name), checkOptions(options, 'write.saveAsTable')];
+    await this.#engine.track(() => saveTable(this.#engine, this.#query, table, given));
   }
 
   async #files(format: string, path: string, options: object): Promise<void> {

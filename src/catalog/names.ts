@@ -10,8 +10,12 @@ export interface TableName {
 
 const PART = /"(?:[^"]|"")*"|`(?:[^`]|``)*`|[^."`][^.]*/g;
 
+/** `database.table`, or `table` in the database `default`, or the parts as they are: `['lab', 'v1.2']`. */
+export type TablePath = string | readonly string[];
+
 /** Reads `table` or `database.table`. A part needs quotes only if it holds a dot or starts with a quote. */
-export function parseTableName(text: string): TableName {
+export function parseTableName(text: TablePath): TableName {
+  if (Array.isArray(text)) return tableNameOf(text.map(String));
   const parts = (typeof text === 'string' && text.match(PART)) || [];
   if (parts.join('.') === text) return tableNameOf(parts.map(unquote));
   throw new BrasaError('usage', `${JSON.stringify(text)} is not a table's name. Write it as database.table.`);
@@ -33,14 +37,18 @@ export function unquote(part: string): string {
 
 /** As `parseTableName` reads it. */
 export function displayName({ database, name }: TableName): string {
-  const quote = (part: string): string => (/^[\p{L}_][\p{L}\d_]*$/u.test(part) ? part : `"${part.replaceAll('"', '""')}"`);
+  const quote = (part: string): string =>
+    /^[\p{L}_][\p{L}\d_]*$/u.test(part) ? part : `"${part.replaceAll('"', '""')}"`;
   return `${quote(database)}.${quote(name)}`;
 }
 
 /** A folder's name that is safe on every file system, and the same for every spelling of `name`. */
 export function keyOf(name: string): string {
   const escaped = (character: string): string => Buffer.from(character).toString('hex').replace(/../g, '%$&');
-  return name.normalize().toLowerCase().replace(/[^a-z\d_-]/gu, escaped);
+  return name
+    .normalize()
+    .toLowerCase()
+    .replace(/[^a-z\d_-]/gu, escaped);
 }
 
 export function tableKey({ database, name }: TableName): string {

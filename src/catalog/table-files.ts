@@ -1,7 +1,7 @@
-import type { DriverEnvironment, Source } from '../connectors/connector.js';
 import { must } from '../base/errors.js';
-import { type InputFile, listCommitted } from '../connectors/files/list-inputs.js';
+import type { DriverEnvironment, Source } from '../connectors/connector.js';
 import { EVERYTHING } from '../connectors/files/glob.js';
+import { type InputFile, listCommitted } from '../connectors/files/list-inputs.js';
 import { folderValues, isPlaceholder } from '../connectors/partitions/folder-name.js';
 import type { ListedSpec } from '../connectors/partitions/source.js';
 import { loadConnector } from '../connectors/registry.js';

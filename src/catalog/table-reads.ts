@@ -2,7 +2,6 @@ import { randomUUID } from 'node:crypto';
 import { BrasaError, messageOf } from '../base/errors.js';
 import type { DriverEnvironment, SinkSpec, Source } from '../connectors/connector.js';
 import type { InputFile } from '../connectors/files/list-inputs.js';
-import { type Query, queryInputs } from '../plan/query.js';
 import type { SourceSpec } from '../plan/source.js';
 import { type BookmarkName, Bookmarks } from './bookmarks.js';
 import { displayName, tableKey, tableNameOf } from './names.js';
@@ -42,9 +41,9 @@ export class TableReads {
     return tableSource(table, files, this.environment);
   }
 
-  /** Has `write` write the query, so that its commit moves the bookmarks that the query reads by. */
-  async write(query: Query, spec: SinkSpec, write: (spec: SinkSpec) => Promise<void>): Promise<void> {
-    const reads = await this.bookmarkedReads(query);
+  /** Runs a write so that its commit moves the bookmarks of its inputs. */
+  async write(inputs: Iterable<SourceSpec>, spec: SinkSpec, write: (spec: SinkSpec) => Promise<void>): Promise<void> {
+    const reads = await this.bookmarkedReads(inputs);
     if (reads.length === 0) return write(spec);
     if (!FILE_FORMATS.includes(spec.format))
       throw new BrasaError('usage', `A bookmark moves only with a write to files or a table, not to ${spec.format}.`);
@@ -77,17 +76,14 @@ export class TableReads {
     }
   }
 
-  /** Whether the query reads by bookmarks, and none of them has a new file. */
-  async isIdle(query: Query): Promise<boolean> {
-    const reads = await this.bookmarkedReads(query);
+  /** Whether some inputs have bookmarks, and none of those has a new file. */
+  async isIdle(inputs: Iterable<SourceSpec>): Promise<boolean> {
+    const reads = await this.bookmarkedReads(inputs);
     return reads.length > 0 && reads.every(({ files }) => files.length === 0);
   }
 
-  private async bookmarkedReads(query: Query): Promise<Fresh[]> {
-    const steps = new Set([query]);
-    for (const step of steps) for (const input of queryInputs(step)) steps.add(input);
-    const specs = [...steps].flatMap((step) => (step.kind === 'read' && isBookmarked(step.source) ? step.source : []));
-    const reads = await Promise.all(specs.map((spec) => this.freshFiles(spec)));
+  private async bookmarkedReads(inputs: Iterable<SourceSpec>): Promise<Fresh[]> {
+    const reads = await Promise.all([...inputs].filter(isBookmarked).map((spec) => this.freshFiles(spec)));
     const keys = reads.map(({ bookmark }) => `${bookmark.name.toLowerCase()}/${tableKey(bookmark.table)}`);
     if (new Set(keys).size === keys.length) return reads;
     throw new BrasaError('usage', 'A query reads a table twice by one bookmark. Call ctx.table() once, and reuse it.');

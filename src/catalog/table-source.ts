@@ -65,7 +65,8 @@ export async function tableSource(
       async plan(request) {
         const pruned = await prunedPaths(partitions, request, environment);
         const kept = files.filter(({ path }) => !pruned.has(path));
-        if (kept.length === 0) return { reader: table.format, settings: {}, splits: [], estimate: { rows: 0, bytes: 0 } };
+        if (kept.length === 0)
+          return { reader: table.format, settings: {}, splits: [], estimate: { rows: 0, bytes: 0 } };
         const source = await open(kept);
         const share = request.columns.length / schema.length;
         const estimate = { ...source.estimate, bytes: Math.ceil(source.estimate.bytes * share) };

@@ -36,6 +36,11 @@ export interface Table extends TableName {
   readonly skipped: readonly SkippedFile[];
 }
 
+/** A reader's error names the file already. */
+export function describeSkip({ path, reason }: SkippedFile): string {
+  return reason.startsWith(path) ? reason : `${path}: ${reason}`;
+}
+
 export interface TableRecord extends Table {
   /** The versions of the files that are known to fit the columns, by name. A crawl does not open them again. */
   readonly examined: readonly (readonly [name: string, version: string])[];
@@ -50,6 +55,10 @@ export class Tables {
 
   list(database?: string): Promise<TableRecord[]> {
     return this.records.all(database === undefined ? '' : `database=${keyOf(database)}`);
+  }
+
+  async databases(): Promise<string[]> {
+    return [...new Map((await this.list()).map(({ database }) => [keyOf(database), database])).values()];
   }
 
   find(name: TableName): Promise<TableRecord | undefined> {

@@ -11,6 +11,9 @@ interface CommandEntry {
 const COMMANDS = new Map<string, CommandEntry>([
   ['submit', { summary: 'Run a job', load: () => import('./commands/submit.js') }],
   ['show', { summary: 'Print the rows or the schema of a file or folder', load: () => import('./commands/show.js') }],
+  ['sql', { summary: 'Run SQL, or open a prompt', load: () => import('./commands/sql.js') }],
+  ['crawl', { summary: 'Add or update the tables under a path', load: () => import('./commands/crawl.js') }],
+  ['catalog', { summary: 'List, describe and drop tables and bookmarks', load: () => import('./commands/catalog.js') }],
 ]);
 
 export async function dispatch(args: readonly string[]): Promise<void> {

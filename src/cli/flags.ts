@@ -18,6 +18,7 @@ export interface EngineFlags extends ExecutorFlags {
   readonly broadcastThreshold?: number;
   readonly taskTimeout?: number;
   readonly speculation?: boolean;
+  readonly catalog?: string;
   readonly timeZone?: string;
   readonly format: 'table' | 'csv' | 'jsonl';
   readonly explain?: boolean;
@@ -48,9 +49,19 @@ export function engineFlags(): Option[] {
     ),
     new Option('--no-speculation', 'Never run a second attempt beside a slow one'),
     new Option('--time-zone <zone>', 'The time zone of timestamps, such as Europe/Madrid (default: UTC)'),
-    choiceFlag('--format <format>', 'How rows are printed', ['table', 'csv', 'jsonl']).default('table'),
+    ...catalogFlags(),
     new Option('--explain', 'Print the plan of each query'),
     new Option('--report <file>', 'Write the run report, as JSON'),
+  ];
+}
+
+/** The flags of the commands that only read or change the catalog. */
+export function catalogFlags(): Option[] {
+  return [
+    new Option('--catalog <path>', "The catalog's folder, local or s3:// (default: .brasa/catalog)").env(
+      'BRASA_CATALOG',
+    ),
+    choiceFlag('--format <format>', 'How rows are printed', ['table', 'csv', 'jsonl']).default('table'),
   ];
 }
 

@@ -12,7 +12,11 @@ import { clearReport, writeReport } from './report-file.js';
 type Failure = { readonly error: unknown } | undefined;
 
 /** Runs `work` on an engine of its own. However it ends, the engine is closed and the report is written. */
-export async function runEngine(name: string, flags: EngineFlags, work: (ctx: Context) => unknown): Promise<void> {
+export async function runEngine(
+  name: string,
+  flags: EngineFlags,
+  work: (ctx: Context, engine: Engine) => unknown,
+): Promise<void> {
   const { report: reportPath, nats, ...options } = flags;
   if (reportPath !== undefined) await clearReport(reportPath);
   const startedAt = performance.now();
@@ -31,7 +35,7 @@ export async function runEngine(name: string, flags: EngineFlags, work: (ctx: Co
     const settings = { ...options, name, nats: nats || undefined, onNotice: notice };
     engine = await Engine.start(settings, { onProgress: bar?.update });
     notice(`Running ${name}: ${engine.where}`);
-    if (!failure) await Promise.race([work(new Context(engine)), stopped]);
+    if (!failure) await Promise.race([work(new Context(engine), engine), stopped]);
   } catch (error) {
     failure ??= { error };
   }

@@ -92,6 +92,15 @@ export interface SinkSpec {
   readonly options: Readonly<Record<string, unknown>>;
   /** Set by a stream. A sink that can tell that it holds this batch already writes nothing. */
   readonly batch?: StreamBatch;
+  /** Set where something outside the output must move with its commit. Only file sinks take it. */
+  readonly witness?: Witness;
+}
+
+export interface Witness {
+  /** An empty hidden file that the commit publishes with the rows. */
+  readonly name: string;
+  /** Runs before each try at the commit, with no other commit to the output in between. It throws to refuse. */
+  beforeCommit(): Promise<void>;
 }
 
 export interface StreamBatch {

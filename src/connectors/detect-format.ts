@@ -15,7 +15,7 @@ export async function detectFormat(path: string): Promise<string> {
   const files = await listInputs([resolveLocation(path)]);
   const examples = new Map<string, string>();
   for (const { name } of files) {
-    const format = EXTENSIONS.find(([pattern]) => pattern.test(name))?.[1];
+    const format = formatOfName(name);
     if (format && !examples.has(format)) examples.set(format, name);
   }
   if (examples.size > 1) {
@@ -28,7 +28,11 @@ export async function detectFormat(path: string): Promise<string> {
   return [...examples.keys()][0] ?? formatOfContent(files.find(({ bytes }) => bytes > 0));
 }
 
-async function formatOfContent(file: InputFile | undefined): Promise<string> {
+export function formatOfName(name: string): string | undefined {
+  return EXTENSIONS.find(([pattern]) => pattern.test(name))?.[1];
+}
+
+export async function formatOfContent(file: InputFile | undefined): Promise<string> {
   const head = file ? (await readRange(file.path, 0, KB)).toString() : '';
   if (/^PAR1\p{Cc}/u.test(head) && !/^PAR1[\t\r\n]/.test(head)) return 'parquet';
   return /^\s*(\[\s*)?\{\s*["}]/.test(head) ? 'json' : 'csv';

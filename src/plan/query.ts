@@ -16,7 +16,8 @@ export type Step =
   | { readonly kind: 'read'; readonly source: SourceSpec; readonly stream?: { readonly keepsMalformed: boolean } }
   /** The rows of a stream's batch, which are held only while it runs. */
   | { readonly kind: 'expired' }
-  | { readonly kind: 'rows'; readonly schema: readonly Field[]; readonly rows: readonly (readonly unknown[])[] }
+  /** A function gives the rows once they are first needed. */
+  | { readonly kind: 'rows'; readonly schema: readonly Field[]; readonly rows: Rows | (() => Promise<Rows>) }
   | { readonly kind: 'range'; readonly start: number; readonly step: number; readonly count: number }
   | { readonly kind: 'sql'; readonly statement: SqlStatement }
   | Unary<'select', { columns: readonly Expression[] }>
@@ -56,6 +57,8 @@ export interface SqlStatement {
   table(name: readonly string[]): Query;
   files(format: string, paths: readonly string[]): Query;
 }
+
+export type Rows = readonly (readonly unknown[])[];
 
 export interface Grouping {
   readonly keys: readonly Expression[];

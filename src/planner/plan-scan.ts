@@ -21,6 +21,7 @@ export async function planScan(node: ScanNode, host: PlannerHost, demand: Demand
   if (count > 1) plan = await cut(Math.max(1, Math.ceil(bytes / count)));
   const spans = forced === undefined ? packWithin(sizes(plan), count, cap) : packUpTo(sizes(plan), forced);
 
+  host.onScan?.(label, plan);
   const { reader, settings, splits } = plan;
   return startFlow(
     { kind: 'scan', source: node.source, label, columns, filters, reader, settings },

@@ -1,4 +1,4 @@
-import type { Source } from '../connectors/connector.js';
+import type { ScanPlan, Source } from '../connectors/connector.js';
 import type { Attribute } from '../plan/scalar.js';
 import type { Estimate } from '../plan/source.js';
 import type { StageResult } from '../scheduler/stage.js';
@@ -12,6 +12,8 @@ export interface PlannerHost {
   /** Rows that exist before the query: the driver's own, or a filled cache. */
   held(frame: number): Promise<Written | Served>;
   run(stage: StageDraft): Promise<FinishedStage>;
+  /** Is told what each scan will read. */
+  onScan?(label: string, plan: ScanPlan): void;
 }
 
 export interface Planning extends PlannerHost {

@@ -4,7 +4,10 @@ import { tempDir } from './temp.js';
 
 /** Starts `brasa ARGS`, from the repository root unless told otherwise, and never on the developer's own cluster. */
 export function spawnCli(args: readonly string[], { cwd = root, env }: ChildOptions = {}): Child {
-  return new Child(process.execPath, [cliPath, ...args], { cwd, env: { NATS_URL: undefined, ...env } });
+  return new Child(process.execPath, [cliPath, ...args], {
+    cwd,
+    env: { NATS_URL: undefined, BRASA_CATALOG: undefined, ...env },
+  });
 }
 
 export function runCli(args: readonly string[], options?: ChildOptions): Promise<Exit> {

@@ -19,7 +19,8 @@ export interface ServedRows {
 
 /** Writes the rows of `fromRows` as a block, which the driver serves to the tasks. */
 export async function serveRows(query: QueryOf<'rows'>, job: Job, environment: DriverEnvironment): Promise<ServedRows> {
-  const { schema, rows, frame } = query;
+  const { schema, frame } = query;
+  const rows = typeof query.rows === 'function' ? await query.rows() : query.rows;
   const columns = schema.map(({ name, type }) => newAttribute(name, type));
   const path = join(environment.scratchDir, `rows-${frame}.parquet`);
   await (await environment.kernel()).session(async (session) => {

@@ -10,6 +10,7 @@ import type { Program } from '../../plan/logical.js';
 import { optimize } from '../../plan/optimizer/optimize.js';
 import { printProgram } from '../../plan/print-plan.js';
 import type { Query, QueryOf } from '../../plan/query.js';
+import type { SourceSpec } from '../../plan/source.js';
 import type { ShippedFunction, UserFunction } from '../../plan/user-code.js';
 import { imagineStage, printStage } from '../../planner/dry-run.js';
 import type { Demand, Flow, StageDraft } from '../../planner/flow.js';
@@ -21,6 +22,7 @@ import { emptyBatch } from '../../streaming/inputs.js';
 import type { Settings } from '../settings.js';
 import { describeStage } from './describe-stage.js';
 import type { ServedRows } from './driver-rows.js';
+import type { ScanTally } from './scan-tally.js';
 import { shipCode } from './ship-code.js';
 import { type Read, type Sources, sameSchema } from './sources.js';
 import { StageGroup } from './stage-group.js';
@@ -30,6 +32,8 @@ export interface Cached {
   readonly columns: readonly NamedColumn[];
   readonly written: Written;
   readonly stages: StageGroup;
+  /** What they were read from. */
+  readonly inputs?: ReadonlySet<SourceSpec>;
 }
 
 /** What the executions of one engine share. */
@@ -38,6 +42,7 @@ export interface Shared {
   readonly settings: Settings;
   readonly environment: DriverEnvironment;
   readonly sources: Sources;
+  readonly scans: ScanTally;
   nextStageId(): number;
   rows(query: QueryOf<'rows'>): Promise<ServedRows>;
   /** Nothing if the frame is not cached, or is not filled and `fill` is false. */
@@ -69,6 +74,8 @@ export type Analyzed = Program & { readonly columns: readonly NamedColumn[] };
 /** One try at a query: it is analysed, and then planned and run stage by stage. */
 export class Execution {
   readonly stages: StageGroup;
+  /** What the query reads, through cached frames too. It is whole once the query is analysed. */
+  readonly inputs = new Set<SourceSpec>();
   private readonly reads = new Map<number, { read: Read; source: Source }>();
   /** Sources that the caller opened, by the key of their scans. */
   readonly provided = new Map<number, Source>();
@@ -118,6 +125,7 @@ export class Execution {
       source: async (frame) => this.provided.get(frame) ?? must(this.reads.get(frame), 'an opened source').source,
       held: async (frame) => must(this.held.get(frame), 'stored rows'),
       run: (stage) => this.run(stage),
+      onScan: (label, plan) => this.mode.dry || this.shared.scans.add(label, plan),
     };
     return { flow: await lowerProgram(optimized, host, demand), host };
   }
@@ -162,6 +170,7 @@ export class Execution {
     const { sources } = this.shared;
     const opened = this.reads.get(read.frame)?.source ?? (await sources.open(read));
     const source = this.mode.settled ? await sources.settle(read, opened) : opened;
+    this.inputs.add(read.source);
     this.reads.set(read.frame, { read, source });
     return source;
   }
@@ -175,6 +184,7 @@ export class Execution {
     const cached =
       this.mode.filling && query === this.query ? undefined : await this.shared.cached(query, !this.mode.dry);
     if (!cached) return undefined;
+    for (const input of cached.inputs ?? []) this.inputs.add(input);
     this.stages.dependOn(cached.stages);
     this.held.set(query.frame, cached.written);
     return cached.columns;

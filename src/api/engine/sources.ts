@@ -1,5 +1,6 @@
 import { typeName } from '../../base/data-type.js';
 import { must } from '../../base/errors.js';
+import type { TableReads } from '../../catalog/table-reads.js';
 import type { DriverEnvironment, Source } from '../../connectors/connector.js';
 import { detectFormat } from '../../connectors/detect-format.js';
 import { loadConnector } from '../../connectors/registry.js';
@@ -12,7 +13,10 @@ export type Read = QueryOf<'read'>;
 export class Sources {
   private opened = new WeakMap<Read, Promise<Source>>();
 
-  constructor(private readonly environment: DriverEnvironment) {}
+  constructor(
+    private readonly environment: DriverEnvironment,
+    private readonly tables: TableReads,
+  ) {}
 
   open(read: Read): Promise<Source> {
     return this.opened.get(read) ?? this.remember(read, this.openAnew(read.source));
@@ -22,6 +26,11 @@ export class Sources {
   async settle(read: Read, used: Source): Promise<Source> {
     const current = await this.open(read);
     return current === used && current.settle ? this.remember(read, current.settle()) : current;
+  }
+
+  /** Sources of their own, which no write makes forget. */
+  apart(): Sources {
+    return new Sources(this.environment, this.tables);
   }
 
   /** A write may have changed any of them. */
@@ -37,6 +46,7 @@ export class Sources {
   }
 
   private async openAnew(spec: SourceSpec): Promise<Source> {
+    if (spec.format === 'table') return this.tables.open(spec);
     const format = spec.format === 'auto' ? await detectFormat(must(spec.paths[0], 'a path')) : spec.format;
     const { openSource } = await loadConnector(format);
     return must(openSource, `a source of ${format}`)({ ...spec, format }, this.environment);

@@ -8,7 +8,6 @@ import type { Written } from '../../planner/planning.js';
 import type { BatchRows, StreamHost } from '../../streaming/host.js';
 import { type Cached, Execution, type Mode, type Shared } from './execution.js';
 import { readResult } from './read-result.js';
-import { Sources } from './sources.js';
 
 /** A stream has no end, so the run report keeps only its latest stages. */
 const REPORTED_STAGES = 1000;
@@ -25,7 +24,7 @@ export interface EngineParts extends Pick<StreamHost, 'hold'> {
 /** For one stream. Its static tables are listed once, and its UDFs are packed once. */
 export function streamHost(engine: EngineParts): StreamHost {
   const { environment, job } = engine.shared;
-  const shared = { ...engine.shared, sources: new Sources(environment) };
+  const shared = { ...engine.shared, sources: engine.shared.sources.apart() };
   const shipped = new Map();
   let { print } = engine;
   return {

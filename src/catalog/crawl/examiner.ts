@@ -12,7 +12,8 @@ type Reading = Pick<Table, 'format' | 'location' | 'options'>;
 /** What the start of a file shows, or why it cannot be read. */
 export type Glance = { readonly format: string; readonly fields: readonly Field[] } | { readonly reason: string };
 
-const NOT_DATA = /\.(md|html?|xml|ya?ml|pdf|docx?|xlsx?|zip|png|jpe?g|gif|svg|ipynb|py|[jt]s|sh|sql|tmp|bak|avro|orc)$|(^|\/)(readme|licen[cs]e)(\.txt)?$/i;
+const NOT_DATA =
+  /\.(md|html?|xml|ya?ml|pdf|docx?|xlsx?|zip|png|jpe?g|gif|svg|ipynb|py|[jt]s|sh|sql|tmp|bak|avro|orc)$|(^|\/)(readme|licen[cs]e)(\.txt)?$/i;
 
 /** Opens files for the crawler, with the readers that queries use. */
 export class Examiner {
@@ -25,7 +26,8 @@ export class Examiner {
 
   glance(file: InputFile, options: Table['options']): Promise<Glance> {
     const key = JSON.stringify([file.path, options]);
-    const glance = this.glances.get(key) ?? this.glanceAnew(file, options).catch((error) => ({ reason: reasonOf(error) }));
+    const glance =
+      this.glances.get(key) ?? this.glanceAnew(file, options).catch((error) => ({ reason: reasonOf(error) }));
     this.glances.set(key, glance);
     return glance;
   }

@@ -54,6 +54,8 @@ async function areOneTable(files: readonly InputFile[], { glance }: Search): Pro
   if (files.some(({ name }) => ENGINE_OUTPUT.test(name))) return true;
   const read = (await mapConcurrently(files, glance)).filter((found) => 'fields' in found);
   const shapes = groupsOf(read, ({ format, fields }) => JSON.stringify([format, fields.map(({ name }) => name)]));
-  const kin = shapes.map(([one]) => read.filter(({ format, fields }) => format === one.format && areAlike(fields, one.fields)));
+  const kin = shapes.map(([one]) =>
+    read.filter(({ format, fields }) => format === one.format && areAlike(fields, one.fields)),
+  );
   return read.length === 0 || kin.some(({ length }) => 2 * length > read.length);
 }

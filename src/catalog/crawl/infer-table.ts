@@ -31,12 +31,14 @@ export async function inferTable(
     return { table: { ...previous, ...contentsOf([]), skipped: [], examined: [] }, skipped: [] };
   if (files.length === 0) files = candidate.files.filter((file) => isPlaceholder(file.name));
 
-  const isReadAlike = previous && JSON.stringify(optionsFor(previous.format, options)) === JSON.stringify(previous.options);
+  const isReadAlike =
+    previous && JSON.stringify(optionsFor(previous.format, options)) === JSON.stringify(previous.options);
   const examined = new Map(isReadAlike ? previous.examined : []);
   const isKnown = (file: InputFile): boolean => examined.get(file.name) === file.version;
   const standing = files.some(isKnown) ? previous : undefined;
   const skipped = new Map<string, SkippedFile>();
-  const skip = ({ path, version }: InputFile, reason: string): void => void skipped.set(path, { path, version, reason });
+  const skip = ({ path, version }: InputFile, reason: string): void =>
+    void skipped.set(path, { path, version, reason });
   const kept = (some: readonly InputFile[]): InputFile[] => some.filter(({ path }) => !skipped.has(path));
   const skippedFiles = (): SkippedFile[] => files.flatMap(({ path }) => skipped.get(path) ?? []);
 

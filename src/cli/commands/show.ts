@@ -1,8 +1,8 @@
 import { once } from 'node:events';
 import { Option } from 'commander';
-import { BrasaError } from '../../base/errors.js';
 import { parseCommand } from '../command.js';
 import { countFlag, type EngineFlags, engineFlags } from '../flags.js';
+import { optionFlag, type ReadOptions } from '../option-flag.js';
 import { runEngine } from '../run-engine.js';
 import { stdoutClosed } from '../streams.js';
 
@@ -10,18 +10,6 @@ interface ShowFlags extends EngineFlags {
   readonly limit: number;
   readonly schema?: boolean;
   readonly option?: ReadOptions;
-}
-
-type ReadOptions = Readonly<Record<string, unknown>>;
-
-/** The options whose value is text even when it looks like a number or a boolean. */
-const TEXT_OPTION = /^(?:sep|delimiter|quote|escape|nullValue|encoding|rejects|\w+Format)$/;
-
-function withOption(pair: string, earlier: ReadOptions | undefined): ReadOptions {
-  const [, name, text = ''] = /^(\w+)=(.*)$/s.exec(pair) ?? [];
-  if (!name) throw new BrasaError('usage', `--option is "${pair}". Write NAME=VALUE, as in --option decimalMark=,`);
-  const isLiteral = !TEXT_OPTION.test(name) && /^(?:true|false|0|[1-9]\d*)$/.test(text);
-  return { ...earlier, [name]: isLiteral ? JSON.parse(text) : text };
 }
 
 export async function run(args: readonly string[]): Promise<void> {
@@ -33,9 +21,7 @@ export async function run(args: readonly string[]): Promise<void> {
       flags: [
         countFlag('--limit <n>', 'Rows to print; 0 for all', 0).default(20),
         new Option('--schema', 'Print the columns and their types instead'),
-        new Option('--option <name=value>', 'An option of the reader, such as encoding=cp850; repeatable').argParser(
-          withOption,
-        ),
+        optionFlag('An option of the reader, such as encoding=cp850; repeatable'),
         ...engineFlags(),
       ],
       examples: ['brasa show data/retail/orders.csv --limit 5', 'brasa show out/top --limit 0 --format jsonl'],

@@ -1,5 +1,5 @@
 import { writeFile } from 'node:fs/promises';
-import type { StreamBatch } from '../connector.js';
+import type { StreamBatch, Witness } from '../connector.js';
 import type { Output, StagedFile } from './journal.js';
 
 /** Holds an empty file for each stream that writes to the output, named after its latest batch. */
@@ -11,13 +11,13 @@ export async function isMarked({ storage, folder }: Output, batch: StreamBatch):
   return (await storage.stat(storage.join(folder, `${MARKS}/${markOf(batch)}`), 'write')) !== undefined;
 }
 
-/** The mark is published by the commit that publishes the batch's rows, so the output has both or neither. */
+/** The mark is published by the commit that publishes the rows, so the output has both or neither. */
 export async function stageMark(
   { storage, folder }: Output,
-  batch: StreamBatch,
+  mark: StreamBatch | Witness,
   place: { readonly area: string; readonly scratchDir: string },
 ): Promise<StagedFile> {
-  const name = `${MARKS}/${markOf(batch)}`;
+  const name = 'name' in mark ? mark.name : `${MARKS}/${markOf(mark)}`;
   const write = (path: string): Promise<void> => writeFile(path, '');
   return { name, token: await storage.stage({ ...place, path: storage.join(folder, name), write }) };
 }

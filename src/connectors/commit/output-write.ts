@@ -58,7 +58,11 @@ export class OutputWrite {
   }
 
   /** With `replaces`, the old files that it picks are removed, and no others, in an append as in an overwrite. */
-  async commit(publish: readonly StagedFile[], replaces?: (name: string) => boolean): Promise<void> {
+  async commit(
+    publish: readonly StagedFile[],
+    replaces?: (name: string) => boolean,
+    beforeCommit?: () => Promise<void>,
+  ): Promise<void> {
     const { storage, folder } = this.output;
     const lost = new BrasaError(
       'output',
@@ -68,6 +72,7 @@ export class OutputWrite {
     if (staged.includes(false)) throw lost;
     const recorded = await recordCommit(this.output, this.id, async (): Promise<Commit | undefined> => {
       const remove = await this.filesToReplace(replaces);
+      if (remove) await beforeCommit?.();
       return remove && { kind: 'commit', writeId: this.id, publish, remove };
     });
     if (!recorded) return this.abort();

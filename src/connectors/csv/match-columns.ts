@@ -9,6 +9,7 @@ export function matchColumns(
   heads: readonly Head[],
   given: readonly Field[] | undefined,
   notice: (message: string) => void,
+  isSlice = false,
 ): { names: string[]; files: CsvFile[] } {
   const headers = heads.map((head) => namesOf(head, given));
   const all = new Map<string, string>();
@@ -23,7 +24,7 @@ export function matchColumns(
   const [first] = files;
   if (!first) return { names, files };
 
-  const absent = names.find((_, column) => files.every(({ places }) => places[column] === -1));
+  const absent = names.find((_, column) => !isSlice && files.every(({ places }) => places[column] === -1));
   if (absent !== undefined) {
     throw new BrasaError(
       'input',
@@ -33,7 +34,7 @@ export function matchColumns(
     );
   }
   const stranger = files.find(
-    ({ places }) => !places.some((place, i) => place >= 0 && (given || first.places[i] !== -1)),
+    ({ places }) => !places.some((place, i) => place >= 0 && (given || isSlice || first.places[i] !== -1)),
   );
   if (stranger) {
     throw new BrasaError(

@@ -52,7 +52,7 @@ async function openFiles(set: FileSet, settings: CsvReadSettings, environment: D
       `${label} is empty, so its columns are unknown. Give a schema to read it as no rows.`,
     );
   }
-  const { names, files } = matchColumns(heads, given, environment.notice);
+  const { names, files } = matchColumns(heads, given, environment.notice, set.isSlice);
   const asText = settings.inferSchema ? undefined : names.map((name) => ({ name, type: STRING }));
   const reading = { names, given: given ?? asText, settings, signal };
   const studies = await studyFiles(heads, files, reading);

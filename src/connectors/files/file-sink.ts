@@ -91,7 +91,8 @@ export async function openFileSink<Options>(
       if (files.length === 0 && !(isPartitioned && addsToData)) files.push(await stageEmpty());
       const place = { area: write.area, scratchDir: environment.scratchDir };
       if (batch) files.push(await stageMark({ storage, folder }, batch, place));
-      await write.commit(files, keepsOthers && isPartitioned ? replaces : undefined);
+      if (spec.witness) files.push(await stageMark({ storage, folder }, spec.witness, place));
+      await write.commit(files, keepsOthers && isPartitioned ? replaces : undefined, spec.witness?.beforeCommit);
       if (batch && (await dropEarlierMarks({ storage, folder }, batch)))
         environment.notice(`${folder} holds the output of another checkpoint. This stream adds to it.`);
     },

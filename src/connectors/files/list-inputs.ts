@@ -59,7 +59,7 @@ async function missing(storage: Storage, path: string, folder: string, name: str
 }
 
 /** Lists until no commit is under way, so that the files are those of one output and never a mix of two. */
-async function listCommitted(storage: Storage, folder: string, selection: Selection): Promise<ListedFile[]> {
+export async function listCommitted(storage: Storage, folder: string, selection: Selection): Promise<ListedFile[]> {
   const outputs = new Set(enclosingOutputs(storage, folder));
   const accept = (name: string): boolean => {
     if (name === WORK || name.endsWith(`/${WORK}`)) outputs.add(storage.split(storage.join(folder, name)).parent);

@@ -75,7 +75,14 @@ async function openFiles(set: FileSet, merges: boolean, environment: DriverEnvir
       const columns = request.columns.map(({ name, type }) => ({ name, type }));
       const layouts = shapes.map((shape) => layoutOf(shape, columns, timeZone));
       columns.forEach(({ name }, index) => {
-        if (!given || noticed.has(name) || !layouts[0] || layouts.some((layout) => layout.columns[index])) return;
+        if (
+          !given ||
+          set.isSlice ||
+          noticed.has(name) ||
+          !layouts[0] ||
+          layouts.some((layout) => layout.columns[index])
+        )
+          return;
         noticed.add(name);
         const names = shapes.flatMap(({ fields }) => fields.map((field) => field.name));
         environment.notice(`No file read from ${set.label} has "${name}": read as null.${didYouMean(name, names)}`);

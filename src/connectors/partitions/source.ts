@@ -15,12 +15,19 @@ import type { FilePart, FolderScan } from './reader.js';
 /** The read options of every file format. */
 export const FILE_OPTIONS: readonly string[] = ['schema', 'basePath', 'recursiveFileLookup'];
 
+/** A catalog table chooses its own files. */
+export interface ListedSpec extends SourceSpec {
+  readonly files?: readonly InputFile[];
+}
+
 /** What a format is asked to open. */
 export interface FileSet {
   readonly label: string;
   readonly files: readonly InputFile[];
   /** The user's schema, less the partition columns. */
   readonly given: readonly Field[] | undefined;
+  /** Whether the files are some of a table's, so that none of them need have a given column. */
+  readonly isSlice?: boolean;
 }
 
 /** A format's view of its files. It knows nothing of partition folders. */
@@ -32,13 +39,13 @@ export interface FileSource extends Pick<Source, 'schema' | 'estimate' | 'mayLac
 
 /** Lists the files, has a format open them, and adds the columns that their folders name. */
 export async function openFileSource(
-  { paths, options }: SourceSpec,
+  { paths, options, files: chosen }: ListedSpec,
   environment: DriverEnvironment,
   open: (set: FileSet) => Promise<FileSource>,
 ): Promise<Source> {
   const label = paths.length > 3 ? `${paths[0]} and ${paths.length - 1} more` : paths.join(', ');
   const schema = options.schema as readonly Field[] | undefined;
-  const listed = await listInputs(paths);
+  const listed = chosen ?? (await listInputs(paths));
   const data = listed.filter(({ name }) => !isPlaceholder(name));
   let files = data.length > 0 ? data : listed;
   if (options.basePath !== undefined) files = await namedFrom(resolveLocation(options.basePath as string), files);
@@ -47,7 +54,7 @@ export async function openFileSource(
     : await discoverPartitions(files, schema, environment);
   const given = schema?.filter(({ name }) => !partitions.fields.some((field) => sameName(field.name, name)));
   return withPartitions(
-    await open({ label, files, given }),
+    await open({ label, files, given, isSlice: chosen !== undefined }),
     label,
     partitions,
     await remoteVersions(files),

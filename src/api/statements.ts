@@ -1,0 +1,132 @@
+import { STRING } from '../base/data-type.js';
+import { BrasaError } from '../base/errors.js';
+import { displayName, type TableName, tableNameOf, unquote } from '../catalog/names.js';
+import { Tables } from '../catalog/tables.js';
+import { newQuery, type Query, type Rows } from '../plan/query.js';
+import type { Engine } from './engine.js';
+import { asRowsOf, type SaveTableOptions, saveTable } from './save-table.js';
+import { Words } from './statement-words.js';
+
+/** What a statement about the catalog comes to: rows to read, or a change to make. */
+export type CatalogStatement = { readonly query: Query } | { change(): Promise<void> };
+
+/** Turns the text of a query into a frame's. */
+type Select = (text: string) => Query;
+
+/** Gives nothing for any other statement. DuckDB's parser cannot serve, as it shows the tree of queries alone. */
+export function catalogStatement(engine: Engine, text: string, select: Select): CatalogStatement | undefined {
+  const words = new Words(text);
+  if (words.take('show')) return show(engine, words);
+  if (words.take('create')) return create(engine, words, select);
+  if (words.take('insert')) return insert(engine, words, select);
+  return words.take('drop') ? drop(engine, words) : undefined;
+}
+
+/** Text columns whose rows are fetched when they are first needed. */
+export function lazyRows(names: readonly string[], rows: () => Promise<Rows>): Query {
+  return newQuery({ kind: 'rows', schema: names.map((name) => ({ name, type: STRING })), rows });
+}
+
+function show(engine: Engine, words: Words): CatalogStatement | undefined {
+  const tables = new Tables(engine.settings.catalog);
+  if (words.take('databases') || words.take('schemas')) {
+    words.end();
+    return { query: lazyRows(['database'], async () => (await tables.databases()).map((name) => [name])) };
+  }
+  if (words.take('partitions')) {
+    const name = tableName(words);
+    words.end();
+    return { query: lazyRows(['partition'], async () => (await tables.get(name)).partitions.map((path) => [path])) };
+  }
+  if (!words.take('tables') && !words.take('all', 'tables')) return undefined;
+  const database = words.take('from') || words.take('in') ? unquote(words.name()) : undefined;
+  words.end();
+  const views = database === undefined ? engine.sql.viewNames().map((name) => [null, name, 'view']) : [];
+  const rows = async (): Promise<Rows> => [
+    ...(await tables.list(database)).map((table) => [table.database, table.name, table.format]),
+    ...views,
+  ];
+  return { query: lazyRows(['database', 'table', 'format'], rows) };
+}
+
+function create(engine: Engine, words: Words, select: Select): CatalogStatement {
+  const replaces = words.take('or', 'replace');
+  const isTemporary = words.take('temp') || words.take('temporary');
+  if (isTemporary) {
+    words.expect('view');
+    const name = unquote(words.name());
+    words.expect('as');
+    if (!replaces && engine.sql.hasView(name))
+      throw new BrasaError('analysis', `The view "${name}" already exists. Write CREATE OR REPLACE.`);
+    const view = select(words.rest());
+    engine.sql.setView(name, view);
+    return { change: async () => undefined };
+  }
+  words.expect('table', 'TABLE or TEMP VIEW');
+  const mode = replaces ? 'overwrite' : words.take('if', 'not', 'exists') ? 'ignore' : 'error';
+  const name = tableName(words);
+  let options: SaveTableOptions = { mode };
+  while (!words.take('as')) {
+    if (words.take('using')) options = { ...options, format: words.name().toLowerCase() as 'csv' };
+    else if (words.take('location')) options = { ...options, path: words.text() };
+    else if (words.take('partitioned', 'by')) options = { ...options, partitionBy: columnList(words) };
+    else throw words.unexpected('USING, PARTITIONED BY, LOCATION or AS');
+  }
+  const query = select(words.rest());
+  return { change: () => saveTable(engine, query, name, options) };
+}
+
+function insert(engine: Engine, words: Words, select: Select): CatalogStatement {
+  const mode = words.take('overwrite') ? 'overwrite' : 'append';
+  if (mode === 'append') words.expect('into', 'INTO or OVERWRITE');
+  words.take('table');
+  const name = tableName(words);
+  const listed = words.startsList() ? columnList(words) : undefined;
+  const isByName = !listed && words.take('by', 'name');
+  const query = select(words.rest());
+  return {
+    async change() {
+      const table = await new Tables(engine.settings.catalog).get(name);
+      const given = (await engine.schema(query)).map((field) => field.name);
+      const names = isByName ? given : (listed ?? table.columns.map((column) => column.name));
+      if (names.length !== given.length) {
+        const wanted = `${names.length} columns (${names.join(', ')})`;
+        throw new BrasaError('analysis', `The insert into ${displayName(table)} takes ${wanted}, not ${given.length}.`);
+      }
+      await saveTable(engine, asRowsOf(table, query, names), name, { mode });
+    },
+  };
+}
+
+function drop(engine: Engine, words: Words): CatalogStatement {
+  const isView = words.take('view');
+  if (!isView) words.expect('table', 'TABLE or VIEW');
+  const mayBeAbsent = words.take('if', 'exists');
+  const name = isView ? unquote(words.name()) : tableName(words);
+  words.end();
+  return {
+    async change() {
+      if (typeof name === 'string') {
+        if (engine.sql.dropView(name) || mayBeAbsent) return;
+        throw new BrasaError('analysis', `There is no view "${name}".`);
+      }
+      const tables = new Tables(engine.settings.catalog);
+      await tables.update(mayBeAbsent ? name : await tables.get(name), () => undefined);
+      engine.forgetSources();
+    },
+  };
+}
+
+function tableName(words: Words): TableName {
+  const parts = [words.name()];
+  while (words.take('.')) parts.push(words.name());
+  return tableNameOf(parts.map(unquote));
+}
+
+function columnList(words: Words): string[] {
+  words.expect('(');
+  const names = [words.name()];
+  while (words.take(',')) names.push(words.name());
+  words.expect(')');
+  return names.map(unquote);
+}

@@ -1,0 +1,58 @@
+import { Option } from 'commander';
+import { BrasaError } from '../../base/errors.js';
+import { displayName } from '../../catalog/names.js';
+import { describeSkip } from '../../catalog/tables.js';
+import { parseCommand } from '../command.js';
+import { catalogFlags, type EngineFlags } from '../flags.js';
+import { optionFlag, type ReadOptions } from '../option-flag.js';
+import { runEngine } from '../run-engine.js';
+
+interface CrawlFlags extends EngineFlags {
+  readonly database: string;
+  readonly table?: string;
+  readonly option?: ReadOptions;
+}
+
+const COLUMNS =
+  '`table` string, status string, format string, columns int, partitions int, files int, skipped int, changes string';
+
+export async function run(args: readonly string[]): Promise<void> {
+  const parsed = parseCommand<CrawlFlags>(
+    {
+      usage: 'crawl PATH --database DB [--table NAME] [flags]',
+      description: 'Adds or updates the tables under a path, and prints what changed.',
+      operands: ['<path>'],
+      flags: [
+        new Option('--database <name>', 'The database that gets the tables').makeOptionMandatory(),
+        new Option('--table <name>', 'Take all that is under the path for one table of this name'),
+        optionFlag('An option of the CSV or JSON reader, which the tables keep; repeatable'),
+        ...catalogFlags(),
+      ],
+      examples: [
+        'brasa crawl s3://origen/eventos --database lab --table eventos',
+        'brasa crawl data --database shop --option dateFormat=dd/MM/yyyy',
+      ],
+    },
+    args,
+  );
+  if (!parsed) return;
+  const [path = ''] = parsed.operands;
+  const { database, table, option: options, ...settings } = parsed.flags;
+  await runEngine('crawl', settings, async (ctx, engine) => {
+    const results = await ctx.catalog.crawl(path, { database, table, options });
+    for (const file of results.flatMap(({ skipped }) => skipped)) engine.notice(`Skipped ${describeSkip(file)}`);
+    const rows = results.map(({ status, table, skipped, changes, ...name }) => [
+      displayName(name),
+      status,
+      table?.format,
+      table?.columns.length,
+      table?.partitions.length,
+      table?.files,
+      skipped.length,
+      changes.join('; '),
+    ]);
+    await ctx.fromRows(rows, COLUMNS).show(Number.POSITIVE_INFINITY, false);
+    if (results.every(({ status }) => status === 'unreadable'))
+      throw new BrasaError('input', `No file under ${path} can be read, so the catalog is as it was.`);
+  });
+}

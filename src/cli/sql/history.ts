@@ -1,0 +1,25 @@
+import { appendFile, mkdir, readFile } from 'node:fs/promises';
+import { dirname } from 'node:path';
+
+export const HISTORY_SIZE = 1000;
+
+/** The newest first. A prompt works without its history, so a file that cannot be read or written is no error. */
+export async function loadHistory(path: string): Promise<string[]> {
+  const text = await readFile(path, 'utf8').catch(() => '');
+  return text.split('\n').filter(Boolean).reverse().slice(0, HISTORY_SIZE);
+}
+
+export async function addToHistory(path: string, line: string): Promise<void> {
+  await mkdir(dirname(path), { recursive: true })
+    .then(() => appendFile(path, `${line}\n`, { mode: 0o600 }))
+    .catch(() => undefined);
+}
+
+/** A statement as one line that means the same. Gives nothing if a line break is part of a quoted value. */
+export function oneLine(statement: string): string | undefined {
+  const line = statement.replace(
+    /('[^']*'|"[^"]*"|\$\$[\s\S]*?\$\$)|(?:\s|--.*|\/\*[\s\S]*?\*\/)+/g,
+    (_, quoted) => quoted ?? ' ',
+  );
+  return line.includes('\n') ? undefined : `${line.trim()};`;
+}

@@ -66,11 +66,14 @@ export class MicroBatches {
 
       const stateRows = plan.states.map((_, index) => gauges.get(`stateRows:${index}`) ?? 0);
       const states = stateRows.map((rows) => (rows > 0 ? checkpoint.newState(batch, rows) : null));
-      for (const [index, { program }] of plan.states.entries()) {
+      const saves = plan.states.map(({ program }, index) => {
         const folder = states[index]?.folder;
-        if (folder) await runner.write(program, { format: 'parquet', target: checkpoint.pathOf(folder), options: {} });
-      }
-      const result = await runner.frame(plan.result);
+        return folder && runner.write(program, { format: 'parquet', target: checkpoint.pathOf(folder), options: {} });
+      });
+      // The result is computed while the state's commit waits for storage. If one fails, the other still ends first.
+      const computing = runner.frame(plan.result);
+      await Promise.allSettled([computing, ...saves]);
+      const [result] = await Promise.all([computing, ...saves]);
       await checkpoint.lease.check();
       await this.request.sink.add(result, { query, id: batch });
       if (plan.open) await this.request.peek?.(await runner.frame(plan.open), batch);

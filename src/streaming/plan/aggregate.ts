@@ -1,9 +1,10 @@
+import { BIGINT } from '../../base/data-type.js';
 import { sql } from '../../kernel/sql.js';
 import { isOrderSensitive } from '../../operators/aggregate.js';
-import { literal } from '../../plan/build-scalar.js';
+import { call, literal } from '../../plan/build-scalar.js';
 import { countOf, selfMerging } from '../../plan/functions/build-aggregate.js';
 import { type AggregateNode, type Definition, defined, type Plan, uniqueColumns } from '../../plan/logical.js';
-import { type Aggregate, type Attribute, reference, referencesOf } from '../../plan/scalar.js';
+import { type Aggregate, type Attribute, reference, referencesOf, type Scalar } from '../../plan/scalar.js';
 import { countWhere, define, reached, test, unionOf, where } from './build.js';
 import { cannotStream, type Draft, type Part, typesOf } from './draft.js';
 
@@ -32,14 +33,14 @@ export function planAggregate(node: AggregateNode, input: Part, draft: Draft): P
     [old.plan, [...old.columns.map(reference), literal('0', count.column.type)]],
     [news, given.map(reference)],
   ]);
-  const total = (rows: Attribute): Aggregate => selfMerging('sum', sql`sum`, reference(rows), rows.type);
-  const added = define('rows', total(count.column));
+  const total = (rows: Scalar): Aggregate => selfMerging('sum', sql`sum`, rows, BIGINT);
+  const added = define('rows', total(reference(count.column)));
   const merged = draft.cut({ kind: 'aggregate', input: both, keys, aggregates: [...combine, added] });
 
   const [isLate, isClosed] = [reached(lateMs, time), reached(watermarkMs, time)];
   const isOpen = test`NOT ${isClosed}`;
-  if (time) draft.measure(where(merged, isLate), ['lateRows', total(added.column)]);
-  draft.measure(merged, [`stateRows:${draft.states.length}`, countWhere(isOpen)]);
+  const late = call('late', BIGINT)`CASE WHEN ${isLate} THEN ${reference(added.column)} END`;
+  draft.measure(merged, ['lateRows', total(late)], [`stateRows:${draft.states.length}`, countWhere(isOpen)]);
   const describe = (values: readonly { value: Aggregate }[]): string =>
     values.map(({ value }) => draft.describe(value)).join(', ');
   const by = keys.map((key) => draft.describe(reference(key))).join(', ');
@@ -51,7 +52,7 @@ export function planAggregate(node: AggregateNode, input: Part, draft: Draft): P
     followsWatermark: mode !== 'complete',
   });
 
-  const changes = define('rows', total(added.column));
+  const changes = define('rows', total(reference(added.column)));
   const timely = where(merged, test`NOT ${isLate}`);
   const groups: Plan = { kind: 'aggregate', input: timely, keys: node.keys, aggregates: [...final, changes] };
   const emits = mode === 'append' ? isClosed : test`${reference(changes.column)} > 0`;

@@ -49,7 +49,7 @@ export type Gauge =
 export class Draft {
   /** Rows that are computed once, in this order, for several readers. */
   readonly cuts = new Map<number, Plan>();
-  readonly gauges: { readonly input: Plan; readonly values: readonly (readonly [Gauge, Aggregate])[] }[] = [];
+  readonly gauges: { readonly input: Plan; readonly values: (readonly [Gauge, Aggregate])[] }[] = [];
   readonly states: State[] = [];
   readonly watermarks: Watermark[] = [];
   /** For each aggregate's emitted groups, all the groups that it holds. */
@@ -70,7 +70,9 @@ export class Draft {
   }
 
   measure(input: Plan, ...values: (readonly [Gauge, Aggregate])[]): void {
-    this.gauges.push({ input, values });
+    const known = this.gauges.find((gauge) => gauge.input === input);
+    if (known) known.values.push(...values);
+    else this.gauges.push({ input, values });
   }
 
   /** What the next state to be added held after the batch before. Its columns are stored by position. */

@@ -135,7 +135,11 @@ export class ExecutorActor extends Actor<Message> {
   }
 
   private obey(order: ExecutorOrder, scheduler: string): void {
-    if (order.kind !== 'cancel' && !this.recognise('job' in order ? order.job : order.launch.job, order.term)) return;
+    if (order.kind !== 'cancel' && !this.recognise('job' in order ? order.job : order.launch.job, order.term)) {
+      // The files stay, but a deposed scheduler must be able to forget the job.
+      if (order.kind === 'end-job') this.tell({ kind: 'job-removed', job: order.job, scheduler });
+      return;
+    }
     switch (order.kind) {
       case 'launch':
         this.held.set(order.launch.attempt, { launch: order.launch, scheduler, abort: new AbortController() });

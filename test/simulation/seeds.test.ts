@@ -23,6 +23,10 @@ it('commits one attempt of each partition, and ends every job, whatever the faul
   expect(totals.failed).toBeLessThan(totals.succeeded / 20);
 });
 
+it('lets a deposed scheduler forget a job whose workers have moved on', async () => {
+  expect((await simulate(5823)).violations).toEqual([]);
+});
+
 it('replays a seed exactly', async () => {
   const first = await simulate(7);
   expect(await simulate(7)).toEqual(first);

@@ -3,13 +3,14 @@ import { mysqlWrite } from './cases/mysql.js';
 import { s3Scan } from './cases/s3-scan.js';
 import { storeExercises } from './cases/store.js';
 import { invoices, topProducts } from './cases/top-products.js';
+import { tpch } from './cases/tpch.js';
 import { ventas } from './cases/ventas.js';
 import type { Engine } from './engine.js';
 import { cluster, embedded } from './engines/brasa.js';
 import { duckdb } from './engines/duckdb.js';
 import { embeddedS3 } from './engines/embedded-s3.js';
 
-export const CASES: readonly Case[] = [invoices, topProducts, s3Scan, ...storeExercises, ventas, mysqlWrite];
+export const CASES: readonly Case[] = [invoices, topProducts, s3Scan, ...storeExercises, ventas, tpch, mysqlWrite];
 
 /** Of those that run a case, the first is the baseline of its ratios and its answer. */
 export const ENGINES: readonly Engine[] = [duckdb, embedded, embeddedS3, cluster];

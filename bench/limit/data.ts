@@ -5,7 +5,7 @@ import { oracle } from '../../test/support/oracle.js';
 import { cacheDir } from '../../test/support/paths.js';
 
 /** A little under what a row takes on disk, so that the events are at least as large as asked. */
-const EVENT_BYTES = 200;
+const EVENT_BYTES = 187.5;
 const EVENTS_PER_USER = 4;
 const FILES = 8;
 

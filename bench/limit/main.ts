@@ -16,7 +16,7 @@ import { eventsAndUsers } from './data.js';
 const CHECKS = {
   sort: [
     'SELECT count(*), sum(id), count(*) FILTER (head < before) FROM (SELECT id, token[:16] AS head, lag(head) OVER () AS before FROM result)',
-    'SELECT count(*), sum(id), 0 FROM events',
+    'SELECT count(*), sum(id), 0 AS descents FROM events',
   ],
   join: [
     'SELECT count(*), sum(id), sum(amount * ord(profile)) FROM result',
@@ -35,7 +35,7 @@ type Query = keyof typeof CHECKS;
 
 const { values } = parseArgs({
   options: {
-    memory: { type: 'string', default: '512MB' },
+    memory: { type: 'string', default: '480MB' },
     slots: { type: 'string' },
     queries: { type: 'string', default: Object.keys(CHECKS).join() },
   },

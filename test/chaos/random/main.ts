@@ -1,31 +1,38 @@
 import { parseArgs } from 'node:util';
 import { checkCount } from '../../../src/base/options.js';
 import setUp from '../../support/global-setup.js';
-import { FAULTS, Lane, type RunResult } from './lane.js';
+import { Cluster } from './cluster.js';
+import { type RunResult, runUnderKills, VICTIMS } from './run.js';
 
 const { values } = parseArgs({
   options: {
     runs: { type: 'string', default: '100' },
     seed: { type: 'string', default: '1' },
-    lanes: { type: 'string', default: '4' },
+    lanes: { type: 'string', default: '6' },
   },
 });
 const count = (name: keyof typeof values): number => checkCount(Number(values[name]), 1, `--${name}`);
 const seeds = Array.from({ length: count('runs') }, (_, i) => count('seed') + i);
 const results: RunResult[] = [];
 
+/** Runs follow each other on one cluster. Even seeds have standing schedulers, and odd ones the driver's own. */
 async function drive(): Promise<void> {
-  let lane: Lane | undefined;
-  for (let seed = seeds.shift(); seed !== undefined; seed = seeds.shift()) {
-    lane ??= await Lane.start();
-    const result = await lane.run(seed);
+  let cluster: Cluster | undefined;
+  const fits = (seed: number): boolean => cluster?.schedulers.length === (seed % 2 === 0 ? 2 : 0);
+  while (seeds.length > 0) {
+    const [seed = 0] = seeds.splice(Math.max(0, seeds.findIndex(fits)), 1);
+    if (!cluster || !fits(seed)) {
+      await cluster?.stop();
+      cluster = await Cluster.start(seed % 2 === 0);
+    }
+    const result = await runUnderKills(seed, cluster);
     results.push(result);
-    console.log(`seed ${seed}, killed ${result.faults.join(' and ') || 'nothing'}: ${result.failure ?? 'right'}`);
+    console.log(`seed ${seed}, killed ${result.killed.join(' and ') || 'nothing'}: ${result.failure ?? 'right'}`);
     if (!result.failure) continue;
-    await lane.stop();
-    lane = undefined;
+    await cluster.stop();
+    cluster = undefined;
   }
-  await lane?.stop();
+  await cluster?.stop();
 }
 
 function spread(what: string, times: readonly number[]): void {
@@ -38,12 +45,16 @@ const tearDown = await setUp();
 await Promise.all(Array.from({ length: count('lanes') }, drive)).finally(tearDown);
 
 const failed = results.filter(({ failure }) => failure).map(({ seed }) => seed);
-const faults = results.flatMap((result) => result.faults);
-const kills = FAULTS.map((kind) => `${kind} ${faults.filter((fault) => fault === kind).length}`);
+const faults = results.flatMap((result) => result.killed);
+const kills = VICTIMS.map((kind) => `${kind} ${faults.filter((fault) => fault === kind).length}`);
 console.log(`\n${results.length - failed.length} of ${results.length} runs were right. Kills: ${kills.join(', ')}.`);
 spread(
   "Until a dead worker's task ran again",
   results.flatMap(({ recoveryMs }) => recoveryMs),
+);
+spread(
+  'Until a standby led',
+  results.flatMap(({ takeoverMs }) => takeoverMs),
 );
 if (failed.length > 0) console.log(`Repeat a run's faults with: npm run chaos -- --runs 1 --seed ${failed[0]}`);
 process.exitCode = failed.length > 0 ? 1 : 0;

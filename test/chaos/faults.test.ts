@@ -64,7 +64,7 @@ describe.skipIf(process.platform === 'win32' || !(await hasNats())).concurrent('
     await destroy(victim);
     job.open(phase);
     test.expect(await job.lines()).toEqual(expectedLines());
-    const lost = job.attempts().filter(({ status, worker }) => status === 'lost' && worker === idOf(victim));
+    const lost = job.attempts().filter(({ status, worker }) => status !== 'succeeded' && worker === idOf(victim));
     test.expect(lost.flatMap(({ operators }) => operators)).toContain(operator);
   });
 

@@ -8,7 +8,7 @@ const { values } = parseArgs({
   options: {
     runs: { type: 'string', default: '100' },
     seed: { type: 'string', default: '1' },
-    lanes: { type: 'string', default: '6' },
+    lanes: { type: 'string', default: '4' },
   },
 });
 const count = (name: keyof typeof values): number => checkCount(Number(values[name]), 1, `--${name}`);

@@ -80,7 +80,7 @@ test('distinct remembers rows across batches, also in a frame that is used twice
     .events(ctx)
     .select('k')
     .distinct();
-  expect((await drain(keys.union(keys))).batches).toEqual([[['a'], ['a']], [[null], [null]], []]);
+  expect((await drain(keys.union(keys))).batches).toEqual([[['a'], ['a']], [[null], [null]], [], []]);
 });
 
 test('malformed, late and future rows are counted and told of, and closed windows leave the state', async () => {

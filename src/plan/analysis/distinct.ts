@@ -3,7 +3,7 @@ import { sql } from '../../kernel/sql.js';
 import { call, literal } from '../build-scalar.js';
 import { newAttribute, type Plan } from '../logical.js';
 import type { QueryOf } from '../query.js';
-import { reference, type WindowCall } from '../scalar.js';
+import { reference, type WindowCall, type WindowSpec } from '../scalar.js';
 import { aggregateItems, plainKey } from './aggregate.js';
 import { Binder } from './binder.js';
 import type { AnalysisHost } from './host.js';
@@ -28,14 +28,7 @@ export function dropDuplicates(
   const binder = new Binder(scope, host);
   const over = { partitionBy, orderBy: [{ value: reference(binder.rowToken()), descending: false, nullsFirst: true }] };
   const column = newAttribute('copy', BIGINT);
-  const value: WindowCall = {
-    kind: 'window',
-    name: 'rowNumber',
-    args: [],
-    template: [sql`row_number()`],
-    type: BIGINT,
-    over,
-  };
+  const value = rowNumber(over);
   const deduplicates = withinWatermark ? 'recent' : 'all';
   const numbered: Plan = {
     kind: 'window',
@@ -46,4 +39,8 @@ export function dropDuplicates(
   };
   const condition = call('eq', BOOLEAN, { total: true })`${reference(column)} = ${literal('1', BIGINT)}`;
   return { plan: { kind: 'filter', input: numbered, condition }, columns: scope.columns, hidden: [] };
+}
+
+export function rowNumber(over: WindowSpec): WindowCall {
+  return { kind: 'window', name: 'rowNumber', args: [], template: [sql`row_number()`], type: BIGINT, over };
 }

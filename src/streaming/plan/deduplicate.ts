@@ -1,8 +1,8 @@
-import { BIGINT, BOOLEAN, TIMESTAMP } from '../../base/data-type.js';
-import { sql } from '../../kernel/sql.js';
+import { BOOLEAN, TIMESTAMP } from '../../base/data-type.js';
+import { rowNumber } from '../../plan/analysis/distinct.js';
 import { call, literal } from '../../plan/build-scalar.js';
 import { columnsOf, newAttribute, type Plan, uniqueColumns } from '../../plan/logical.js';
-import { type Attribute, reference, type Scalar, type WindowCall } from '../../plan/scalar.js';
+import { type Attribute, reference, type Scalar } from '../../plan/scalar.js';
 import { countWhere, FALSE, reached, TRUE, test, unionOf, where } from './build.js';
 import { cannotStream, type Draft, type Part, typesOf } from './draft.js';
 
@@ -49,14 +49,7 @@ export function planDeduplication(request: Deduplication, input: Part, draft: Dr
   // A late row must not hide a timely one of the same key.
   const partitionBy = [...keys, isLate].map(reference);
   const orderBy = [isNew, token].map((column) => ({ value: reference(column), descending: false, nullsFirst: true }));
-  const value: WindowCall = {
-    kind: 'window',
-    name: 'rowNumber',
-    args: [],
-    template: [sql`row_number()`],
-    type: BIGINT,
-    over: { partitionBy, orderBy },
-  };
+  const value = rowNumber({ partitionBy, orderBy });
   const numbered: Plan = { kind: 'window', input: both, partitionBy, functions: [{ column: copy, value }] };
   const merged = draft.cut(numbered);
 

@@ -36,6 +36,8 @@ export interface Case {
   job(paths: Paths): readonly string[];
   /** The same question as each peer's source text, by the peer's name. */
   readonly peers: Readonly<Record<string, (paths: Paths) => string>>;
+  /** It cannot run twice in one process, so it has no warm time. */
+  readonly once?: boolean;
   readonly udf?: PeerFunction;
   /** Reads a result, in a form and an order in which right answers are equal. */
   answer(output: string): Promise<readonly unknown[]>;

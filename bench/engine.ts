@@ -21,12 +21,15 @@ export interface StartedEngine {
   readonly servers: readonly Child[];
   /** Takes a case's input to where the engine reads it, before any run is timed. */
   load?(input: string): Promise<void>;
-  launch(benchCase: Case, paths: Paths): Run;
+  launch(benchCase: Case, rounds: Rounds): Child;
   stop(): Promise<void>;
 }
 
-export interface Run {
-  readonly child: Child;
-  /** The time without the process's start-up, by the engine's own clock. Called once the process has succeeded. */
-  queryMs(): number;
+export interface Rounds {
+  /** The query runs once for each, in one process. */
+  readonly paths: readonly Paths[];
+  /** It stops early when the runs after the first have taken this long. */
+  readonly budgetMs: number;
+  /** Where a process of several runs writes the time of each, as a JSON array. */
+  readonly timesFile: string;
 }

@@ -6,12 +6,13 @@ import { folderBytes } from './data.js';
 import type { StartedEngine } from './engine.js';
 import { measure } from './measure.js';
 import { parseOptions } from './options.js';
-import { type EngineResult, formatRates, formatTable, megabytes, summarise } from './summary.js';
+import { COMPARED } from './registry.js';
+import { type CaseResult, formatMeans, formatRates, formatTable, megabytes, summarise } from './summary.js';
 
 // npm moves to the package's folder, but relative paths are meant from where the user stands.
 process.chdir(process.env.INIT_CWD ?? '.');
 const options = parseOptions();
-const { runs, cores, memory, scale, json } = options;
+const { runs, budget, cores, memory, scale, json } = options;
 const machine = {
   cpu: cpus()[0]?.model,
   cores: availableParallelism(),
@@ -27,9 +28,9 @@ try {
   const versions = [...new Set([...started.values()].map(({ version }) => version))];
   console.log(`${versions.join(', ')}, Node ${machine.node}; ${cores} of ${machine.cores} cores, ${machine.cpu}`);
   if (memory) console.log(`Each executor is given ${memory}.`);
-  console.log(`Median (least-most) of ${runs} runs, after one that is not counted.`);
+  console.log(`Median (least-most) of up to ${runs} runs, or as many as begin within ${budget} s.`);
 
-  const cases: { name: string; inputBytes: number; rows?: number; engines: EngineResult[] }[] = [];
+  const cases: CaseResult[] = [];
   for (const benchCase of options.cases) {
     const able = options.engines.filter((engine) => engine.supports(benchCase)).map(({ name }) => name);
     const data = able.length > 0 ? await benchCase.prepare(options) : { skipped: 'none of these engines runs it' };
@@ -40,11 +41,14 @@ try {
     const inputBytes = folderBytes(data.input);
     console.log(`\n${benchCase.name}, ${megabytes(inputBytes)}\n`);
     const contenders = new Map([...started].filter(([name]) => able.includes(name)));
-    const engines = summarise(await measure(benchCase, data.input, contenders, runs).finally(data.stop));
+    const engines = summarise(
+      await measure(benchCase, data.input, contenders, { runs, budgetMs: 1000 * budget }).finally(data.stop),
+    );
     console.log(formatTable(engines));
     if (data.rows) console.log(`\n${formatRates(data.rows, engines)}`);
     cases.push({ name: benchCase.name, inputBytes, rows: data.rows, engines });
   }
+  console.log(`\n${formatMeans(cases, COMPARED)}`);
 
   const results = { version: 1, date: new Date().toISOString(), machine, versions, cores, memory, scale, runs, cases };
   mkdirSync(dirname(json), { recursive: true });

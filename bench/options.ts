@@ -9,6 +9,8 @@ export interface BenchOptions extends DataOptions, Resources {
   readonly cases: readonly Case[];
   readonly engines: readonly Engine[];
   readonly runs: number;
+  readonly budget: number;
+  readonly kafka: boolean;
   readonly json: string;
 }
 
@@ -23,13 +25,25 @@ export function parseOptions(): BenchOptions {
       positive(Number.isFinite, 'number'),
     )
     .option('--runs <n>', 'Timed runs of each engine', positive(Number.isInteger, 'whole number'), 5)
+    .option(
+      '--budget <seconds>',
+      'Take no further run once an engine has spent this long',
+      positive(Number.isFinite, 'number'),
+      10,
+    )
+    .option('--no-kafka', 'Leave out the Kafka cases, which otherwise follow when no cases are named')
     .option('--cores <n>', 'Cores that each engine is told to use', positive(Number.isInteger, 'whole number'), 2)
     .option('--memory <size>', "Each executor's memory, and DuckDB's limit, such as 1GB")
     .option('--invoices <dir>', 'A folder of real invoices, with orders.csv and order_items.csv')
     .option('--json <file>', 'Where to write the results', join(cacheDir, 'bench', 'results.json'))
     .parse()
     .opts<BenchOptions>();
-  return { ...flags, cases: flags.cases ?? CASES, engines: flags.engines ?? ENGINES };
+  return {
+    ...flags,
+    kafka: flags.kafka && !flags.cases,
+    cases: flags.cases ?? CASES,
+    engines: flags.engines ?? ENGINES,
+  };
 }
 
 function names(all: readonly { name: string }[]): string {

@@ -26,6 +26,7 @@ export const mysqlWrite: Case = {
     jobFile(`await ctx.read.csv(${JSON.stringify(input)}).write.mysql({ url: '${db.url}', table: 'items' });`),
   ],
   peers: {},
+  once: true,
   async answer() {
     const rows = await db.query('SELECT count(*), sum(quantity) FROM items');
     if (String(rows) !== totals) throw new Error(`The table's rows and units are ${rows}, and the file's ${totals}.`);

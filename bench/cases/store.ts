@@ -5,6 +5,7 @@ import { text } from '../../src/kernel/sql.js';
 import { overStore, readAnswer, STORE_QUERIES } from '../../test/support/store.js';
 import type { Case, PeerFunction } from '../case.js';
 import { generated } from '../data.js';
+import { inPython } from '../engines/python.js';
 
 /** The job's own function, so that both engines run the same code. */
 const HASH_BILL: PeerFunction = {
@@ -21,6 +22,7 @@ export const storeExercises: readonly Case[] = Object.entries(STORE_QUERIES).map
     ...['--input', input, '--exercise', name, '--output', output, '--broadcast-threshold', '0'],
   ],
   peers: {
+    ...inPython('store', { exercise: name, query }),
     duckdb({ input, output }): string {
       mkdirSync(join(output, name));
       return `COPY (${overStore(input, query)}) TO ${text(join(output, name, 'answer.parquet'))}`;

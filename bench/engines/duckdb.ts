@@ -3,7 +3,7 @@ import { version } from '@duckdb/node-api';
 import { parseSize } from '../../src/base/size.js';
 import { Child } from '../../test/support/child.js';
 import { tempDir } from '../../test/support/temp.js';
-import type { Engine, Run } from '../engine.js';
+import type { Engine } from '../engine.js';
 
 const PROGRAM = fileURLToPath(new URL('duckdb-process.js', import.meta.url));
 
@@ -14,11 +14,10 @@ export const duckdb: Engine = {
   start: async ({ cores, memory }) => ({
     version: `DuckDB ${version()}`,
     servers: [],
-    launch({ peers, udf }, paths): Run {
+    launch({ peers, udf }, { paths, ...rounds }): Child {
       const settings = { threads: String(cores), ...(memory && { memory_limit: `${parseSize(memory, '--memory')}B` }) };
-      const work = JSON.stringify({ settings, udf, query: peers.duckdb?.(paths) });
-      const child = new Child(process.execPath, [PROGRAM, work], { cwd: tempDir() });
-      return { child, queryMs: () => Number(child.stdout) };
+      const work = JSON.stringify({ ...rounds, settings, udf, queries: paths.map((each) => peers.duckdb?.(each)) });
+      return new Child(process.execPath, [PROGRAM, 'work.json'], { cwd: tempDir({ 'work.json': work }) });
     },
     async stop(): Promise<void> {},
   }),

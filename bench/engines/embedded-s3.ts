@@ -17,7 +17,8 @@ export const embeddedS3: Engine = {
         input = await s3.bucket();
         await s3.upload(folder, input);
       },
-      launch: (benchCase, { output }) => engine.launch(benchCase, { input, output }),
+      launch: (benchCase, rounds) =>
+        engine.launch(benchCase, { ...rounds, paths: rounds.paths.map(({ output }) => ({ input, output })) }),
       stop: () => s3.stop(),
     };
   },

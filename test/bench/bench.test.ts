@@ -1,7 +1,7 @@
 import { expect, onTestFinished, test } from 'vitest';
 import { firstDifference } from '../../bench/measure.js';
 import { watchMemory } from '../../bench/memory.js';
-import { summarise } from '../../bench/summary.js';
+import { formatMeans, summarise } from '../../bench/summary.js';
 import { Child } from '../support/child.js';
 
 test.each([
@@ -15,13 +15,25 @@ test.each([
 });
 
 test("ratios are of medians, over the first engine's", () => {
-  const samples = (...times) => times.map((ms) => ({ processMs: ms, queryMs: ms - 1, peakBytes: ms }));
+  const samples = (...times) => ({ processMs: times, warmMs: times.map((ms) => ms - 1), peakBytes: times });
   const [, second] = summarise(new Map(Object.entries({ a: samples(100, 9, 11), b: samples(200, 20, 24, 3) })));
   expect(second).toMatchObject({
     process: { medianMs: 22, minMs: 3, maxMs: 200, ratio: 2 },
-    query: { ratio: 2.1 },
+    warm: { ratio: 2.1 },
     peakBytes: 200,
   });
+});
+
+test('the mean of ratios is geometric, over the cases that both engines ran', () => {
+  const result = (times: Record<string, number>) => {
+    const samples = Object.entries(times).map(([name, ms]) => [
+      name,
+      { processMs: [ms], warmMs: [ms], peakBytes: [1] },
+    ]);
+    return { name: 'case', inputBytes: 0, engines: summarise(new Map(samples)) };
+  };
+  const table = formatMeans([result({ a: 2, b: 1 }), result({ a: 8, b: 1 }), result({ a: 99 })], [['a', 'b']]);
+  expect(table.split('\n')[2]).toMatch(/a over b +\| 2 +\| 4.00x +\| 4.00x +\| 1.00x/);
 });
 
 test.runIf(process.platform === 'linux')("a child's memory counts towards its parent's", async () => {

@@ -38,6 +38,8 @@ export interface Case {
   readonly peers: Readonly<Record<string, (paths: Paths) => string>>;
   /** It cannot run twice in one process, so it has no warm time. */
   readonly once?: boolean;
+  /** By how much two engines' numbers may differ, in rows that are arrays. */
+  readonly tolerance?: number;
   readonly udf?: PeerFunction;
   /** Reads a result, in a form and an order in which right answers are equal. */
   answer(output: string): Promise<readonly unknown[]>;

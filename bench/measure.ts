@@ -46,7 +46,7 @@ export async function measure(
     const rows = await benchCase.answer(paths[warmMs.length]?.output ?? '');
     for (const { output } of paths) rmSync(output, { recursive: true });
     expected ??= { name, rows };
-    const difference = firstDifference(expected.rows, rows);
+    const difference = firstDifference(expected.rows, rows, benchCase.tolerance);
     if (difference) throw new Error(`${benchCase.name}: ${expected.name} and ${name} do not agree. ${difference}`);
     return { processMs: [wallMs - total(warmMs)], warmMs, peakBytes: peak === undefined ? [] : [peak] };
   };
@@ -70,13 +70,23 @@ export async function measure(
   return samples;
 }
 
-export function firstDifference(expected: readonly unknown[], actual: readonly unknown[]): string | undefined {
+export function firstDifference(
+  expected: readonly unknown[],
+  actual: readonly unknown[],
+  tolerance = 0,
+): string | undefined {
   if (expected.length === 0) return 'An empty answer proves nothing.';
   for (let i = 0; i < Math.max(expected.length, actual.length); i++) {
-    if (!isDeepStrictEqual(expected[i], actual[i]))
+    if (!agree(expected[i], actual[i], tolerance))
       return `Row ${i + 1} is ${JSON.stringify(expected[i]) ?? 'absent'} and ${JSON.stringify(actual[i]) ?? 'absent'}.`;
   }
   return undefined;
+}
+
+function agree(a: unknown, b: unknown, tolerance: number): boolean {
+  if (Array.isArray(a) && Array.isArray(b))
+    return a.length === b.length && a.every((x, i) => agree(x, b[i], tolerance));
+  return isDeepStrictEqual(a, b) || (typeof a === 'number' && typeof b === 'number' && Math.abs(a - b) <= tolerance);
 }
 
 function total(values: readonly number[]): number {

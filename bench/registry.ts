@@ -1,4 +1,5 @@
 import type { Case } from './case.js';
+import { catalogEtl } from './cases/catalog-etl.js';
 import { emptyTask } from './cases/empty-task.js';
 import { mysqlWrite } from './cases/mysql.js';
 import { s3Scan } from './cases/s3-scan.js';
@@ -19,6 +20,7 @@ export const CASES: readonly Case[] = [
   s3Scan,
   ...storeExercises,
   ventas,
+  catalogEtl,
   tpch,
   sort,
   emptyTask,

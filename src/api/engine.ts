@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import type { Job, JobOptions, JobStatus, RunReport } from '../actors/job.js';
@@ -40,7 +41,7 @@ export class Engine {
   private readonly shared: Shared;
   private readonly tableReads: TableReads;
   readonly scans = new ScanTally();
-  private running = new AbortController();
+  private running = newController();
   private readonly actions = new Set<Promise<unknown>>();
   /** A frame that is marked but not filled has no rows yet. */
   private readonly caches = new WeakMap<Query, { rows?: Promise<Cached> }>();
@@ -175,7 +176,7 @@ export class Engine {
     this.running.abort();
     await Promise.allSettled(this.actions);
     this.forgetSources();
-    if (!this.closed) this.running = new AbortController();
+    if (!this.closed) this.running = newController();
   }
 
   /** Has the next action list its inputs anew. */
@@ -298,6 +299,13 @@ export class Engine {
     this.kernel ??= Kernel.open({ threads, memoryBytes, spillDir });
     return this.kernel;
   }
+}
+
+/** Each file that is being opened listens to the signal, so many listeners are no leak. */
+function newController(): AbortController {
+  const controller = new AbortController();
+  setMaxListeners(0, controller.signal);
+  return controller;
 }
 
 function closedContext(): BrasaError {

@@ -17,6 +17,7 @@ interface Fresh {
   readonly bookmark: BookmarkName;
   readonly table: Table;
   readonly files: readonly InputFile[];
+  readonly all: readonly InputFile[];
   writtenTo?: string;
 }
 
@@ -37,7 +38,7 @@ export class TableReads {
   }
 
   async open(spec: SourceSpec): Promise<Source> {
-    const { table, files } = isBookmarked(spec) ? await this.freshFiles(spec) : await this.allFiles(spec);
+    const { table, ...files } = isBookmarked(spec) ? await this.freshFiles(spec) : await this.allFiles(spec);
     return tableSource(table, files, this.environment);
   }
 
@@ -89,9 +90,10 @@ export class TableReads {
     throw new BrasaError('usage', 'A query reads a table twice by one bookmark. Call ctx.table() once, and reuse it.');
   }
 
-  private async allFiles({ options }: SourceSpec): Promise<{ table: Table; files: InputFile[] }> {
+  private async allFiles({ options }: SourceSpec): Promise<Pick<Fresh, 'table' | 'files' | 'all'>> {
     const table = await this.tables.get(tableNameOf((options as TableOptions).name));
-    return { table, files: await currentFiles(table, this.environment) };
+    const all = await currentFiles(table, this.environment);
+    return { table, files: all, all };
   }
 
   private freshFiles(spec: SourceSpec): Promise<Fresh> {
@@ -102,7 +104,7 @@ export class TableReads {
   }
 
   private async findFresh(spec: SourceSpec): Promise<Fresh> {
-    const { table, files: all } = await this.allFiles(spec);
+    const { table, all } = await this.allFiles(spec);
     const bookmark = { name: String(spec.options.bookmark), table: { database: table.database, name: table.name } };
     const taken = new Map((await this.bookmarks.catchUp(bookmark)).map(({ path, version }) => [path, version]));
     const files = all.filter(({ path }) => !taken.has(path));
@@ -115,7 +117,7 @@ export class TableReads {
           'Put new rows in new files, or start over with "brasa catalog reset-bookmark".',
       );
     }
-    return { bookmark, table, files };
+    return { bookmark, table, files, all };
   }
 }
 

@@ -4,6 +4,7 @@ import type { InputFile } from '../connectors/files/list-inputs.js';
 import { discoverPartitions } from '../connectors/partitions/discover.js';
 import { layoutOf } from '../connectors/partitions/folder-name.js';
 import { prunedPaths } from '../connectors/partitions/prune.js';
+import type { FilePart } from '../connectors/partitions/reader.js';
 import { displayName } from './names.js';
 import { contentsOf, holdsRows, listFiles, openFiles, partitionColumns, someFiles } from './table-files.js';
 import { fieldsOf, type Table } from './tables.js';
@@ -36,10 +37,13 @@ export async function currentFiles(table: Table, { notice }: DriverEnvironment):
   );
 }
 
-/** The columns come from the catalog, so no file is opened until the filters have chosen the partitions. */
+/**
+ * The columns come from the catalog, so no file is opened until the filters have chosen the partitions.
+ * `files` are those to read, of `all` that the table has.
+ */
 export async function tableSource(
   table: Table,
-  files: readonly InputFile[],
+  { files, all }: { readonly files: readonly InputFile[]; readonly all: readonly InputFile[] },
   environment: DriverEnvironment,
 ): Promise<Source> {
   const schema = fieldsOf(table);
@@ -70,10 +74,22 @@ export async function tableSource(
         const source = await open(kept);
         const share = request.columns.length / schema.length;
         const estimate = { ...source.estimate, bytes: Math.ceil(source.estimate.bytes * share) };
-        return { estimate, ...(await source.plan(request)) };
+        const plan = await source.plan(request).catch(async (error) => {
+          if (!isDoubt(error) || kept.length === all.length) throw error;
+          // Whether 01/02/2024 is in January may show only in the table's other files.
+          const whole = await (await open(all)).plan(request);
+          const paths = new Set(kept.map(({ path }) => path));
+          return { ...whole, splits: whole.splits.filter(({ part }) => paths.has((part as FilePart).file.path)) };
+        });
+        return { estimate, ...plan };
       },
       ...(!isSettled && { settle: async () => sourceOf(true) }),
     };
   };
   return sourceOf(false);
+}
+
+/** The CSV reader's refusal to choose between two readings of a column. */
+function isDoubt(error: unknown): boolean {
+  return error instanceof BrasaError && error.detail?.column !== undefined && error.detail.line === undefined;
 }

@@ -137,6 +137,18 @@ describe('a table', () => {
     expect(await ctx.table('db.t').filter(col('id').lt(0)).count()).toBe(1);
   });
 
+  test('reads a date that only another partition explains, by filter and by bookmark', async () => {
+    const dir = tempDir({ 'k=1/a.csv': 'id,d\n1,25/12/2024\n' });
+    await crawl(dir, 't');
+    await ctx.table('db.t', { bookmark: true }).write.saveAsTable('db.copy');
+    put(dir, 'k=2/a.csv', 'id,d\n2,01/02/2024\n');
+    await crawl(dir, 't');
+    expect(notices.join()).not.toContain('--option');
+    const expected = [{ id: 2, d: '2024-02-01', k: 2 }];
+    expect(await ctx.table('db.t').filter(col('k').eq(2)).collect()).toEqual(expected);
+    expect(await ctx.table('db.t', { bookmark: true }).collect()).toEqual(expected);
+  });
+
   test('that is unknown gets a suggestion, and a damaged record is named', async () => {
     await crawl(tempDir({ 'a.csv': 'id\n1\n' }), 'events');
     await expect(ctx.table('db.evnts').count()).rejects.toThrow('Did you mean "db.events"');

@@ -20,7 +20,7 @@ export class Examiner {
   private readonly glances = new Map<string, Promise<Glance>>();
   private readonly quiet: DriverEnvironment;
 
-  constructor(private readonly environment: DriverEnvironment) {
+  constructor(readonly environment: DriverEnvironment) {
     this.quiet = { ...environment, notice: () => {} };
   }
 
@@ -41,17 +41,18 @@ export class Examiner {
   async describe(
     reading: Reading,
     files: readonly InputFile[],
-  ): Promise<{ fields: readonly Field[]; separators: string[] }> {
+  ): Promise<{ fields: readonly Field[]; separators: string[]; doubt?: string }> {
     const source = await this.readThrough(reading, files, this.environment);
     const plan = (fields: readonly Field[]) =>
       source.plan({ columns: fields.map((field, id) => ({ ...field, id })), filters: [], splitBytes: Infinity });
     // A column that is open to doubt fails only the queries that read it.
+    let doubt: string | undefined;
     const { splits } = await plan(source.schema).catch((error) => {
-      this.environment.notice(`${reasonOf(error)} Crawl again with that as an --option.`);
+      doubt = reasonOf(error);
       return plan([]);
     });
     const separators = reading.format === 'csv' ? splits.map(({ part }) => (part as CsvPart).file.sep) : [];
-    return { fields: source.schema, separators: [...new Set(separators)] };
+    return { fields: source.schema, separators: [...new Set(separators)], doubt };
   }
 
   private async readThrough(reading: Reading, files: readonly InputFile[], env: DriverEnvironment): Promise<Source> {

@@ -30,6 +30,8 @@ export async function inferTable(
   if (files.length === 0 && previous)
     return { table: { ...previous, ...contentsOf([]), skipped: [], examined: [] }, skipped: [] };
   if (files.length === 0) files = candidate.files.filter((file) => isPlaceholder(file.name));
+  if (files.length === 0)
+    return { skipped: candidate.files.map(({ path, version }) => ({ path, version, reason: 'It is empty.' })) };
 
   const isReadAlike =
     previous && JSON.stringify(optionsFor(previous.format, options)) === JSON.stringify(previous.options);
@@ -69,9 +71,11 @@ export async function inferTable(
   if (standing) {
     const fields = fieldsOf(standing);
     const separators = [...new Set([...standing.separators, ...(found?.separators ?? [])])];
-    found = found?.fields.some((field) => !has(fields, field)) ? await describe(kept(files)) : { fields, separators };
+    const isInDoubt = found?.doubt !== undefined || found?.fields.some((field) => !has(fields, field));
+    found = isInDoubt ? await describe(kept(files)) : { fields, separators };
   }
   if (!found) return { skipped: skippedFiles() };
+  if (found.doubt) examiner.environment.notice(`${found.doubt} A crawl takes options as --option NAME=VALUE.`);
   const table: TableRecord = {
     database,
     name,

@@ -28,7 +28,10 @@ export async function prompt(host: PromptHost): Promise<void> {
   };
   terminal.on('close', () => (isClosed = true));
   terminal.on('SIGINT', () => {
-    if (isRunning) return void (cancelling ??= host.cancel());
+    if (isRunning) {
+      cancelling ??= host.cancel();
+      return;
+    }
     typed = '';
     terminal.write(null, { ctrl: true, name: 'e' });
     terminal.write(null, { ctrl: true, name: 'u' });

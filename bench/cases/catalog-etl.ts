@@ -4,6 +4,7 @@ import { runCli } from '../../test/support/cli.js';
 import { oracle } from '../../test/support/oracle.js';
 import type { Case } from '../case.js';
 import { generated } from '../data.js';
+import { inPython } from '../engines/python.js';
 
 /** The generator's scale that gives about 330 MB. */
 const FULL_SIZE = 2;
@@ -28,6 +29,7 @@ export const catalogEtl: Case = {
   },
   job: ({ input, output }) => ['jobs/catalog-etl.ts', ...tableFlags(input), '--output', output],
   peers: {
+    ...inPython('catalog_etl'),
     duckdb: ({ input, output }) => `
       COPY (
         SELECT * EXCLUDE (texto_1, texto_2, texto_3, texto_4, texto_5, texto_6),
@@ -37,7 +39,7 @@ export const catalogEtl: Case = {
   },
   answer: (output) =>
     oracle(
-      `SELECT year, month, day, count(*) AS n, CAST(sum(hash(id_evento, FECHA, tipo, usuario, importe)) AS VARCHAR) AS digest
+      `SELECT year::INT AS year, month::INT AS month, day::INT AS day, count(*) AS n, CAST(sum(hash(id_evento, FECHA, tipo, usuario, importe)) AS VARCHAR) AS digest
       FROM read_parquet($files) GROUP BY ALL ORDER BY ALL`,
       { files: join(output, '**', '*.parquet') },
     ),

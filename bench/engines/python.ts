@@ -1,3 +1,4 @@
+import { dirname } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { GB, parseSize } from '../../src/base/size.js';
 import { Child } from '../../test/support/child.js';
@@ -18,7 +19,7 @@ function pythonPeer(name: string, version: string, packages: readonly string[], 
     async start({ cores, memory }) {
       const { python } = await pythonEnv(packages);
       const memoryBytes = memory ? parseSize(memory, '--memory') : DEFAULT_MEMORY_BYTES;
-      const env = { ...ENV, PYSPARK_PYTHON: python, PYTHONDONTWRITEBYTECODE: '1' };
+      const env = { ...ENV, PYSPARK_PYTHON: python, PYTHONPATH: dirname(program), PYTHONDONTWRITEBYTECODE: '1' };
       return {
         version,
         servers: [],

@@ -1,6 +1,5 @@
 """The cases in PySpark. CSV is given a schema, since inferring one would read it twice."""
 
-import os
 import re
 
 import pyarrow as pa
@@ -67,7 +66,6 @@ def store(input, output, exercise, query):
     spark.conf.set("spark.sql.autoBroadcastJoinThreshold", -1)
     query = STORE.get(exercise, query)
     if "hash_bill" in query:
-        spark.sparkContext.addPyFile(os.path.join(os.path.dirname(__file__), "inputs.py"))
         spark.udf.register("hash_bill", hashed)
     for name in ("products", "sellers", "sales"):
         if re.search(f"(FROM|JOIN) {name}", query):

@@ -21,6 +21,7 @@ export class DiskWorkshop implements Workshop {
     private readonly store: Store,
     private readonly fetcher: Fetcher,
     private readonly slots: Slots,
+    private readonly printed?: (launch: Launch, text: string) => void,
   ) {}
 
   async attempt(launch: Launch, width: number, signal: AbortSignal): Promise<Outcome> {
@@ -45,7 +46,8 @@ export class DiskWorkshop implements Workshop {
       for (const path of inputs.flatMap(pathsOf)) needed.push(path);
       const { userCode, ...limits } = taskLimits(this.info, width, launch.userCode);
       const task = { body, worker: this.info.id, partition, attemptId, inputs, outputDir, scratchDir, ...limits };
-      const output = await this.slots.run(task, { width, userCode }, signal);
+      const onPrint = (text: string): void => this.printed?.(launch, text);
+      const output = await this.slots.run(task, { width, userCode, onPrint }, signal);
       const outcome = await this.seal(launch, output);
       keep = output.blocks.length > 0 && !signal.aborted;
       return outcome;

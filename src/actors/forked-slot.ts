@@ -19,6 +19,7 @@ export class ForkedSlot implements Slot {
   alive = true;
   /** What the process held when its last task ended. */
   residentBytes = 0;
+  onPrint: ((text: string) => void) | undefined;
   /** Settles when it can take a task at once, or has died. */
   readonly ready: Promise<void>;
   private readonly child: ChildProcess;
@@ -61,6 +62,15 @@ export class ForkedSlot implements Slot {
     });
   }
 
+  /** Only Linux tells it cheaply while a task runs. */
+  residentBytesNow(): number {
+    try {
+      return Number(/VmRSS:\s*(\d+)/.exec(readFileSync(`/proc/${this.child.pid}/status`, 'utf8'))?.[1] ?? 0) * 1024;
+    } catch {
+      return this.alive ? this.residentBytes : 0;
+    }
+  }
+
   expectUserCode(processBytes: number): void {
     void this.ready.then(() => this.send({ kind: 'watch', processBytes }));
   }
@@ -82,6 +92,7 @@ export class ForkedSlot implements Slot {
             this.residentBytes = reply.residentBytes;
             resolve(reply.output);
           } else if (reply?.kind === 'failed') reject(fromFault(reply.fault));
+          else if (reply?.kind === 'printed') this.onPrint?.(reply.text);
         };
         this.send({ kind: 'run', task });
       });

@@ -3,6 +3,7 @@ import { Queue } from '../scheduler/queue.js';
 import type { StageSpec } from '../scheduler/stage.js';
 import type { Clock } from './clock.js';
 import type { AttemptReport, StageProgress, StageReport } from './job.js';
+import type { StageView } from './watch/cluster-watch.js';
 
 /** A stream runs stages without end, so only this many released ones are remembered. */
 const RELEASED_STAGES_KEPT = 1000;
@@ -18,6 +19,8 @@ interface Entry extends StageReport {
 export class Ledger {
   /** Stages that have been forgotten. */
   omitted = 0;
+  private planned = 0;
+  private done = 0;
   private readonly released = new Queue<number>();
   private readonly began: number;
   private readonly stages = new Map<number, Entry>();
@@ -33,10 +36,16 @@ export class Ledger {
     return Math.round(this.clock.now() - this.began);
   }
 
+  /** Over the whole job, forgotten stages too. */
+  get tasks(): { total: number; done: number; running: number } {
+    return { total: this.planned, done: this.done, running: this.running.size };
+  }
+
   addStage({ id, operators, tasks }: StageSpec): void {
     const reads = tasks.flatMap((task) => task.inputs.flatMap((input) => (input.kind === 'blocks' ? input.reads : [])));
     const inputs = [...new Set(reads.map((read) => read.stage))];
     const entry: Entry = { id, operators, inputs, attempts: [], tasks: tasks.length, done: new Set(), running: 0 };
+    this.planned += tasks.length;
     this.stages.set(id, entry);
     this.unreleased.add(entry);
     this.changed = true;
@@ -82,6 +91,7 @@ export class Ledger {
     this.running.delete(attempt);
     stage.attempts[index] = { ...report, ...end, ms: Math.round(end.ms ?? this.elapsedMs - report.startMs) };
     stage.running--;
+    if (end.status === 'succeeded' && !stage.done.has(report.partition)) this.done++;
     if (end.status === 'succeeded') stage.done.add(report.partition);
     this.changed = true;
     return { stage: stage.id, partition: report.partition };
@@ -97,6 +107,15 @@ export class Ledger {
       tasks,
       running,
       done: done.size,
+    }));
+  }
+
+  /** As the report, but while the job is `live` an attempt that runs says so. */
+  view(live: boolean): StageView[] {
+    const running = new Set(live ? [...this.running.values()].map(({ report }) => report) : []);
+    return [...this.stages.values()].map(({ id, operators, inputs, tasks, attempts }) => ({
+      ...{ id, operators, inputs, tasks },
+      attempts: attempts.map((it) => (running.has(it) ? { ...it, status: 'running', ms: this.elapsedMs - it.startMs } : it)),
     }));
   }
 

@@ -3,6 +3,7 @@ import { must, toFault } from '../base/errors.js';
 import type { TaskRun } from '../operators/task.js';
 import { KernelSlot } from './kernel-slot.js';
 import type { FromSlot, ToSlot } from './slot.js';
+import { copyPrints } from './slot-prints.js';
 import { lastWordsFile, Watchdog } from './slot-watchdog.js';
 
 const spillDir = must(process.argv[2], 'a spill folder');
@@ -10,6 +11,7 @@ const parent = Number(process.argv[3]);
 const slot = new KernelSlot(spillDir);
 let current: AbortController | undefined;
 let watchdog: Watchdog | undefined;
+let renewPrints: (() => void) | undefined;
 
 /** An orderly exit would wait for the kernel's query. */
 function die(): void {
@@ -19,6 +21,8 @@ function die(): void {
 function watch(processBytes: number): void {
   watchdog ??= new Watchdog(parent, spillDir);
   watchdog.allow(processBytes);
+  renewPrints ??= copyPrints((text) => reply({ kind: 'printed', text }));
+  renewPrints();
 }
 
 function reply(message: FromSlot): void {

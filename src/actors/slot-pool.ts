@@ -10,6 +10,7 @@ const MAX_IDLE_BYTES = 160 * MB;
 
 /** Starts slots as they are needed and keeps them warm. The executor bounds how many run at once. */
 export class SlotPool implements Slots {
+  slotsInUse = 0;
   private readonly spillDirs = new Map<Slot, string>();
   private readonly idle: ForkedSlot[] = [];
   private idleInProcess: KernelSlot | undefined;
@@ -31,16 +32,25 @@ export class SlotPool implements Slots {
     await Promise.all(slots.map((slot) => slot.ready));
   }
 
-  async run(task: TaskRun, { width, userCode }: SlotNeeds, signal: AbortSignal): Promise<TaskOutput> {
+  async run(task: TaskRun, { width, userCode, onPrint }: SlotNeeds, signal: AbortSignal): Promise<TaskOutput> {
     const slot = this.take(userCode);
+    if (slot instanceof ForkedSlot) slot.onPrint = onPrint;
+    this.slotsInUse += width;
     try {
       if (width > 1) await this.discardSwollen();
       return await slot.run(task, signal);
     } finally {
+      this.slotsInUse -= width;
       if (slot instanceof KernelSlot) this.idleInProcess = slot;
       else if (slot.heapBytes === this.heapBytes) this.idle.push(slot);
       else await this.discard(slot);
     }
+  }
+
+  /** Of the slots that have a process of their own. */
+  residentBytes(): number {
+    const forked = [...this.spillDirs.keys()].filter((slot) => slot instanceof ForkedSlot);
+    return forked.reduce((sum, slot) => sum + slot.residentBytesNow(), 0);
   }
 
   async close(): Promise<void> {

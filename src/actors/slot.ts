@@ -13,6 +13,8 @@ export interface Slot {
 export interface SlotNeeds extends Pick<TaskLimits, 'userCode'> {
   /** The slots whose memory the task gets. */
   readonly width: number;
+  /** Gets a copy of what user code prints. */
+  readonly onPrint?: (text: string) => void;
 }
 
 export interface Slots {
@@ -27,5 +29,6 @@ export type ToSlot =
 
 export type FromSlot =
   | { readonly kind: 'ready' }
+  | { readonly kind: 'printed'; readonly text: string }
   | { readonly kind: 'done'; readonly output: TaskOutput; readonly residentBytes: number }
   | { readonly kind: 'failed'; readonly fault: Fault };

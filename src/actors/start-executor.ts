@@ -7,6 +7,8 @@ import { type Capacity, heapBytes } from './capacity.js';
 import { DiskWorkshop } from './disk-workshop.js';
 import { ExecutorActor } from './executor.js';
 import { SlotPool } from './slot-pool.js';
+import { type Printed, printSubject } from './watch/subjects.js';
+import { reportVitals } from './watch/vitals.js';
 
 export interface ExecutorSetup {
   readonly id: string;
@@ -27,10 +29,16 @@ export async function startExecutor(
   const pool = new SlotPool(spillFolder, setup.slots === 'one-in-process', heapBytes(capacity, 1));
   if (setup.slots === 'preforked') await pool.prefork(capacity.slots);
   const info = { id, ...capacity, store: store.id, servesStore };
-  const executor = new ExecutorActor(world, info, new DiskWorkshop(info, store, new Fetcher(bulk, store), pool));
+  const workshop = new DiskWorkshop(info, store, new Fetcher(bulk, store), pool, ({ job, stage, partition }, text) =>
+    world.bus.publish(printSubject(job), { source: id, stage, partition, text } satisfies Printed),
+  );
+  const executor = new ExecutorActor(world, info, workshop);
+  const announce = reportVitals(world.bus, id, capacity, pool);
   return async (drainMs) => {
+    announce('draining');
     if (drainMs) await executor.drain(drainMs);
     await executor.stop();
+    announce('stopped');
     await pool.close();
     await removeFolder(spillFolder);
   };

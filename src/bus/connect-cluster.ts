@@ -1,4 +1,5 @@
 import type { Log } from '../base/log.js';
+import type { Archive } from './archive.js';
 import type { Bus } from './bus.js';
 import { parseNatsAddress } from './nats-address.js';
 import type { Register } from './register.js';
@@ -11,6 +12,8 @@ export interface Buses {
   readonly shown: string;
   /** The cluster's one register, if NATS has JetStream. */
   register(): Promise<Register | undefined>;
+  /** Where its history is kept, if NATS has JetStream. */
+  archive(): Promise<Archive | undefined>;
   close(): Promise<void>;
 }
 
@@ -21,7 +24,7 @@ export async function connectCluster(url: string, name: string, log: Log): Promi
   try {
     const bulk = await NatsBus.connect(address, `brasa ${name} blocks`, log);
     const close = async (): Promise<void> => void (await Promise.all([control.close(), bulk.close()]));
-    return { control, bulk, shown: address.shown, register: () => control.register(), close };
+    return { control, bulk, shown: address.shown, register: () => control.register(), archive: () => bulk.archive(), close };
   } catch (error) {
     await control.close();
     throw error;

@@ -9,8 +9,8 @@ const PARTS = 'brasa.state.part';
 const TIMEOUT_MS = 2000;
 /** Left in each message for its headers. */
 const HEADROOM_BYTES = 512;
-const NO_STREAM = 10059;
-const NO_MESSAGE = 10037;
+export const NO_STREAM = 10059;
+export const NO_MESSAGE = 10037;
 const WRONG_REVISION = 10071;
 
 /** A value too large for one message is written in parts first, and the head then names them. */
@@ -76,14 +76,11 @@ export class JetStreamRegister implements Register {
     await (await this.manager()).streams.purge(STREAM, { filter: `${PARTS}.>`, seq });
   }
 
-  /** On three servers if there are three. A stream of this name that an operator made is used as it is. */
+  /** A stream of this name that an operator made is used as it is. */
   private async create(): Promise<void> {
     const { streams } = await this.manager();
-    const { cluster, connect_urls: servers = [] } = this.connection.info ?? {};
     const config = { name: STREAM, subjects: ['brasa.state.>'], max_msgs_per_subject: 1, storage: StorageType.File };
-    // A cluster that does not advertise its servers is taken to have three.
-    const replicas = cluster && servers.length !== 2 ? 3 : 1;
-    await streams.add({ ...config, num_replicas: replicas });
+    await streams.add({ ...config, num_replicas: replicasFor(this.connection) });
   }
 
   private manager(): Promise<JetStreamManager> {
@@ -91,6 +88,12 @@ export class JetStreamRegister implements Register {
   }
 }
 
-function codeOf(error: unknown): number | undefined {
+/** Three if there are three servers. A cluster that does not advertise its servers is taken to have three. */
+export function replicasFor(connection: NatsConnection): number {
+  const { cluster, connect_urls: servers = [] } = connection.info ?? {};
+  return cluster && servers.length !== 2 ? 3 : 1;
+}
+
+export function codeOf(error: unknown): number | undefined {
   return (error as NatsError).api_error?.err_code;
 }

@@ -1,6 +1,7 @@
 import { createInbox, DebugEvents, Events, type Msg, type NatsConnection } from 'nats';
 import { messageOf } from '../base/errors.js';
 import type { Log } from '../base/log.js';
+import type { Archive } from './archive.js';
 import type { Answer, Bus, Unsubscribe } from './bus.js';
 import { decode, encode } from './codec.js';
 import { FrameJoiner, toFrames } from './frames.js';
@@ -67,6 +68,12 @@ export class NatsBus implements Bus {
     if (!this.connection.info?.jetstream) return undefined;
     const { JetStreamRegister } = await import('./jetstream-register.js');
     return new JetStreamRegister(this.connection);
+  }
+
+  async archive(): Promise<Archive | undefined> {
+    if (!this.connection.info?.jetstream) return undefined;
+    const { JetStreamArchive } = await import('./jetstream-archive.js');
+    return new JetStreamArchive(this.connection);
   }
 
   async flush(): Promise<void> {

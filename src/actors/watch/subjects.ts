@@ -1,0 +1,40 @@
+import type { JobSummary, LogLine, WorkerView } from './cluster-watch.js';
+
+export const WATCH = {
+  /** A watcher asks every worker and driver for `News`, on the subject that it names. */
+  census: 'brasa.watch.census',
+  /** `News` that nobody asked for: a job that starts or ends, a worker that stops. */
+  news: 'brasa.watch.news',
+  /** Standing schedulers answer a `KeeperCall`. */
+  keeper: 'brasa.watch.keeper',
+} as const;
+
+export type News =
+  | { readonly worker: Omit<WorkerView, 'lastSeen'>; readonly job?: undefined }
+  | { readonly job: JobSummary; readonly worker?: undefined };
+
+export type JobCall =
+  | { readonly kind: 'ping' | 'detail' | 'kill' }
+  | { readonly kind: 'logs'; readonly from: number };
+
+export type Printed = Required<Pick<LogLine, 'source' | 'stage' | 'partition' | 'text'>>;
+
+/** Whether the text can be part of a subject or of a file's name. */
+export function isJobId(id: unknown): id is string {
+  return typeof id === 'string' && /^[\w-]{1,64}$/.test(id);
+}
+
+/** A driver answers a `JobCall` here. */
+export function jobSubject(id: string): string {
+  return `brasa.watch.job.${id}`;
+}
+
+/** What a job's tasks print goes here, as `Printed`. */
+export function printSubject(job: string): string {
+  return `brasa.watch.print.${job}`;
+}
+
+/** The subject on which a census wants its answers, unless it is malformed. */
+export function censusReplyTo(census: unknown): string | undefined {
+  return typeof census === 'string' && /^brasa\.watch\.reply\.[\w-]+$/.test(census) ? census : undefined;
+}

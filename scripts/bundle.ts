@@ -6,8 +6,13 @@ import { build } from 'esbuild';
 export const root = fileURLToPath(new URL('..', import.meta.url));
 const dist = join(root, 'dist');
 
-/** Flat and split, so that the three share one copy of every module and find each other as siblings. */
-const ENTRIES = { index: 'src/index.ts', cli: 'src/cli/main.ts', slot: 'src/actors/slot-main.ts' };
+/** Flat and split, so that they share one copy of every module and find each other as siblings. */
+const ENTRIES = {
+  index: 'src/index.ts',
+  cli: 'src/cli/main.ts',
+  slot: 'src/actors/slot-main.ts',
+  driver: 'src/cli/detach/driver-main.ts',
+};
 
 /** Loaded at every start and made of many small files, which Node is slow to resolve. Each maps to its licence. */
 const INLINED = { '@duckdb/node-api': 'LICENSE', commander: 'LICENSE' };

@@ -1,8 +1,9 @@
 import type { LocalBlock } from '../operators/task.js';
 import type { BlockRead, ExecutorShape, StageResult, StageSpec } from '../scheduler/stage.js';
 import type { Story } from './story.js';
+import type { Beacon, BeaconOptions } from './watch/beacon.js';
 
-export interface JobOptions {
+export interface JobOptions extends BeaconOptions {
   readonly name: string;
   /** The cluster's URL. Without one the job runs embedded. */
   readonly nats?: string;
@@ -89,6 +90,7 @@ export interface Job {
   readonly scratchDir: string;
   /** Where the driver tells of its plans and streams, for those who watch the job. */
   readonly story: Story;
+  readonly beacon: Beacon;
   /** The live executors, never none. The first call waits for `workers` of them. */
   executors(signal: AbortSignal): Promise<readonly ExecutorShape[]>;
   /** Settles only once none of the stage's attempts runs on a live executor, so that the caller can clean up. */

@@ -115,7 +115,9 @@ export class Ledger {
     const running = new Set(live ? [...this.running.values()].map(({ report }) => report) : []);
     return [...this.stages.values()].map(({ id, operators, inputs, tasks, attempts }) => ({
       ...{ id, operators, inputs, tasks },
-      attempts: attempts.map((it) => (running.has(it) ? { ...it, status: 'running', ms: this.elapsedMs - it.startMs } : it)),
+      attempts: attempts.map((it) =>
+        running.has(it) ? { ...it, status: 'running', ms: this.elapsedMs - it.startMs } : it,
+      ),
     }));
   }
 

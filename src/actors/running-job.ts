@@ -16,12 +16,13 @@ import type { Answers, DriverActor, Question } from './driver.js';
 import type { Job, JobOptions, JobStatus, RunReport } from './job.js';
 import type { Story } from './story.js';
 import type { Teardown } from './teardown.js';
+import type { Beacon } from './watch/beacon.js';
 
 /** Executors that take longer to clean up do so by themselves. */
 const CLOSE_WAIT_MS = 5000;
 
 export interface JobParts
-  extends Pick<Job, 'id' | 'where' | 'scratchDir' | 'story'>,
+  extends Pick<Job, 'id' | 'where' | 'scratchDir' | 'story' | 'beacon'>,
     Pick<JobOptions, 'name' | 'workers'> {
   readonly driver: DriverActor;
   /** The driver's own, for what it publishes and reads. */
@@ -38,6 +39,7 @@ export class RunningJob implements Job {
   readonly where: string;
   readonly scratchDir: string;
   readonly story: Story;
+  readonly beacon: Beacon;
   private readonly published = new Map<string, Promise<void>>();
   private wanted: number;
   private closing: Promise<RunReport> | undefined;
@@ -47,6 +49,7 @@ export class RunningJob implements Job {
     this.where = parts.where;
     this.scratchDir = parts.scratchDir;
     this.story = parts.story;
+    this.beacon = parts.beacon;
     this.wanted = Math.max(1, parts.workers);
   }
 
@@ -107,6 +110,7 @@ export class RunningJob implements Job {
   private async shutDown(status: JobStatus): Promise<RunReport> {
     const { driver, name, teardown } = this.parts;
     await this.ask({ kind: 'close-job' }, AbortSignal.timeout(CLOSE_WAIT_MS)).catch(() => {});
+    await this.beacon.end(status).finally(keepAlive());
     await teardown.run();
     const { ledger } = driver;
     const omitted = ledger.omitted > 0 && { omittedStages: ledger.omitted };

@@ -22,6 +22,7 @@ import { serveStore } from './shuffle-service.js';
 import { startExecutor } from './start-executor.js';
 import { Story } from './story.js';
 import { Teardown } from './teardown.js';
+import { Beacon } from './watch/beacon.js';
 
 const FIND_SCHEDULER_MS = 2000;
 
@@ -47,10 +48,16 @@ export function startJob(options: JobOptions): Promise<Job> {
       : await embed(options, store, teardown);
     const story = new Story();
     story.watched = Boolean(options.nats);
-    const driver = new DriverActor(world, { ...options, job: id, scheduler, hostScheduler });
+    const onNotice = (message: string): void => {
+      beacon.log.add('notice', message);
+      options.onNotice(message);
+    };
+    const driver = new DriverActor(world, { ...options, onNotice, job: id, scheduler, hostScheduler });
+    const beacon = new Beacon(world.bus, driver.ledger, { ...options, job: id, story });
     teardown.add(() => driver.halt());
     const fetcher = new Fetcher(bulk, store);
-    return new RunningJob({ ...options, id, where, scratchDir, story, driver, store, fetcher, rollCallEnds, teardown });
+    const parts = { id, where, scratchDir, story, beacon, driver, store, fetcher, rollCallEnds, teardown };
+    return new RunningJob({ ...options, ...parts });
   });
 }
 

@@ -10,12 +10,16 @@ import { makeTempFolder, removeFolder } from '../shuffle/temp-folder.js';
 import type { Surroundings } from './actor.js';
 import { capacityOf } from './capacity.js';
 import { keepAlive, systemClock } from './clock.js';
+import { Custodian } from './detached/custodian.js';
 import { Election, WITHOUT_LEASE } from './election.js';
 import { newAddress, PROTOCOL_VERSION, ROLL_CALL_MS } from './protocol.js';
 import { SchedulerActor } from './scheduler.js';
 import { ShuffleService } from './shuffle-service.js';
 import { startExecutor } from './start-executor.js';
 import { Teardown } from './teardown.js';
+import type { ClusterWatch } from './watch/cluster-watch.js';
+import { FolderArchive } from './watch/folder-archive.js';
+import { startKeeper } from './watch/keeper.js';
 
 export interface RoleOptions {
   readonly role: 'worker' | 'executor' | 'shuffle' | 'scheduler';
@@ -23,6 +27,8 @@ export interface RoleOptions {
   readonly slots?: number;
   readonly memoryBytes?: number;
   readonly workDir?: string;
+  /** A scheduler awaits it before it is ready, and logs the fields that it gives. */
+  readonly onWatch?: (watch: ClusterWatch) => Promise<object | undefined>;
 }
 
 export interface RunningRole {
@@ -48,7 +54,10 @@ export function startRole(options: RoleOptions): Promise<RunningRole> {
     const world = { bus: buses.control, clock: systemClock, log, versions };
     const facts =
       role === 'scheduler'
-        ? await startScheduler(world, id, teardown, buses)
+        ? {
+            ...(await startWatching(world, id, teardown, buses, options)),
+            ...(await startScheduler(world, id, teardown, buses)),
+          }
         : await startWorker(world, id, teardown, buses, options, drain);
     await Promise.all([buses.control.flush(), buses.bulk.flush()]);
     log.info({ nats: buses.shown, ...facts, ...versions }, 'ready');
@@ -58,6 +67,21 @@ export function startRole(options: RoleOptions): Promise<RunningRole> {
     };
     return { stop, done };
   });
+}
+
+async function startWatching(
+  world: Surroundings,
+  id: string,
+  teardown: Teardown,
+  buses: Buses,
+  options: RoleOptions,
+): Promise<object | undefined> {
+  const folder = join(options.workDir ?? (await defaultFolder('scheduler', buses.shown, teardown)), 'history');
+  const archive = (await buses.archive()) ?? new FolderArchive(folder);
+  const watch = await startKeeper(world.bus, archive, world.log, teardown);
+  const custodian = new Custodian(world, buses.bulk, id);
+  teardown.add(() => custodian.stop(0));
+  return options.onWatch?.(watch);
 }
 
 async function startScheduler(world: Surroundings, id: string, teardown: Teardown, buses: Buses): Promise<object> {
@@ -81,7 +105,7 @@ async function startWorker(
   teardown: Teardown,
   { bulk, shown }: Buses,
   options: RoleOptions,
-  drain: { readonly ms: number },
+  drain: { ms: number },
 ): Promise<object> {
   const { role } = options;
   const store = await Store.open(options.workDir ?? (await defaultFolder(role, shown, teardown)));
@@ -94,6 +118,15 @@ async function startWorker(
   const servesStore = role === 'worker';
   const stopExecutor = await startExecutor(world, { id, bulk, store, capacity, servesStore, slots: 'preforked' });
   teardown.add(() => stopExecutor(drain.ms));
+  const folder = await makeTempFolder(store.root);
+  teardown.add(() => removeFolder(folder));
+  const custodian = new Custodian(world, bulk, id, { nats: options.nats, folder });
+  // The drivers go first, since they may need this executor to finish. They share its time.
+  teardown.add(async () => {
+    const began = world.clock.now();
+    await custodian.stop(drain.ms);
+    drain.ms = Math.max(0, drain.ms - (world.clock.now() - began));
+  });
   return { workDir: store.root, ...capacity };
 }
 

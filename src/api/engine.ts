@@ -4,6 +4,8 @@ import { join } from 'node:path';
 import type { Job, JobOptions, JobStatus, RunReport } from '../actors/job.js';
 import { startJob } from '../actors/start-job.js';
 import type { Story } from '../actors/story.js';
+import type { Beacon } from '../actors/watch/beacon.js';
+import type { ClusterWatch } from '../actors/watch/cluster-watch.js';
 import { type Field, isFloating, isNested, STRING, typeName } from '../base/data-type.js';
 import { BrasaError, must } from '../base/errors.js';
 import { GB, MB } from '../base/size.js';
@@ -84,13 +86,27 @@ export class Engine {
     };
   }
 
-  static async start(options: ConnectOptions, hooks: Pick<JobOptions, 'onProgress'> = {}): Promise<Engine> {
+  static async start(
+    options: ConnectOptions,
+    hooks: Pick<JobOptions, 'onProgress' | 'secrets' | 'detached'> = {},
+  ): Promise<Engine> {
     const settings = resolveSettings(options);
-    return new Engine(await startJob({ ...settings.job, ...hooks }), settings);
+    const engine = new Engine(await startJob({ ...settings.job, ...hooks }), settings);
+    // A turn later, so that whoever else awaits the kill can first record it.
+    void engine.beacon.killed.then(() => setImmediate(() => engine.close('cancelled').catch(() => {})));
+    return engine;
   }
 
   get where(): string {
     return this.job.where;
+  }
+
+  get beacon(): Beacon {
+    return this.job.beacon;
+  }
+
+  watch(): ClusterWatch {
+    return this.job.beacon.watch();
   }
 
   get story(): Story {
@@ -123,6 +139,7 @@ export class Engine {
   }
 
   notice(message: string): void {
+    this.job.beacon.log.add('notice', message);
     this.settings.job.onNotice(message);
   }
 

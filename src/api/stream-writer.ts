@@ -140,6 +140,7 @@ export class DataStreamWriter<Row = Untyped> {
     };
     const watched = watchStream(this.#engine.story, request, this.#engine.settings.timeZone);
     const query = await StreamingQuery.start(this.#engine.streamHost(), watched);
+    if (checkpoint) this.#engine.beacon.markResumable();
     for (const other of this.#engine.streams) if (!other.isActive) this.#engine.streams.delete(other);
     this.#engine.streams.add(query);
     return query;

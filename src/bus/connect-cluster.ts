@@ -24,7 +24,14 @@ export async function connectCluster(url: string, name: string, log: Log): Promi
   try {
     const bulk = await NatsBus.connect(address, `brasa ${name} blocks`, log);
     const close = async (): Promise<void> => void (await Promise.all([control.close(), bulk.close()]));
-    return { control, bulk, shown: address.shown, register: () => control.register(), archive: () => bulk.archive(), close };
+    return {
+      control,
+      bulk,
+      shown: address.shown,
+      register: () => control.register(),
+      archive: () => bulk.archive(),
+      close,
+    };
   } catch (error) {
     await control.close();
     throw error;

@@ -39,6 +39,7 @@ export class JetStreamArchive implements Archive {
       if (codeOf(error) !== NO_STREAM) throw error;
     }
     const limits = { max_msgs: ARCHIVE_ENTRIES, max_msgs_per_subject: 1, num_replicas: replicasFor(this.connection) };
-    return (await streams.add({ name: STREAM, subjects: [`${SUBJECT}.*`], storage: StorageType.File, ...limits })).state;
+    return (await streams.add({ name: STREAM, subjects: [`${SUBJECT}.*`], storage: StorageType.File, ...limits }))
+      .state;
   }
 }

@@ -10,10 +10,14 @@ const RUNNING_COPY = fileURLToPath(new URL('./index.js', import.meta.url));
 
 const SCRIPT = /\.[cm]?[jt]sx?$/;
 
-/** Writes a job and its own files as one ES module, which works from any folder of this machine. */
-export async function bundleJob(entry: string, outfile: string): Promise<void> {
+/** Gives the path, relative to the bundle, at which a package's file will lie on another machine. */
+type Relocate = (file: string) => string;
+
+/** Writes a job and its own files as one ES module. Without `relocate`, it works from any folder of this machine. */
+export async function bundleJob(entry: string, outfile: string, relocate?: Relocate): Promise<void> {
   // `import` would first scan the whole of this large CommonJS file for its export names.
   const esbuild: typeof import('esbuild') = createRequire(import.meta.url)('esbuild');
+  const base = relocate ? 'import.meta.url' : JSON.stringify(entry);
   try {
     await esbuild.build({
       entryPoints: [entry],
@@ -27,8 +31,8 @@ export async function bundleJob(entry: string, outfile: string): Promise<void> {
       mainFields: ['main'],
       sourcemap: 'inline',
       logLevel: 'silent',
-      banner: { js: `const require = process.getBuiltinModule('module').createRequire(${JSON.stringify(entry)});` },
-      plugins: [packagesInPlace, ownLocations],
+      banner: { js: `const require = process.getBuiltinModule('module').createRequire(${base});` },
+      plugins: [packagesInPlace(relocate), ownLocations],
     });
   } catch (error) {
     const { errors } = error as Partial<BuildFailure>;
@@ -40,7 +44,7 @@ export async function bundleJob(entry: string, outfile: string): Promise<void> {
 }
 
 /** Installed packages are imported where they lie, so that their native addons and data files are found. */
-const packagesInPlace: Plugin = {
+const packagesInPlace = (relocate?: Relocate): Plugin => ({
   name: 'packages-in-place',
   setup(build): void {
     build.onResolve({ filter: /^[^./]/ }, async ({ path, kind, importer, resolveDir, pluginData }) => {
@@ -49,12 +53,13 @@ const packagesInPlace: Plugin = {
         path: kind === 'require-call' || kind === 'require-resolve' ? file : pathToFileURL(file).href,
         external: true,
       });
-      if (path === 'brasa') return external(RUNNING_COPY);
+      if (path === 'brasa') return relocate ? { path, external: true } : external(RUNNING_COPY);
       const found = await build.resolve(path, { kind, importer, resolveDir, pluginData: packagesInPlace });
-      return /[\\/]node_modules[\\/].*\.[cm]?js$/.test(found.path) ? external(found.path) : undefined;
+      if (!/[\\/]node_modules[\\/].*\.[cm]?js$/.test(found.path)) return undefined;
+      return relocate ? { path: relocate(found.path), external: true } : external(found.path);
     });
   },
-};
+});
 
 /** In a bundle, every file would see the bundle's location as its own. */
 const ownLocations: Plugin = {

@@ -14,6 +14,10 @@ const COMMANDS = new Map<string, CommandEntry>([
   ['sql', { summary: 'Run SQL, or open a prompt', load: () => import('./commands/sql.js') }],
   ['crawl', { summary: 'Add or update the tables under a path', load: () => import('./commands/crawl.js') }],
   ['catalog', { summary: 'List, describe and drop tables and bookmarks', load: () => import('./commands/catalog.js') }],
+  ['status', { summary: "List a cluster's workers", load: () => import('./commands/status.js') }],
+  ['jobs', { summary: "List a cluster's jobs", load: () => import('./commands/jobs.js') }],
+  ['logs', { summary: "Print a job's log", load: () => import('./commands/logs.js') }],
+  ['kill', { summary: 'Cancel a job', load: () => import('./commands/kill.js') }],
 ]);
 
 export async function dispatch(args: readonly string[]): Promise<void> {

@@ -3,6 +3,8 @@ import { checkChoice, checkCount } from '../base/options.js';
 import { parseSize } from '../base/size.js';
 import { parseTimeout } from '../base/timeout.js';
 
+export const DEFAULT_NATS = 'nats://127.0.0.1:4222';
+
 export interface ExecutorFlags {
   readonly slots?: number;
   readonly memory?: number;

@@ -18,12 +18,16 @@ export async function loadJob(path: string): Promise<JobDefinition> {
   try {
     const bundle = join(dir, 'job.mjs');
     await bundleJob(await realpath(path), bundle);
-    process.setSourceMapsEnabled(true);
-    const { default: exported } = await import(pathToFileURL(bundle).href);
-    if (typeof exported?.run !== 'function')
-      throw new BrasaError('usage', `${path} exports no job. Write: export default defineJob({ name, run }).`);
-    return defineJob(exported);
+    return await importJob(bundle, path);
   } finally {
     await rm(dir, { recursive: true, force: true });
   }
+}
+
+export async function importJob(bundle: string, shown: string): Promise<JobDefinition> {
+  process.setSourceMapsEnabled(true);
+  const { default: exported } = await import(pathToFileURL(bundle).href);
+  if (typeof exported?.run !== 'function')
+    throw new BrasaError('usage', `${shown} exports no job. Write: export default defineJob({ name, run }).`);
+  return defineJob(exported);
 }

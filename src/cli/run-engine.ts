@@ -1,8 +1,11 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { JobStatus, RunReport } from '../actors/job.js';
+import type { Beacon } from '../actors/watch/beacon.js';
+import { KILLED } from '../actors/watch/subjects.js';
 import { Context } from '../api/context.js';
 import { Engine } from '../api/engine.js';
 import { BrasaError } from '../base/errors.js';
+import { describeFailure } from './failure.js';
 import type { EngineFlags } from './flags.js';
 import { interrupted, interruption } from './interrupt.js';
 import { startProgressBar } from './progress.js';
@@ -10,6 +13,17 @@ import { clearReport, writeReport } from './report-file.js';
 
 /** The first error decides how a run ended. Boxed, since a job may throw `undefined`. */
 type Failure = { readonly error: unknown } | undefined;
+
+export interface RunOptions {
+  readonly secrets?: readonly string[];
+  /** For a driver on a worker, which has no terminal and takes no signals. */
+  readonly detached?: {
+    readonly id: string;
+    readonly user: string;
+    readonly stopped: Promise<BrasaError>;
+    onStart(beacon: Beacon): void;
+  };
+}
 
 /** Runs `work` on an engine of its own. However it ends, the engine is closed and the report is written. */
 export async function runEngine(
@@ -23,24 +37,30 @@ export async function runEngine(
   const bar = startProgressBar(process);
 
   let failure: Failure;
-  const stopped = new Promise<void>((resolve) =>
-    watchProcess((error) => {
+  let fail = (_error: unknown): void => {};
+  const stopped = new Promise<void>((resolve) => {
+    fail = (error) => {
       failure ??= { error };
       resolve();
-    }),
-  );
+    };
+  });
+  watchProcess(fail);
+  void (detached?.stopped ?? interruption().then(interrupted)).then(fail);
 
   let engine: Engine | undefined;
   try {
-    const settings = { ...options, name, nats: nats || undefined, onNotice: notice };
-    engine = await Engine.start(settings, { onProgress: bar?.update });
-    notice(`Running ${name}: ${engine.where}`);
+    const settings = { ...options, name, nats: nats || undefined, onNotice: detached ? (): void => {} : notice };
+    engine = await Engine.start(settings, { onProgress: bar?.update, secrets, detached });
+    void engine.beacon.killed.then(() => fail(new BrasaError('cancelled', KILLED)));
+    detached?.onStart(engine.beacon);
+    engine.notice(`Running ${name}: ${engine.where}`);
     if (!failure) await Promise.race([work(new Context(engine), engine), stopped]);
   } catch (error) {
     failure ??= { error };
   }
 
   bar?.stop();
+  if (failure) engine?.beacon.fail(describeFailure(failure.error));
   const report = await engine?.close(statusOf(failure));
   // An action that nobody awaited is cancelled by the close, and its rejection is seen a turn later.
   await nextTurn();
@@ -57,9 +77,8 @@ export async function runEngine(
   if (failure) throw failure.error;
 }
 
-/** Reports each way in which a run can end other than by `work` settling. */
+/** Reports each way in which the job's code can fail other than by `work` rejecting. */
 function watchProcess(fail: (error: unknown) => void): void {
-  void interruption().then(() => fail(interrupted()));
   process.on('uncaughtException', fail);
   process.on('unhandledRejection', (error) => {
     const forgotten =

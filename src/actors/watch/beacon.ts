@@ -101,9 +101,7 @@ export class Beacon {
   private answer(call: JobCall): unknown {
     if (call.kind === 'logs') return this.log.from(call.from);
     if (call.kind === 'kill') this.kill();
-    if (call.kind !== 'detail') return true;
-    this.setup.story.watched = true;
-    return this.detail();
+    return call.kind === 'detail' ? this.detail() : true;
   }
 
   private summary(): JobSummary {

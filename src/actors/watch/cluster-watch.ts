@@ -1,4 +1,5 @@
 import type { AttemptReport, JobStatus, StageReport } from '../job.js';
+import type { JobStory } from '../story.js';
 
 /** Times are milliseconds since the epoch. */
 export interface WorkerView {
@@ -47,7 +48,7 @@ export interface JobDetail extends JobSummary {
   /** Early stages that were left out, to bound the size. */
   readonly omittedStages: number;
   /** What the driver tells of plans, decisions and streams. A job whose driver died has none. */
-  readonly story?: unknown;
+  readonly story?: JobStory;
 }
 
 export interface LogLine {

@@ -14,7 +14,10 @@ export class JobLog {
   add(kind: LogLine['kind'], text: string, from?: Pick<LogLine, 'source' | 'stage' | 'partition'>): void {
     const time = Date.now();
     // Masked before it is cut, so that no part of a secret is left.
-    for (const whole of this.mask.text(text).replace(/\r?\n$/, '').split(/\r?\n/)) {
+    for (const whole of this.mask
+      .text(text)
+      .replace(/\r?\n$/, '')
+      .split(/\r?\n/)) {
       const line = whole.length > LINE_LENGTH ? `${whole.slice(0, LINE_LENGTH)}…` : whole;
       this.lines.push({ seq: this.count++, time, kind, source: 'driver', ...from, text: line });
       if (this.lines.length > LOG_LINES_KEPT) this.lines.shift();

@@ -9,13 +9,13 @@ export const WATCH = {
   keeper: 'brasa.watch.keeper',
 } as const;
 
+export const KILLED = 'The job was killed.';
+
 export type News =
   | { readonly worker: Omit<WorkerView, 'lastSeen'>; readonly job?: undefined }
   | { readonly job: JobSummary; readonly worker?: undefined };
 
-export type JobCall =
-  | { readonly kind: 'ping' | 'detail' | 'kill' }
-  | { readonly kind: 'logs'; readonly from: number };
+export type JobCall = { readonly kind: 'ping' | 'detail' | 'kill' } | { readonly kind: 'logs'; readonly from: number };
 
 export type Printed = Required<Pick<LogLine, 'source' | 'stage' | 'partition' | 'text'>>;
 

@@ -2,6 +2,7 @@ import { setTimeout as pause } from 'node:timers/promises';
 import { BrasaError } from '../../base/errors.js';
 import type { Bus, Unsubscribe } from '../../bus/bus.js';
 import { every, systemClock } from '../clock.js';
+import { cancelSubject } from '../detached/order.js';
 import { newAddress } from '../protocol.js';
 import type { ClusterWatch, JobDetail, JobRecord, JobSummary, LogLine, WorkerView } from './cluster-watch.js';
 import type { History } from './history.js';
@@ -62,7 +63,9 @@ export class Watcher implements ClusterWatch {
   }
 
   async kill(id: string): Promise<boolean> {
-    return (await this.call(id, { kind: 'kill' })) === true;
+    // A detached job is ended by those who would restart it, even if it has no driver now or a busy one.
+    const detached = isJobId(id) && (await this.bus.request(cancelSubject(id), null, CALL_MS)).kind === 'reply';
+    return detached || (await this.call(id, { kind: 'kill' })) === true;
   }
 
   keep(record: JobRecord): void {
@@ -90,7 +93,8 @@ export class Watcher implements ClusterWatch {
   }
 
   private hear({ worker, job }: News): void {
-    if (typeof worker?.id === 'string') this.seen.set(worker.id, { view: { ...worker, lastSeen: Date.now() }, silent: 0 });
+    if (typeof worker?.id === 'string')
+      this.seen.set(worker.id, { view: { ...worker, lastSeen: Date.now() }, silent: 0 });
     if (!job || !isJobId(job.id)) return;
     const before = this.running.get(job.id);
     const logs = before?.summary.startedAt === job.startedAt ? before.logs : [];

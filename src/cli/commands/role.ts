@@ -2,11 +2,10 @@ import { Option } from 'commander';
 import { startRole } from '../../actors/start-role.js';
 import { parseTimeout } from '../../base/timeout.js';
 import { parseCommand } from '../command.js';
-import { choiceFlag, type ExecutorFlags, executorFlags, parsedFlag } from '../flags.js';
+import { choiceFlag, DEFAULT_NATS, type ExecutorFlags, executorFlags, parsedFlag } from '../flags.js';
 import { interruption } from '../interrupt.js';
 
 const ROLES = ['worker', 'executor', 'shuffle', 'scheduler'] as const;
-const DEFAULT_NATS = 'nats://127.0.0.1:4222';
 const DRAIN_MS = 20_000;
 
 interface RoleFlags extends ExecutorFlags {

@@ -1,0 +1,41 @@
+import { Option } from 'commander';
+import { keepAlive } from '../actors/clock.js';
+import { type Visit, visit } from '../actors/watch/keeper.js';
+import { BrasaError } from '../base/errors.js';
+import { silentLog } from '../base/log.js';
+import { didYouMean } from '../base/nearest.js';
+import { type Buses, connectCluster } from '../bus/connect-cluster.js';
+import { choiceFlag, DEFAULT_NATS, type EngineFlags } from './flags.js';
+
+export type ClusterFlags = Pick<EngineFlags, 'nats' | 'format'>;
+
+export const NO_HISTORY = 'No standing scheduler runs, so only running jobs can be seen.';
+
+/** The flags of every command that operates a cluster. */
+export function clusterFlags(): Option[] {
+  return [
+    new Option('--nats <url>', `The cluster (default: ${DEFAULT_NATS})`).env('NATS_URL'),
+    choiceFlag('--format <format>', 'How rows are printed', ['table', 'csv', 'jsonl']).default('table'),
+  ];
+}
+
+export async function withCluster(
+  nats: string | undefined,
+  work: (watch: Visit, buses: Buses) => Promise<void>,
+): Promise<void> {
+  const letGo = keepAlive();
+  let buses: Buses | undefined;
+  try {
+    buses = await connectCluster(nats || DEFAULT_NATS, 'command', silentLog);
+    await work(await visit(buses.control), buses);
+  } finally {
+    await buses?.close();
+    letGo();
+  }
+}
+
+export async function unknownJob(watch: Visit, id: string): Promise<BrasaError> {
+  const ids = (await watch.jobs()).map((job) => job.id);
+  const advice = watch.hasHistory ? '"brasa jobs" lists them.' : NO_HISTORY;
+  return new BrasaError('input', `There is no job "${id}".${didYouMean(id, ids)} ${advice}`);
+}

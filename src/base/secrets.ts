@@ -12,6 +12,7 @@ export function secretsAmong(values: Readonly<Record<string, unknown>>): string[
   return Object.entries(values).flatMap(([name, value]) => {
     // The shell's names for the working folder.
     if (typeof value !== 'string' || name === 'PWD' || name === 'OLDPWD') return [];
+    if (value === 'true' || value === 'false') return [];
     const logins = [...value.matchAll(URL_PASSWORD), ...value.matchAll(NATS_TOKEN)].map(([, , login = '']) => login);
     return [...(SECRET_NAME.test(name) ? [value] : []), ...logins, ...logins.map(decoded)];
   });

@@ -30,6 +30,7 @@ export async function runEngine(
   name: string,
   flags: EngineFlags,
   work: (ctx: Context, engine: Engine) => unknown,
+  { secrets, detached }: RunOptions = {},
 ): Promise<void> {
   const { report: reportPath, nats, ...options } = flags;
   if (reportPath !== undefined) await clearReport(reportPath);

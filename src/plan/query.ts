@@ -54,6 +54,8 @@ export interface SqlStatement {
   readonly seed: number;
   /** The query whose plan an EXPLAIN gives. */
   readonly explained?: Query;
+  /** The temporary views that it names. */
+  readonly views: readonly Query[];
   table(name: readonly string[]): Query;
   files(format: string, paths: readonly string[]): Query;
 }

@@ -8,7 +8,16 @@ import type { Expressions } from './expressions.js';
 import { groupingBits } from './grouping.js';
 import { findName } from './names.js';
 import type { Entry } from './select-list.js';
-import { bareName, integerOf, nodesOf, replaceNodes, replaceParts, type SelectSyntax, type TreeNode } from './tree.js';
+import {
+  bareName,
+  integerOf,
+  NOWHERE,
+  nodesOf,
+  replaceNodes,
+  replaceParts,
+  type SelectSyntax,
+  type TreeNode,
+} from './tree.js';
 
 /** Binds the clauses of one SELECT, in which a name may be an alias and an expression a grouping key. */
 export class Clauses {
@@ -69,7 +78,7 @@ export class Clauses {
   }
 
   private entryMeant(node: Syntax, clause: string): Entry | undefined {
-    const position = node.class === 'POSITIONAL_REFERENCE' ? node.index : integerOf(node);
+    const position = node.class === 'POSITIONAL_REFERENCE' ? node.index : writtenInteger(node);
     if (position === undefined) {
       const name = bareName(node);
       if (name === undefined) return undefined;
@@ -135,6 +144,11 @@ export class Clauses {
       throw error;
     }
   }
+}
+
+/** A parameter's value is not a position. */
+function writtenInteger(node: Syntax): number | undefined {
+  return node.query_location === NOWHERE ? undefined : integerOf(node);
 }
 
 function aliased(entries: readonly Entry[], name: string): Entry | undefined {

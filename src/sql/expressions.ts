@@ -11,6 +11,7 @@ import { errorAtNode } from '../plan/sql/source.js';
 import type { Syntax } from '../plan/sql/syntax.js';
 import { udfCall } from '../plan/user-code.js';
 import { type Context, NeedsOneTask, type Relation } from './context.js';
+import { Guards } from './guards.js';
 import { findName, isOf, requireName } from './names.js';
 import { subqueryCall } from './subquery.js';
 import { bareName, type QuerySyntax } from './tree.js';
@@ -22,12 +23,14 @@ export class Expressions {
   /** The row number that `random()` is drawn from. */
   readonly token = newAttribute('row', BIGINT);
   readonly relations: readonly Relation[];
+  private readonly guards: Guards;
 
   constructor(
     readonly from: Relation,
     readonly context: Context,
   ) {
     this.relations = [from, ...context.outer];
+    this.guards = new Guards(context);
   }
 
   /** `first` sees each node before anything else does. */
@@ -91,6 +94,7 @@ export class Expressions {
 
   private async special(node: Syntax, bind: (part: Syntax) => Promise<Scalar>): Promise<Scalar | undefined> {
     const { statement, functions, host } = this.context;
+    this.guards.note(node);
     if (node.class === 'SUBQUERY') return this.subquery(node, bind);
     if (node.class === 'STAR') throw new NeedsOneTask('COLUMNS');
     if (node.class === 'POSITIONAL_REFERENCE') {
@@ -105,7 +109,12 @@ export class Expressions {
     if (node.class !== 'FUNCTION' || node.is_operator) return undefined;
     const called = node.function_name.toLowerCase();
     const udf = node.schema === '' && statement.udfs.get(called);
-    if (udf) return udfCall(udf, await host.ship(udf), await Promise.all(node.children.map(bind)));
+    if (udf) {
+      if (node.distinct || node.filter || node.order_bys.orders.length > 0)
+        throw this.error(node, `DISTINCT, FILTER and ORDER BY belong to aggregates, and ${called}() is a UDF.`);
+      const args = await Promise.all(node.children.map(bind));
+      return this.guards.guarded(node, udfCall(udf, await host.ship(udf), args), bind);
+    }
     if (functions.get(called) === 'generator') throw new NeedsOneTask(`${called}()`);
     return undefined;
   }

@@ -27,7 +27,7 @@ type Named = NamedTableSyntax | TableFunctionSyntax;
 /** Leaves a whole query to the kernel, over inputs that are planned as usual. `reason` is nothing for VALUES. */
 export async function inOneTask(query: QuerySyntax, reason: string | undefined, context: Context): Promise<Relation> {
   const what = reason ?? 'VALUES';
-  refuseUdfs(query, what, context);
+  checkCalls(query, what, context);
   const tables: Named[] = [];
   const tree = replaceNodes(await withNames(query, context), replacingTables(new Set(), tables));
   const isUsed = columnUse(query);
@@ -125,11 +125,17 @@ function columnUse(query: QuerySyntax): (name: string, table: Named) => boolean 
     (table.column_name_alias?.length ?? 0) > 0;
 }
 
-function refuseUdfs(query: QuerySyntax, what: string, { statement, source }: Context): void {
+/** These differ from one run to the next, but tell nothing of the worker that runs them. */
+const CHANCE_AND_TIME =
+  /^(random|uuid(v[47])?|gen_random_uuid|now|today|age|ago|(get_)?current_(date|(local)?time(stamp)?))$/;
+
+function checkCalls(query: QuerySyntax, what: string, { statement, source, functions }: Context): void {
   for (const node of nodesOf(query)) {
-    const udf = node.class === 'FUNCTION' && statement.udfs.get(String(node.function_name).toLowerCase());
-    if (!udf) continue;
-    const message = `${udf.title} cannot be called in a query with ${what}. Call it in a view, or in an outer query.`;
-    throw errorAtNode(source, node as FunctionSyntax, message);
+    if (node.class !== 'FUNCTION') continue;
+    const name = String(node.function_name).toLowerCase();
+    const isRefused = statement.udfs.has(name) || (functions.get(name) === 'unstable' && !CHANCE_AND_TIME.test(name));
+    if (!isRefused) continue;
+    const advice = statement.udfs.has(name) ? ' Call it in a CTE, or in an outer query.' : '';
+    throw errorAtNode(source, node as FunctionSyntax, `${name}() cannot be used in a query with ${what}.${advice}`);
   }
 }

@@ -5,6 +5,7 @@ import type { Expression } from '../plan/expression.js';
 import { newQuery, type Query } from '../plan/query.js';
 import type { SourceSpec } from '../plan/source.js';
 import type { Udf } from '../plan/user-code.js';
+import { tableNames } from './table-names.js';
 
 const EXPLAIN = /^((?:\s|--.*\n|\/\*.*?\*\/)*)(explain)\b(\s+analy[sz]e\b)?/i;
 const PATH = /[/\\*]|\.(?:csv|tsv|txt|json|jsonl|ndjson|parquet|gz|zst)$/i;
@@ -54,7 +55,16 @@ export class SqlSession {
       const isPath = name.length === 1 && PATH.test(name.join());
       return isPath ? files('auto', name) : read({ format: 'table', paths: [], options: { name } });
     };
-    const statement = { text, parameters, udfs: new Map(this.udfs), seed: randomInt(2 ** 31), table, files };
+    const named = [...tableNames(text)].flatMap((name) => views.get(name)?.query ?? []);
+    const statement = {
+      text,
+      parameters,
+      views: named,
+      udfs: new Map(this.udfs),
+      seed: randomInt(2 ** 31),
+      table,
+      files,
+    };
 
     const [prefix, , , analyze] = EXPLAIN.exec(text) ?? [];
     if (!prefix) return newQuery({ kind: 'sql', statement });
@@ -63,7 +73,7 @@ export class SqlSession {
     // Blanked, not cut, so that errors keep their places.
     const rest = prefix.replace(/\S/gu, ' ') + text.slice(prefix.length);
     const explained = newQuery({ kind: 'sql', statement: { ...statement, text: rest } });
-    return newQuery({ kind: 'sql', statement: { ...statement, explained } });
+    return newQuery({ kind: 'sql', statement: { ...statement, views: [], explained } });
   }
 }
 

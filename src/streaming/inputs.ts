@@ -12,7 +12,8 @@ export const FILE_FORMATS: readonly string[] = ['csv', 'json', 'parquet'];
 /** The stream sources of a query, each once, in an order that its shape decides. */
 export function streamReads(root: Query): QueryOf<'read'>[] {
   const seen = new Set([root]);
-  for (const query of seen) for (const input of queryInputs(query)) seen.add(input);
+  for (const query of seen)
+    for (const input of query.kind === 'sql' ? query.statement.views : queryInputs(query)) seen.add(input);
   return [...seen].flatMap((query) => (query.kind === 'read' && query.stream ? query : []));
 }
 

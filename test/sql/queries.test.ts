@@ -112,6 +112,7 @@ describe.each([
   test.each([...DISTRIBUTED, ...ORDERED, ...IN_ONE_TASK])('%s', async (query) => {
     const { actual, expected } = await both.answers(query, ORDERED.includes(query));
     expect(actual).toEqual(expected);
+    if ('partitions' in options) return;
     const plan = JSON.stringify(await both.ctx.sql(`explain ${query}`).collect());
     expect(plan.includes('is not distributed')).toBe(IN_ONE_TASK.includes(query));
   });

@@ -72,6 +72,8 @@ export function incremental(node: Plan, draft: Draft, shared: ReadonlyMap<number
       return united(plan, parts);
     case 'sort':
       throw cannotStream('be sorted, since it has no end', WHOLE_TABLE);
+    case 'oneTask':
+      throw cannotStream(`be read by a query with ${plan.reason ?? 'VALUES'}`, WHOLE_TABLE);
     case 'limit':
       throw cannotStream('be limited', WHOLE_TABLE);
     default:

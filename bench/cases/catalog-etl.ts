@@ -6,7 +6,7 @@ import type { Case } from '../case.js';
 import { generated } from '../data.js';
 import { inPython } from '../engines/python.js';
 
-/** The generator's scale that gives about 330 MB. */
+/** The generator's scale that gives about 340 MB. */
 const FULL_SIZE = 2;
 
 const tableFlags = (input: string): string[] => [

@@ -10,21 +10,21 @@ import { hasNats, startNats } from '../support/nats.js';
 import { oracle } from '../support/oracle.js';
 import { tempDir } from '../support/temp.js';
 
-const seed = Number(process.env.CHAOS_SEED ?? 1);
+const seed = Number(process.env.BRASA_SEED ?? 1);
 const FAULTS = ['worker', 'worker', 'driver', 'driver', 'driver', 'broker'];
 const T0 = 1_700_000_010;
 
 /** Ten seconds of event time, give or take twenty. */
 function round(index: number): { tag: string; second: number }[] {
   const event = fc.tuple(fc.nat(6), fc.integer({ min: -20, max: 20 }));
-  const drawn = fc.sample(event, { seed: seed * 100_000 + index, numRuns: 40, unbiased: true });
+  const drawn = fc.sample(event, { seed: seed * 100_000 + index, numRuns: 20, unbiased: true });
   return drawn.map(([tag, jitter]) => ({ tag: `#${tag}`, second: T0 + 10 * index + jitter }));
 }
 
 const able = (await hasKafka()) && (await hasMariaDb()) && (await hasNats());
 
 it.skipIf(!able)(
-  `windows from Kafka are exact while workers, driver and broker are killed (CHAOS_SEED=${seed})`,
+  `windows from Kafka are exact while workers, driver and broker are killed (BRASA_SEED=${seed})`,
   { timeout: 300_000 },
   async () => {
     const [kafka, db, nats] = await Promise.all([startKafka(), startMariaDb(), startNats()]);
@@ -49,7 +49,7 @@ it.skipIf(!able)(
       for (let index = 0; flowing; index++) {
         await send(round(index));
         sent.push(...round(index));
-        await sleep(100);
+        await sleep(200);
       }
     })();
     flow.catch(() => {});

@@ -1,11 +1,16 @@
 import { createHook } from 'node:async_hooks';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { KafkaOptions } from 'brasa';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { parseAccess } from '../../../src/connectors/kafka/client/access.js';
 import { Cluster } from '../../../src/connectors/kafka/client/cluster.js';
 import { printed } from '../../api/support.js';
+import { runCli } from '../../support/cli.js';
+import { jobFile } from '../../support/job-file.js';
 import { KAFKA_LOGIN } from '../../support/kafka.js';
+import { tempDir } from '../../support/temp.js';
 import { numbered, texts, type World } from './support.js';
 
 export function accessSuite(world: World): void {
@@ -21,6 +26,19 @@ export function accessSuite(world: World): void {
     const { stdout } = await printed(() => world.ctx.read.kafka(options).explain());
     expect(stdout).toContain(`kafka://${options.brokers}/${mechanism}`);
     expect(stdout).not.toContain(KAFKA_LOGIN.password);
+  });
+
+  test('takes the password from the environment or the options, and shows it in no plan, log or report', async () => {
+    const fromEnvironment = secure({ sasl: { mechanism: 'plain', username: KAFKA_LOGIN.username } });
+    const job = jobFile(
+      `await ctx.read.kafka(${JSON.stringify({ ...fromEnvironment, topic: 'plain' })}).write.kafka(${JSON.stringify(secure())});`,
+    );
+    const report = join(tempDir(), 'report.json');
+    const env = { KAFKA_PASSWORD: KAFKA_LOGIN.password };
+    const { status, stdout, stderr } = await runCli(['submit', job, '--explain', '--report', report], { env });
+    expect(status, stderr).toBe(0);
+    expect(await texts(world.ctx.read.kafka(secure()))).toEqual(['hello']);
+    expect(stdout + stderr + readFileSync(report, 'utf8')).not.toContain(KAFKA_LOGIN.password);
   });
 
   test('says what is wrong with a login or a certificate', async () => {

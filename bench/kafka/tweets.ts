@@ -35,8 +35,8 @@ export async function fill(kafka: KafkaServer, topic: Topic, dir: string): Promi
 /** Fails unless the folder holds exactly the windows that the last watermark closes. */
 export async function checkWindows(topic: Topic, folder: string, engine: string): Promise<void> {
   const expected = await oracle(`WITH tweets AS (${tweets(topic)})
-    SELECT ms // 60000 * 60000 AS start, tag, count(*) AS n FROM tweets GROUP BY ALL
-    HAVING start + 120000 <= (SELECT max(ms) FROM tweets) ORDER BY ALL`);
+    SELECT start, tag, count(*) AS n FROM (SELECT ms // 60000 * 60000 AS start, tag FROM tweets)
+    WHERE start + 120000 <= (SELECT max(ms) FROM tweets) GROUP BY start, tag ORDER BY start, tag`);
   const files = join(folder, '*.parquet');
   const found = await oracle('SELECT epoch_ms(start) AS start, tag, n FROM read_parquet($files) ORDER BY ALL', {
     files,

@@ -1,7 +1,7 @@
 import { chmod, mkdir, readdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { build } from 'esbuild';
+import { build, type OutputFile } from 'esbuild';
 
 export const root = fileURLToPath(new URL('..', import.meta.url));
 const dist = join(root, 'dist');
@@ -16,6 +16,9 @@ const ENTRIES = {
 
 /** Loaded at every start and made of many small files, which Node is slow to resolve. Each maps to its licence. */
 const INLINED = { '@duckdb/node-api': 'LICENSE', commander: 'LICENSE' };
+
+/** Bundled into the dashboard's page. */
+const IN_PAGE = { preact: 'LICENSE' };
 
 /** The inlined packages are CommonJS, and an ES module has no `require` of its own. */
 const REQUIRE = `import { createRequire as __createRequire } from 'node:module'; const require = __createRequire(import.meta.url);`;
@@ -38,7 +41,9 @@ export async function bundle(): Promise<void> {
     write: false,
   });
 
-  const files = new Map<string, string>(outputFiles.map((file) => [basename(file.path), file.text]));
+  const files = new Map<string, string>(
+    [...outputFiles, ...(await buildPage())].map((file) => [basename(file.path), file.text]),
+  );
   files.set('THIRD-PARTY-LICENSES.txt', await licences());
   await mkdir(dist, { recursive: true });
   const isEntry = (name: string): number => Number(basename(name, '.js') in ENTRIES);
@@ -46,6 +51,21 @@ export async function bundle(): Promise<void> {
   for (const name of await readdir(dist)) {
     if (/\.js(\.map)?$/.test(name) && !files.has(name)) await rm(join(dist, name), { force: true });
   }
+}
+
+/** A script and a style sheet, which the dashboard puts into one document. */
+async function buildPage(): Promise<OutputFile[]> {
+  const { outputFiles } = await build({
+    absWorkingDir: root,
+    entryPoints: { 'dashboard-page': 'src/dashboard/page/main.tsx' },
+    outdir: dist,
+    bundle: true,
+    minify: true,
+    format: 'iife',
+    target: ['chrome111', 'firefox115', 'safari16.4'],
+    write: false,
+  });
+  return outputFiles;
 }
 
 async function replace(name: string, text: string): Promise<void> {
@@ -56,7 +76,7 @@ async function replace(name: string, text: string): Promise<void> {
 }
 
 async function licences(): Promise<string> {
-  const notices = Object.entries(INLINED).map(
+  const notices = Object.entries({ ...INLINED, ...IN_PAGE }).map(
     async ([name, file]) => `${name}\n\n${await readFile(join(root, 'node_modules', name, file), 'utf8')}`,
   );
   return ['The files in this folder include these packages.\n', ...(await Promise.all(notices))].join('\n');

@@ -5,7 +5,7 @@ import { root } from './support/paths.js';
 
 // A layer may import those after it. Biome's noImportCycles rule covers cycles within a layer.
 const LAYERS =
-  'index.ts cli api sql streaming catalog actors planner scheduler shuffle operators connectors plan kernel closure bus base'.split(
+  'index.ts cli dashboard api sql streaming catalog actors planner scheduler shuffle operators connectors plan kernel closure bus base'.split(
     ' ',
   );
 const SOLE_IMPORTERS = [
@@ -15,7 +15,7 @@ const SOLE_IMPORTERS = [
 
 function sources(folder) {
   return readdirSync(join(root, folder), { recursive: true, encoding: 'utf8' })
-    .filter((name) => name.endsWith('.ts'))
+    .filter((name) => /\.tsx?$/.test(name))
     .map((name) => ({ file: name.replaceAll('\\', '/'), text: readFileSync(join(root, folder, name), 'utf8') }));
 }
 

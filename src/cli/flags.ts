@@ -1,4 +1,5 @@
 import { Option } from 'commander';
+import { BrasaError } from '../base/errors.js';
 import { checkChoice, checkCount } from '../base/options.js';
 import { parseSize } from '../base/size.js';
 import { parseTimeout } from '../base/timeout.js';
@@ -11,8 +12,13 @@ export interface ExecutorFlags {
   readonly workDir?: string;
 }
 
-/** Named as the options of `connect`, but for `report`. */
-export interface EngineFlags extends ExecutorFlags {
+export interface UiFlags {
+  readonly uiPort?: number;
+  readonly uiHost?: string;
+}
+
+/** Named as the options of `connect`, but for `report` and those of the dashboard. */
+export interface EngineFlags extends ExecutorFlags, UiFlags {
   readonly nats?: string;
   readonly workers?: number;
   readonly partitions?: number;
@@ -35,6 +41,16 @@ export function executorFlags(): Option[] {
   ];
 }
 
+export function uiFlags(byDefault: string): Option[] {
+  return [
+    parsedFlag('--ui-port <n>', `The dashboard's port; 0 for any that is free (default: ${byDefault})`, parsePort),
+    new Option(
+      '--ui-host <address>',
+      'Where the dashboard listens; beyond loopback it needs BRASA_UI_TOKEN (default: 127.0.0.1)',
+    ),
+  ];
+}
+
 /** The flags of every command that runs queries. */
 export function engineFlags(): Option[] {
   return [
@@ -53,7 +69,8 @@ export function engineFlags(): Option[] {
     new Option('--time-zone <zone>', 'The time zone of timestamps, such as Europe/Madrid (default: UTC)'),
     ...catalogFlags(),
     new Option('--explain', 'Print the plan of each query'),
-    new Option('--report <file>', 'Write the run report, as JSON'),
+    new Option('--report <file>', "Write the run report: as JSON, or the job's page if the name ends in .html"),
+    ...uiFlags('off'),
   ];
 }
 
@@ -75,6 +92,11 @@ export function countFlag(flag: string, description: string, least: number): Opt
 
 export function choiceFlag(flag: string, description: string, choices: readonly string[]): Option {
   return parsedFlag(flag, `${description}: ${choices.join(', ')}`, (text, name) => checkChoice(text, choices, name));
+}
+
+function parsePort(text: string, name: string): number {
+  if (/^\d{1,5}$/.test(text) && Number(text) <= 65_535) return Number(text);
+  throw new BrasaError('usage', `${name} is "${text}". Give a port from 1 to 65535, or 0 for any that is free.`);
 }
 
 function sizeFlag(flag: string, description: string): Option {

@@ -35,8 +35,9 @@ export async function startRole(
   role: 'worker' | 'executor' | 'shuffle' | 'scheduler',
   { nats, slots = 1, workDir = tempDir(), args = [], ...options }: RoleOptions,
 ): Promise<RoleProcess> {
+  const ui = role === 'scheduler' ? ['--ui-port', '0'] : [];
   const child = spawnCli(
-    [`--role=${role}`, '--nats', nats, '--slots', String(slots), '--work-dir', workDir, ...args],
+    [`--role=${role}`, '--nats', nats, '--slots', String(slots), '--work-dir', workDir, ...ui, ...args],
     options,
   );
   await child.waitFor(/"msg":"ready"/);

@@ -1,0 +1,125 @@
+import type { VNode } from 'preact';
+import type { Edge } from '../../../actors/story-edges.js';
+import { most } from '../figures.js';
+import { formatCount, formatDuration, formatShort, formatSize } from '../format.js';
+import { Meter, Scroller } from '../parts/basics.js';
+import { layOut } from './dag-layout.js';
+import { hueOf, type Stage } from './stage-model.js';
+import { Flags, type Selection } from './stage-table.js';
+
+const NODE = { width: 208, height: 112 };
+const GAP = { x: 100, y: 16 };
+const MARGIN = 6;
+/** Below this the text cannot be read, so a wider graph scrolls. */
+const LEAST_SCALE = 0.72;
+
+interface Point {
+  readonly x: number;
+  readonly y: number;
+}
+
+export function Dag({ stages, selected, onSelect }: Selection): VNode {
+  const places = layOut(stages);
+  const corner = (id: number): Point => {
+    const { column = 0, row = 0 } = places.get(id) ?? {};
+    return { x: MARGIN + column * (NODE.width + GAP.x), y: MARGIN + row * (NODE.height + GAP.y) };
+  };
+  const width = most(stages, ({ id }) => corner(id).x) + NODE.width + MARGIN;
+  const height = most(stages, ({ id }) => corner(id).y) + NODE.height + MARGIN;
+  const links = stages.flatMap((stage) =>
+    edgesOf(stage, stages)
+      .filter(({ from }) => places.has(from))
+      .sort((a, b) => corner(a.from).y - corner(b.from).y)
+      .map((edge, index, all) => ({ edge, to: stage.id, share: (index + 1) / (all.length + 1) })),
+  );
+  const heaviest = most(links, ({ edge }) => edge.bytes) || 1;
+  return (
+    <Scroller label="Graph">
+      {/* biome-ignore lint/a11y/noSvgWithoutTitle: a title would be a tooltip over the buttons inside */}
+      <svg
+        class="dag"
+        viewBox={`0 0 ${width} ${height}`}
+        style={{ maxWidth: `${width}px`, minWidth: `${width * LEAST_SCALE}px` }}
+      >
+        {links.map(({ edge, to, share }) => (
+          <Link
+            key={`${edge.from}-${to}`}
+            edge={edge}
+            weight={edge.bytes / heaviest}
+            from={{ x: corner(edge.from).x + NODE.width, y: corner(edge.from).y + NODE.height / 2 }}
+            to={{ x: corner(to).x, y: corner(to).y + NODE.height * share }}
+          />
+        ))}
+        {stages.map((stage) => (
+          <foreignObject key={stage.id} {...corner(stage.id)} {...NODE}>
+            <StageNode stage={stage} isSelected={stage.id === selected} onSelect={onSelect} />
+          </foreignObject>
+        ))}
+      </svg>
+    </Scroller>
+  );
+}
+
+/** Without the driver's story, an edge is taken to carry all that its stage wrote. */
+function edgesOf({ story, inputs }: Stage, stages: readonly Stage[]): readonly Edge[] {
+  const whole = ({ id, rowsOut, bytesOut }: Stage): Edge => ({
+    from: id,
+    rows: rowsOut,
+    bytes: bytesOut,
+    broadcast: false,
+  });
+  return story?.edges ?? stages.filter(({ id }) => inputs.includes(id)).map(whole);
+}
+
+function Link({ edge, weight, from, to }: { edge: Edge; weight: number; from: Point; to: Point }): VNode {
+  const [bend, tip] = [to.x - GAP.x, to.x - 8];
+  const middle = (bend + tip) / 2;
+  const path = `M${from.x} ${from.y}H${bend}C${middle} ${from.y} ${middle} ${to.y} ${tip} ${to.y}`;
+  const isLong = bend > from.x;
+  const [x, y] = isLong ? [bend - NODE.width / 2, from.y] : [middle + 2, (from.y + to.y) / 2];
+  return (
+    <g class={edge.broadcast ? 'edge broadcast' : 'edge'}>
+      <title>{`${formatCount(edge.rows)} rows from stage ${edge.from}${edge.broadcast ? ', broadcast' : ''}`}</title>
+      <path d={path} stroke-width={1.25 + 3.5 * Math.sqrt(weight)} />
+      <path class="tip" d={`M${tip - 1} ${to.y - 6}l9 6l-9 6z`} />
+      <rect x={x - 35} y={y - 17} width={70} height={34} rx={6} />
+      <text x={x} y={y - 3}>
+        {formatShort(edge.rows)} {edge.rows === 1 ? 'row' : 'rows'}
+      </text>
+      <text x={x} y={y + 11} class="faint">
+        {formatSize(edge.bytes)}
+      </text>
+    </g>
+  );
+}
+
+function StageNode(props: { stage: Stage; isSelected: boolean; onSelect(id: number): void }): VNode {
+  const { id, status, operators, story, accepted, running, tasks, ms, rowsOut } = props.stage;
+  const sources = story?.sources.map((label) => label.replace(/^.*[\\/](?=.)/, '')).join(', ');
+  const steps = operators.join(' › ');
+  return (
+    <button
+      type="button"
+      class={`node ${status}`}
+      style={{ '--hue': `var(${hueOf(id)})` }}
+      aria-pressed={props.isSelected}
+      onClick={() => props.onSelect(id)}
+    >
+      <span class="line">
+        <b class="swatch">Stage {id}</b>
+        <Flags stage={props.stage} most={1} />
+      </span>
+      <span class="steps" title={steps}>
+        {steps}
+        {sources && <span class="faint"> · {sources}</span>}
+      </span>
+      <Meter done={accepted.length} running={running} of={tasks} />
+      <span class="line faint">
+        <span>
+          {formatCount(accepted.length)}/{formatCount(tasks)} · {status === 'succeeded' ? formatDuration(ms) : status}
+        </span>
+        <span>{formatShort(rowsOut)} out</span>
+      </span>
+    </button>
+  );
+}

@@ -1,0 +1,88 @@
+import type { StageStory } from '../../../actors/story.js';
+import type { AttemptView, JobDetail, StageView } from '../../../actors/watch/cluster-watch.js';
+import { median, most, sum } from '../figures.js';
+
+/** A task stands out when it is this many times the median of at least three, and the gap is worth a look. */
+const OUTLIER = { ratio: 2, among: 3, ms: 500, rows: 1000 };
+
+export interface Attempt extends AttemptView {
+  readonly stage: number;
+  /** Its place among its stage's attempts. */
+  readonly index: number;
+  /** The attempt of the same task before it, which makes this one a retry. */
+  readonly previous: Attempt | undefined;
+  readonly isStraggler: boolean;
+}
+
+export interface Stage extends Omit<StageView, 'attempts'> {
+  readonly story: StageStory | undefined;
+  readonly status: AttemptView['status'] | 'waiting';
+  readonly attempts: readonly Attempt[];
+  /** One for each task that has succeeded, so that a task that ran twice counts once. */
+  readonly accepted: readonly Attempt[];
+  readonly running: number;
+  readonly retries: number;
+  readonly stragglers: number;
+  /** The rows of the largest task over those of the median one, if that stands out. */
+  readonly skew: number | undefined;
+  readonly ms: number;
+  readonly medianMs: number;
+  readonly rowsIn: number;
+  readonly rowsOut: number;
+  readonly bytesOut: number;
+  readonly spillBytes: number;
+}
+
+export function stagesOf(job: Pick<JobDetail, 'stages' | 'story' | 'status'>): Stage[] {
+  const stories = new Map(job.story?.stages.map((story) => [story.id, story]));
+  return job.stages.map((stage) => summarise(stage, stories.get(stage.id), job.status === 'running'));
+}
+
+function summarise(stage: StageView, story: StageStory | undefined, isLive: boolean): Stage {
+  const times = stage.attempts.filter(({ status }) => status === 'succeeded').map(({ ms }) => ms);
+  const medianMs = median(times);
+  const hasPeers = stage.tasks >= OUTLIER.among && times.length >= OUTLIER.among - 1;
+  const slowMs = hasPeers ? Math.max(OUTLIER.ratio * medianMs, medianMs + OUTLIER.ms) : Number.POSITIVE_INFINITY;
+  const latest = new Map<number, Attempt>();
+  const succeeded = new Map<number, Attempt>();
+  const attempts = stage.attempts.map((view, index) => {
+    const isStraggler = view.ms > slowMs && view.status !== 'lost' && view.status !== 'failed';
+    const attempt: Attempt = { ...view, stage: stage.id, index, previous: latest.get(view.partition), isStraggler };
+    latest.set(view.partition, attempt);
+    if (view.status === 'succeeded') succeeded.set(view.partition, attempt);
+    return attempt;
+  });
+  const accepted = [...succeeded.values()];
+  const running = sum(attempts, ({ status }) => Number(status === 'running'));
+  const hasFailed = [...latest.values()].some(({ status }) => status === 'failed');
+  const unfinished = hasFailed ? 'failed' : isLive ? 'waiting' : 'cancelled';
+  return {
+    ...stage,
+    story,
+    status: running > 0 ? 'running' : accepted.length >= stage.tasks ? 'succeeded' : unfinished,
+    attempts,
+    accepted,
+    running,
+    retries: attempts.length - latest.size,
+    stragglers: sum(attempts, ({ isStraggler }) => Number(isStraggler)),
+    skew: skewOf(accepted),
+    ms: most(attempts, ({ startMs, ms }) => startMs + ms) - (attempts[0]?.startMs ?? 0),
+    medianMs,
+    rowsIn: sum(accepted, ({ rowsIn }) => rowsIn),
+    rowsOut: sum(accepted, ({ rowsOut }) => rowsOut),
+    bytesOut: sum(accepted, ({ bytesOut }) => bytesOut),
+    spillBytes: sum(attempts, ({ spillBytes }) => spillBytes),
+  };
+}
+
+function skewOf(accepted: readonly Attempt[]): number | undefined {
+  const usual = Math.max(1, median(accepted.map(({ rowsIn }) => rowsIn)));
+  const largest = most(accepted, ({ rowsIn }) => rowsIn);
+  const standsOut = largest > Math.max(OUTLIER.ratio * usual, usual + OUTLIER.rows);
+  return standsOut && accepted.length >= OUTLIER.among ? largest / usual : undefined;
+}
+
+/** The name of the CSS variable that holds a stage's colour. */
+export function hueOf(stage: number): string {
+  return `--stage-${stage % 5}`;
+}

@@ -113,8 +113,8 @@ export class Ledger {
   /** As the report, but while the job is `live` an attempt that runs says so. */
   view(live: boolean): StageView[] {
     const running = new Set(live ? [...this.running.values()].map(({ report }) => report) : []);
-    return [...this.stages.values()].map(({ id, operators, inputs, tasks, attempts }) => ({
-      ...{ id, operators, inputs, tasks },
+    return [...this.stages.values()].map(({ id, operators, inputs, tasks, done, attempts }) => ({
+      ...{ id, operators, inputs, tasks, done: done.size },
       attempts: attempts.map((it) =>
         running.has(it) ? { ...it, status: 'running', ms: this.elapsedMs - it.startMs } : it,
       ),

@@ -5,11 +5,13 @@ import { KILLED } from '../actors/watch/subjects.js';
 import { Context } from '../api/context.js';
 import { Engine } from '../api/engine.js';
 import { BrasaError } from '../base/errors.js';
+import type { Dashboard } from '../dashboard/server.js';
 import { describeFailure } from './failure.js';
 import type { EngineFlags } from './flags.js';
 import { interrupted, interruption } from './interrupt.js';
 import { startProgressBar } from './progress.js';
-import { clearReport, writeReport } from './report-file.js';
+import { clearReport, isPage, writePage, writeReport } from './report-file.js';
+import { startDashboard } from './ui.js';
 
 /** The first error decides how a run ended. Boxed, since a job may throw `undefined`. */
 type Failure = { readonly error: unknown } | undefined;
@@ -32,7 +34,9 @@ export async function runEngine(
   work: (ctx: Context, engine: Engine) => unknown,
   { secrets, detached }: RunOptions = {},
 ): Promise<void> {
-  const { report: reportPath, nats, ...options } = flags;
+  const { report: reportPath, nats, uiPort, uiHost, ...options } = flags;
+  if (uiHost !== undefined && uiPort === undefined)
+    throw new BrasaError('usage', '--ui-host is given, but the dashboard is off. Add --ui-port.');
   if (reportPath !== undefined) await clearReport(reportPath);
   const startedAt = performance.now();
   const bar = startProgressBar(process);
@@ -49,12 +53,18 @@ export async function runEngine(
   void (detached?.stopped ?? interruption().then(interrupted)).then(fail);
 
   let engine: Engine | undefined;
+  let dashboard: Dashboard | undefined;
   try {
     const settings = { ...options, name, nats: nats || undefined, onNotice: detached ? (): void => {} : notice };
     engine = await Engine.start(settings, { onProgress: bar?.update, secrets, detached });
     void engine.beacon.killed.then(() => fail(new BrasaError('cancelled', KILLED)));
     detached?.onStart(engine.beacon);
     engine.notice(`Running ${name}: ${engine.where}`);
+    if (uiPort !== undefined || isPage(reportPath)) engine.story.watched = true;
+    if (uiPort !== undefined) {
+      dashboard = await startDashboard(engine.watch(), { uiPort, uiHost });
+      notice(`Dashboard: ${dashboard.url}/#/jobs/${engine.beacon.record().detail.id}`);
+    }
     if (!failure) await Promise.race([work(new Context(engine), engine), stopped]);
   } catch (error) {
     failure ??= { error };
@@ -73,8 +83,11 @@ export async function runEngine(
       wallMs: Math.round(performance.now() - startedAt),
       stages: [],
     } as const;
-    await writeReport(reportPath, { ...(report ?? unstarted), status: statusOf(failure) } satisfies RunReport);
+    const ending: RunReport = { ...(report ?? unstarted), status: statusOf(failure) };
+    if (isPage(reportPath)) await writePage(reportPath, ending, engine?.beacon.record());
+    else await writeReport(reportPath, ending);
   }
+  await dashboard?.lastLook().finally(dashboard.close);
   if (failure) throw failure.error;
 }
 

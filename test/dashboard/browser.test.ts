@@ -76,9 +76,10 @@ describe.skipIf(!canBrowse || !(await hasNats()))("a scheduler's dashboard", () 
     const job = submit(
       named(
         'gated',
-        `const wait = brasa.udf(async (id) => {
+        `const wait = brasa.udf((id) => {
           console.log('waiting with ' + id);
-          while (!(await import('node:fs')).existsSync(${JSON.stringify(gate)})) await new Promise((go) => setTimeout(go, 20));
+          const pause = new Int32Array(new SharedArrayBuffer(4));
+          while (!process.getBuiltinModule('node:fs').existsSync(${JSON.stringify(gate)})) Atomics.wait(pause, 0, 0, 20);
           return id;
         }, { returns: 'bigint' });
         await ctx.range(2).select(wait(brasa.col('id')).as('id')).agg(brasa.sum('id')).show();`,
@@ -189,7 +190,7 @@ describe.skipIf(!canBrowse)('a run of its own', () => {
       const large = join(tempDir(), 'large.html');
       const grow = (text) => {
         const { detail, logs } = JSON.parse(text);
-        const stages = [{ ...detail.stages[0], tasks: attempts.length, attempts }];
+        const stages = [{ ...detail.stages[0], tasks: attempts.length, done: attempts.length, attempts }];
         return JSON.stringify({ logs, detail: { ...detail, stages } }).replaceAll('<', '\\u003c');
       };
       writeFileSync(large, readFileSync(report, 'utf8').replace(/(?<=id="record">)[^<]*/, grow));

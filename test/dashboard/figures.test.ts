@@ -10,7 +10,7 @@ const attempt = (partition, rest = {}) => ({
   ...{ rowsIn: 1000, rowsOut: 10, bytesOut: 5, spillBytes: 0, ...rest },
 });
 const stage = (tasks, attempts) =>
-  stagesOf({ status: 'succeeded', stages: [{ id: 0, inputs: [], tasks, attempts }] })[0];
+  stagesOf({ status: 'succeeded', stages: [{ id: 0, inputs: [], tasks, done: tasks, attempts }] })[0];
 
 test('a task that ran again is a retry, and its rows count once', () => {
   const summary = stage(2, [attempt(0), attempt(1, { status: 'lost' }), attempt(1), attempt(0)]);

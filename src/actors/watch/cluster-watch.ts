@@ -40,6 +40,8 @@ export interface AttemptView extends Omit<AttemptReport, 'status'> {
 
 export interface StageView extends Omit<StageReport, 'attempts'> {
   readonly tasks: number;
+  /** Tasks that have succeeded, those whose attempts were left out included. */
+  readonly done: number;
   readonly attempts: readonly AttemptView[];
 }
 

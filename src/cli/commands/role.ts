@@ -1,14 +1,25 @@
 import { Option } from 'commander';
 import { startRole } from '../../actors/start-role.js';
+import type { ClusterWatch } from '../../actors/watch/cluster-watch.js';
+import { BrasaError } from '../../base/errors.js';
 import { parseTimeout } from '../../base/timeout.js';
 import { parseCommand } from '../command.js';
-import { choiceFlag, DEFAULT_NATS, type ExecutorFlags, executorFlags, parsedFlag } from '../flags.js';
+import {
+  choiceFlag,
+  DEFAULT_NATS,
+  type ExecutorFlags,
+  executorFlags,
+  parsedFlag,
+  type UiFlags,
+  uiFlags,
+} from '../flags.js';
 import { interruption } from '../interrupt.js';
+import { DEFAULT_UI_PORT, startDashboard } from '../ui.js';
 
 const ROLES = ['worker', 'executor', 'shuffle', 'scheduler'] as const;
 const DRAIN_MS = 20_000;
 
-interface RoleFlags extends ExecutorFlags {
+interface RoleFlags extends ExecutorFlags, UiFlags {
   readonly role: (typeof ROLES)[number];
   readonly nats?: string;
   readonly drainTimeout?: number;
@@ -25,6 +36,7 @@ export async function run(args: readonly string[]): Promise<void> {
         choiceFlag('--role <role>', 'What to run', ROLES),
         new Option('--nats <url>', `The cluster (default: ${DEFAULT_NATS})`).env('NATS_URL'),
         ...executorFlags(),
+        ...uiFlags(`${DEFAULT_UI_PORT}; for a scheduler only`),
         parsedFlag(
           '--drain-timeout <time>',
           'After SIGTERM, the longest to go on with tasks and blocks (default: 20s)',
@@ -36,10 +48,18 @@ export async function run(args: readonly string[]): Promise<void> {
     args.includes('--help') ? ['--help'] : args,
   );
   if (!parsed) return;
-  const { role, nats, slots, memory, workDir } = parsed.flags;
+  const { role, nats, slots, memory, workDir, uiPort, uiHost } = parsed.flags;
+  if (role !== 'scheduler' && (uiPort ?? uiHost) !== undefined)
+    throw new BrasaError(
+      'usage',
+      'Of the roles, only a scheduler serves the dashboard. Leave out --ui-port and --ui-host.',
+    );
+  const onWatch = async (watch: ClusterWatch): Promise<object> => ({
+    dashboard: (await startDashboard(watch, { uiPort, uiHost })).url,
+  });
   // Listening first, since a stop may come the moment that the role says it is ready.
   const stopRequest = interruption();
-  const running = await startRole({ role, nats: nats || DEFAULT_NATS, slots, memoryBytes: memory, workDir });
+  const running = await startRole({ role, nats: nats || DEFAULT_NATS, slots, memoryBytes: memory, workDir, onWatch });
   const signal = await Promise.race([stopRequest, running.done]);
   await running.stop(signal === 'SIGTERM' ? (parsed.flags.drainTimeout ?? DRAIN_MS) : 0);
   // SIGTERM is how a service manager ends a healthy service.

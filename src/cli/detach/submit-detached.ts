@@ -13,7 +13,7 @@ export interface Payload {
   readonly flags: EngineFlags;
 }
 
-const LOCAL_FLAGS = { report: '--report', uiPort: '--ui-port' };
+const LOCAL_FLAGS = { report: '--report', uiPort: '--ui-port', uiHost: '--ui-host' };
 
 /** Hands a job to a worker, and prints its id once its driver runs there. */
 export async function submitDetached(

@@ -94,7 +94,7 @@ function Link({ edge, weight, from, to }: { edge: Edge; weight: number; from: Po
 }
 
 function StageNode(props: { stage: Stage; isSelected: boolean; onSelect(id: number): void }): VNode {
-  const { id, status, operators, story, accepted, running, tasks, ms, rowsOut } = props.stage;
+  const { id, status, operators, story, done, running, tasks, ms, rowsOut } = props.stage;
   const sources = story?.sources.map((label) => label.replace(/^.*[\\/](?=.)/, '')).join(', ');
   const steps = operators.join(' › ');
   return (
@@ -113,10 +113,10 @@ function StageNode(props: { stage: Stage; isSelected: boolean; onSelect(id: numb
         {steps}
         {sources && <span class="faint"> · {sources}</span>}
       </span>
-      <Meter done={accepted.length} running={running} of={tasks} />
+      <Meter done={done} running={running} of={tasks} />
       <span class="line faint">
         <span>
-          {formatCount(accepted.length)}/{formatCount(tasks)} · {status === 'succeeded' ? formatDuration(ms) : status}
+          {formatCount(done)}/{formatCount(tasks)} · {status === 'succeeded' ? formatDuration(ms) : status}
         </span>
         <span>{formatShort(rowsOut)} out</span>
       </span>

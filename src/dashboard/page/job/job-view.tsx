@@ -31,7 +31,7 @@ export function LiveJob({ id, tab }: { readonly id: string; readonly tab: string
       const fresh = job.logLines > from ? await request<LogLine[]>(`jobs/${id}/logs?from=${from}`) : [];
       return { job, logs: fresh.length > 0 ? before.concat(fresh).slice(-LINES_KEPT) : before };
     },
-    ({ job }) => job.status !== 'running' && !job.detached,
+    ({ job }) => job.status !== 'running' && job.story !== undefined,
   );
   return <Loaded polled={polled} view={(data) => <JobView {...data} tab={tab} />} />;
 }

@@ -57,7 +57,7 @@ export function Overview({ job, stages }: { readonly job: JobDetail; readonly st
 
 function Totals({ stages }: { readonly stages: readonly Stage[] }): VNode {
   const total = (value: (stage: Stage) => number): number => sum(stages, value);
-  const [tasks, done] = [total((stage) => stage.tasks), total((stage) => stage.accepted.length)];
+  const [tasks, done] = [total((stage) => stage.tasks), total((stage) => stage.done)];
   const [retries, spill] = [total((stage) => stage.retries), total((stage) => stage.spillBytes)];
   const exchanged = new Set(stages.flatMap(({ inputs }) => inputs));
   const shuffled = total(({ id, bytesOut }) => (exchanged.has(id) ? bytesOut : 0));

@@ -59,7 +59,7 @@ function summarise(stage: StageView, story: StageStory | undefined, isLive: bool
   return {
     ...stage,
     story,
-    status: running > 0 ? 'running' : accepted.length >= stage.tasks ? 'succeeded' : unfinished,
+    status: running > 0 ? 'running' : stage.done >= stage.tasks ? 'succeeded' : unfinished,
     attempts,
     accepted,
     running,

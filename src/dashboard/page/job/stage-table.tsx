@@ -38,10 +38,10 @@ export function StageTable({ stages, selected, onSelect }: Selection): VNode {
     {
       name: 'Tasks',
       value: ({ tasks }) => tasks,
-      cell: ({ accepted, running, tasks }) => (
+      cell: ({ done, running, tasks }) => (
         <span class="gauge narrow">
-          <Meter done={accepted.length} running={running} of={tasks} />
-          {formatCount(accepted.length)} / {formatCount(tasks)}
+          <Meter done={done} running={running} of={tasks} />
+          {formatCount(done)} / {formatCount(tasks)}
         </span>
       ),
     },
@@ -60,12 +60,13 @@ export function StageTable({ stages, selected, onSelect }: Selection): VNode {
 
 /** What is worth a look in a stage, the gravest first. */
 export function Flags({ stage, most: count }: { readonly stage: Stage; readonly most?: number }): VNode {
-  const { retries, skew, stragglers, spillBytes } = stage;
+  const { retries, skew, stragglers, spillBytes, accepted, done } = stage;
   const flags = [
     retries > 0 && plural(retries, 'retry', 'retries'),
     skew !== undefined && `skew ×${formatShort(Number(skew.toFixed(1)))}`,
     stragglers > 0 && plural(stragglers, 'straggler'),
     spillBytes > 0 && 'spilled',
+    accepted.length < done && `figures of its last ${plural(accepted.length, 'task')}`,
   ].filter((flag) => flag !== false);
   return (
     <>

@@ -93,7 +93,10 @@ function drawBar(pen: Pen, scene: Scene, attempt: Attempt, colour: Colour): void
   const fill = isBad ? '--bad-fill' : isStraggler ? '--warn-fill' : status === 'cancelled' ? '--idle' : hueOf(stage);
   pen.globalAlpha = isDimmed ? 0.18 : status === 'running' ? 0.6 : 1;
   pen.fillStyle = colour(fill);
-  if (width < 6) return pen.fillRect(x, y, width, height);
+  if (width < 6) {
+    pen.fillRect(x, y, width, height);
+    return;
+  }
   pen.beginPath();
   pen.roundRect(x, y, width, height, 3);
   pen.fill();

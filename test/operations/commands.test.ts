@@ -37,20 +37,26 @@ describe.skipIf(!(await hasNats())).concurrent('cluster commands', () => {
     expect(await brasa('logs', 'a.>')).toMatchObject({ status: 1, stderr: expect.stringContaining('no job "a.>"') });
   });
 
-  test.for([true, false])('history outlives a scheduler (JetStream: %s)', async (jetstream, { expect, onTestFinished }) => {
-    const { role, rows, brasa } = await startCluster({ jetstream }, onTestFinished);
-    const [scheduler, worker] = await Promise.all([role('scheduler'), role('worker')]);
-    await brasa('submit', jobFile(`${PRINTING} throw new Error('no "luck", mysql://u:hunter22@db/x');`));
-    await scheduler.stop();
-    await role('scheduler', jetstream ? undefined : scheduler.workDir);
-    const [job, ...others] = await rows('jobs');
-    expect([job, others]).toMatchObject([{ status: 'failed', tasksDone: 1, tasksTotal: 1 }, []]);
-    const lines = (await rows('logs', job.id)).map(({ kind, source, text }) => [kind, source, text]);
-    expect(lines).toContainEqual(['output', worker.id, 'saw 1']);
-    expect(lines).toContainEqual(['error', 'driver', 'Error: no "luck", mysql://u:***@db/x']);
-    expect((await brasa('jobs', '--format', 'csv')).stdout).toContain(',false,"Error: no ""luck"", mysql');
-    expect(await brasa('kill', job.id)).toMatchObject({ status: 1, stderr: expect.stringContaining('ended: failed') });
-  });
+  test.for([true, false])(
+    'history outlives a scheduler (JetStream: %s)',
+    async (jetstream, { expect, onTestFinished }) => {
+      const { role, rows, brasa } = await startCluster({ jetstream }, onTestFinished);
+      const [scheduler, worker] = await Promise.all([role('scheduler'), role('worker')]);
+      await brasa('submit', jobFile(`${PRINTING} throw new Error('no "luck", mysql://u:hunter22@db/x');`));
+      await scheduler.stop();
+      await role('scheduler', jetstream ? undefined : scheduler.workDir);
+      const [job, ...others] = await rows('jobs');
+      expect([job, others]).toMatchObject([{ status: 'failed', tasksDone: 1, tasksTotal: 1 }, []]);
+      const lines = (await rows('logs', job.id)).map(({ kind, source, text }) => [kind, source, text]);
+      expect(lines).toContainEqual(['output', worker.id, 'saw 1']);
+      expect(lines).toContainEqual(['error', 'driver', 'Error: no "luck", mysql://u:***@db/x']);
+      expect((await brasa('jobs', '--format', 'csv')).stdout).toContain(',false,"Error: no ""luck"", mysql');
+      expect(await brasa('kill', job.id)).toMatchObject({
+        status: 1,
+        stderr: expect.stringContaining('ended: failed'),
+      });
+    },
+  );
 
   test('a killed worker is dead, and the job of a killed driver has failed', async ({ expect, onTestFinished }) => {
     const { url, children, role, rows, log } = await startCluster({}, onTestFinished);

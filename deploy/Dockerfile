@@ -1,0 +1,18 @@
+# From the repository's root: docker build -f deploy/Dockerfile -t brasa .
+FROM node:20-bookworm-slim AS build
+WORKDIR /opt/brasa
+COPY package.json package-lock.json ./
+RUN npm ci --ignore-scripts
+COPY . .
+RUN npm run build && npm prune --omit=dev --ignore-scripts
+
+FROM node:20-bookworm-slim
+WORKDIR /opt/brasa
+COPY --from=build /opt/brasa/package.json ./
+COPY --from=build /opt/brasa/node_modules node_modules
+COPY --from=build /opt/brasa/dist dist
+COPY --from=build /opt/brasa/jobs jobs
+RUN install -d -o node -g node /data
+USER node
+ENTRYPOINT ["node", "/opt/brasa/dist/cli.js"]
+CMD ["--role=worker"]

@@ -26,7 +26,7 @@ async function program(): Promise<{ path: string; env?: NodeJS.ProcessEnv }> {
     .filter(existsSync)
     .flatMap((dir) => readdirSync(dir).map((name) => join(dir, name)))
     .flatMap((dir) => [dir, join(dir, 'pulseaudio')]);
-  const env = { LD_LIBRARY_PATH: libraries.join(':'), FONTCONFIG_FILE: join(home, 'fonts.conf') };
+  const env = { LD_LIBRARY_PATH: libraries.join(':'), FONTCONFIG_FILE: join(home, 'fonts.conf'), XDG_CACHE_HOME: home };
   return { path: join(home, 'usr', 'lib', 'chromium', 'chromium'), env };
 }
 
@@ -48,7 +48,7 @@ async function unpack(home: string): Promise<void> {
     await writeFile(
       join(dir, 'root', 'fonts.conf'),
       `<fontconfig><dir prefix="relative">usr/share/fonts</dir><dir>/usr/share/fonts</dir>
-      <cachedir prefix="relative">font-cache</cachedir></fontconfig>`,
+      <cachedir prefix="xdg">fonts</cachedir></fontconfig>`,
     );
     await rename(join(dir, 'root'), home);
   } catch (error) {

@@ -1,7 +1,7 @@
 import { BIGINT } from '../../base/data-type.js';
 import { MALFORMED } from '../../connectors/stream-source.js';
 import { sql } from '../../kernel/sql.js';
-import { call } from '../../plan/build-scalar.js';
+import { call, literal } from '../../plan/build-scalar.js';
 import { countOf, selfMerging } from '../../plan/functions/build-aggregate.js';
 import { inputsOf, mapInputs, type Plan, type ScanNode, type Watermark } from '../../plan/logical.js';
 import { reference, type Scalar } from '../../plan/scalar.js';
@@ -10,6 +10,9 @@ import type { Draft, Part } from './draft.js';
 
 /** An earlier time may be out of a `Date`'s range. */
 const YEAR_ONE_MS = Date.parse('0001-01-01T00:00:00Z');
+
+/** About 200,000 years. Further from 1970, a window's bounds may overflow. */
+const FURTHEST_MICROS = 6_300_000_000_000_000_000n;
 
 /** The stream's scan under a run of projections. */
 export function scanUnder(plan: Plan, draft: Draft): ScanNode | undefined {
@@ -59,7 +62,8 @@ export function keepsMalformed(plan: Plan, draft: Draft): boolean {
 export function planWatermark(watermark: Watermark, input: Part, draft: Draft): Part {
   const plan = draft.reusable(input.plan);
   const time = reference(watermark.time);
-  const ms = call('millis', BIGINT)`epoch_ms(date_trunc('millisecond', ${time}))`;
+  const isReal = test`coalesce(isfinite(${time}) AND abs(epoch_us(${time})) <= ${literal(`${FURTHEST_MICROS}`, BIGINT)}, false)`;
+  const ms = call('millis', BIGINT)`CASE WHEN ${isReal} THEN epoch_ms(date_trunc('millisecond', ${time})) END`;
   const isAhead = test`${ms} > ${draft.setting.timeMs + watermark.maxAheadMs}`;
   const believed = call('believed', BIGINT)`CASE WHEN NOT ${isAhead} AND ${ms} >= ${YEAR_ONE_MS} THEN ${ms} END`;
   const index = draft.watermarks.push(watermark) - 1;
@@ -68,7 +72,7 @@ export function planWatermark(watermark: Watermark, input: Part, draft: Draft): 
     [`newest:${index}`, selfMerging('max', sql`max`, believed, BIGINT)],
     [`oldest:${index}`, selfMerging('min', sql`min`, believed, BIGINT)],
     ['futureRows', countWhere(isAhead)],
-    ['malformedRows', countWhere(test`${time} IS NULL`)],
+    ['malformedRows', countWhere(test`NOT ${isReal}`)],
   );
-  return { ...input, plan, times: new Map([[time.id, watermark]]) };
+  return { ...input, plan: where(plan, test`${time} IS NULL OR ${isReal}`), times: new Map([[time.id, watermark]]) };
 }

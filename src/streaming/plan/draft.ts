@@ -96,10 +96,16 @@ export class Draft {
       const definition = this.definitions.get(value.id);
       return definition ? this.describe(definition) : value.name;
     }
-    const args = value.name === 'timeWindows' ? value.args.slice(0, 4) : childrenOf(value);
+    if (value.name === 'timeWindows') {
+      const [time, ...micros] = value.args.slice(0, 4).map((arg) => this.describe(arg));
+      const [length, slide, start] = micros.map((each) => `${Number(each) / 1e6}s`);
+      return `window(${time}, ${length}${slide === length ? '' : ` every ${slide}`}${start === '0s' ? '' : ` from ${start}`})`;
+    }
     // A field's name is in the template alone, and a UDF's name may change when a job is bundled.
     const name = value.name === 'getField' ? `field ${value.template.join('')}` : value.name.replace(/^js:.*/, 'udf');
-    return `${name}(${args.map((arg) => this.describe(arg)).join(', ')})`;
+    return `${name}(${childrenOf(value)
+      .map((arg) => this.describe(arg))
+      .join(', ')})`;
   }
 }
 

@@ -1,4 +1,5 @@
 import {
+  BrasaError,
   type Context,
   col,
   concat,
@@ -21,11 +22,11 @@ export default defineJob({
   description: 'Ranks hashtags in tumbling windows, from Kafka, a folder of JSON lines, or generated tweets.',
   params: {
     brokers: { description: 'Kafka brokers, as HOST:PORT', required: false },
-    topic: { default: 'tweets_topic' },
+    topic: { description: 'The topic to follow', default: 'tweets_topic' },
     input: { description: 'A folder of JSON-lines files to follow', required: false },
     from: { description: 'Where a new query starts in the topic', choices: ['latest', 'earliest'], default: 'latest' },
     time: { description: "Arrival time, or the tweet's own", choices: ['processing', 'event'], default: 'processing' },
-    window: { default: '60s' },
+    window: { description: 'The length of a window', default: '60s' },
     watermark: { description: 'How long a window waits for late tweets', default: '60s' },
     trigger: { description: 'The time between batches', default: '10s' },
     checkpoint: { description: 'A folder from which to resume', required: false },
@@ -59,7 +60,7 @@ interface Source {
 }
 
 function tweets(ctx: Context, { brokers, input, topic, from }: Source): DataFrame {
-  if (brokers && input) throw new Error('Give either --brokers or --input.');
+  if (brokers && input) throw new BrasaError('usage', 'Give either --brokers or --input, not both.');
   if (input) return ctx.readStream.json(input, { schema: TWEET });
   if (brokers) {
     const records = ctx.readStream.kafka({ brokers, topic, startingOffsets: from });

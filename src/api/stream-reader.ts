@@ -1,6 +1,6 @@
 import type { FolderStreamOptions } from '../connectors/files/folder-stream.js';
 import type { KafkaStreamOptions } from '../connectors/kafka/options.js';
-import type { CsvReadOptions, FileReadOptions, ParquetReadOptions } from '../connectors/options.js';
+import type { CsvReadOptions, FileReadOptions, ParquetReadOptions, ReadMode } from '../connectors/options.js';
 import type { RateOptions } from '../connectors/rate/connector.js';
 import { resolveLocation } from '../connectors/storage/location.js';
 import { MALFORMED } from '../connectors/stream-source.js';
@@ -13,8 +13,15 @@ import { refuseChains } from './no-chains.js';
 import { type RowOfSchema, type Schema, schemaFields } from './schema.js';
 
 export interface StreamReadOptions {
-  /** Whether a malformed JSON value goes on as a row of nulls, as in Spark. Default: it is counted and passed over. */
+  /** Whether a malformed JSON value or CSV row goes on with nulls, as in Spark. Default: it is counted and passed over. */
   readonly keepMalformed?: boolean;
+}
+
+export interface CsvStreamOptions extends Omit<CsvReadOptions, 'mode' | 'rejects'>, StreamReadOptions {
+  /** Default: `dropMalformed`, or with `keepMalformed`, `permissive`. With `failFast` a malformed row fails the stream. */
+  readonly mode?: ReadMode;
+  /** A folder in which each batch that has malformed rows saves them, with their files, lines and reasons. */
+  readonly rejects?: string;
 }
 
 type FolderOptions<S> = FolderStreamOptions & { readonly schema: S };
@@ -37,14 +44,14 @@ export class DataStreamReader {
   }
 
   /** Follows a folder of CSV files. */
-  csv<const S extends Schema>(folder: string, options: CsvReadOptions & FolderOptions<S>): DataFrame<RowOfSchema<S>> {
+  csv<const S extends Schema>(folder: string, options: CsvStreamOptions & FolderOptions<S>): DataFrame<RowOfSchema<S>> {
     return this.load({ ...checkOptions(options ?? {}, 'readStream.csv'), format: 'csv', path: folder });
   }
 
   /** Follows a folder of Parquet files. */
   parquet<const S extends Schema>(
     folder: string,
-    options: ParquetReadOptions & FolderOptions<S>,
+    options: ParquetReadOptions & StreamReadOptions & FolderOptions<S>,
   ): DataFrame<RowOfSchema<S>> {
     return this.load({ ...checkOptions(options ?? {}, 'readStream.parquet'), format: 'parquet', path: folder });
   }
@@ -64,7 +71,8 @@ export class DataStreamReader {
     const { format, path, schema, keepMalformed = false, ...rest } = checkOptions(options, 'readStream.load');
     const paths = 'path' in options ? [resolveLocation(path as string)] : [];
     const given = schema !== undefined && { schema: schemaFields(schema as Schema) };
-    const source = { format, paths, options: { ...rest, ...given } };
+    const lenient = format === 'csv' && { mode: rest.mode ?? (keepMalformed ? 'permissive' : 'dropMalformed') };
+    const source = { format, paths, options: { ...rest, ...given, ...lenient } };
     const read = newQuery({ kind: 'read', source, stream: { keepsMalformed: keepMalformed } });
     const frame: DataFrame = new DataFrame(this.#engine, read);
     return format === 'json' ? frame.drop(MALFORMED) : frame;

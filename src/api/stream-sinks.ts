@@ -1,6 +1,6 @@
 import { BrasaError } from '../base/errors.js';
+import { nearest } from '../base/nearest.js';
 import { checkCount, checkOptionNames } from '../base/options.js';
-import { isVisible } from '../connectors/commit/layout.js';
 import type { SinkSpec } from '../connectors/connector.js';
 import { loadConnector } from '../connectors/registry.js';
 import { resolveLocation } from '../connectors/storage/location.js';
@@ -9,11 +9,23 @@ import { FILE_FORMATS } from '../streaming/inputs.js';
 import type { Engine } from './engine.js';
 import { printText } from './print/output.js';
 import { type ShowOptions, show } from './print/show.js';
+import { checkApart, type Places } from './stream-places.js';
 
 type Options = Readonly<Record<string, unknown>>;
 
+/** What every sink takes. */
+export const STREAM_OPTIONS = [
+  'outputMode',
+  'trigger',
+  'checkpoint',
+  'checkpointLocation',
+  'queryName',
+  'onProgress',
+  'peek',
+];
+
 export function consoleSink(engine: Engine, options: Options): StreamSink {
-  checkOptionNames(options, ['numRows', 'truncate'], 'writeStream.console');
+  checkOptionNames(options, ['numRows', 'truncate', ...STREAM_OPTIONS], 'writeStream.console');
   const { numRows = 20, ...style } = options;
   const count = numRows === Number.POSITIVE_INFINITY ? numRows : checkCount(numRows, 0, 'numRows');
   return {
@@ -26,11 +38,14 @@ export function consoleSink(engine: Engine, options: Options): StreamSink {
 }
 
 /** Any connector that can write a frame can take a stream, with one write for each batch. */
-export function connectorSink(engine: Engine, given: Options, mode: OutputMode, checkpoint?: string): StreamSink {
+export function connectorSink(engine: Engine, given: Options, mode: OutputMode, places: Places): StreamSink {
   const { format, target = '', ...options } = given as Options & { format: string; target?: string };
   if ('mode' in options) throw new BrasaError('usage', 'A stream has no write "mode". Set its outputMode instead.');
+  // The connector checks the other names, but could not suggest these.
+  const resembling = Object.entries(options).filter(([name]) => nearest(name, STREAM_OPTIONS));
+  checkOptionNames(Object.fromEntries(resembling), STREAM_OPTIONS, 'writeStream');
   if (format === 'noop') {
-    checkOptionNames(options, ['format'], 'The noop sink');
+    checkOptionNames(options, STREAM_OPTIONS, 'The noop sink');
     return { label: format, add: async () => undefined };
   }
   const isFiles = FILE_FORMATS.includes(format);
@@ -39,7 +54,7 @@ export function connectorSink(engine: Engine, given: Options, mode: OutputMode, 
     target: isFiles ? resolveLocation(target) : target,
     options: { ...options, ...writeMode(format, mode, options) },
   };
-  if (isFiles) checkApart(checkpoint, spec.target);
+  if (isFiles) checkApart({ ...places, output: spec.target });
   return {
     label: `${format} ${spec.target}`,
     async check({ output }) {
@@ -60,17 +75,6 @@ function writeMode(format: string, mode: OutputMode, { key }: Options): { mode?:
   }
   if (mode === 'append') return { mode };
   throw new BrasaError('usage', "Rows in files cannot be updated. Use outputMode 'append' or 'complete', or MySQL.");
-}
-
-/** A checkpoint's files must not be taken for data, nor data for a checkpoint's. */
-export function checkApart(checkpoint: string | undefined, data: string | undefined): void {
-  if (checkpoint === undefined || data === undefined) return;
-  const [inner, outer] = [checkpoint, data].map((path) => `${path.replaceAll('\\', '/')}/`) as [string, string];
-  if (!inner.startsWith(outer) || !isVisible(inner.slice(outer.length))) return;
-  throw new BrasaError(
-    'usage',
-    `The checkpoint ${checkpoint} would be read as part of ${data}. Put it elsewhere, or start its name with "_".`,
-  );
 }
 
 /** A user's function that never returns must not keep the context from closing. */

@@ -14,7 +14,8 @@ import type { DataFrame } from './data-frame.js';
 import type { Engine } from './engine.js';
 import { refuseChains } from './no-chains.js';
 import type { ShowOptions } from './print/show.js';
-import { checkApart, connectorSink, consoleSink, untilClosed } from './stream-sinks.js';
+import { checkApart, type Places } from './stream-places.js';
+import { connectorSink, consoleSink, STREAM_OPTIONS, untilClosed } from './stream-sinks.js';
 import { watchStream } from './stream-watch.js';
 import type { Untyped } from './type-names.js';
 
@@ -106,12 +107,12 @@ export class DataStreamWriter<Row = Untyped> {
       const { format, ...rest } = options;
       return this.console(rest);
     }
-    return this.#start(options, (own, mode, checkpoint) => connectorSink(this.#engine, own, mode, checkpoint));
+    return this.#start(options, (own, mode, places) => connectorSink(this.#engine, own, mode, places));
   }
 
   async #start(
     options: StreamOptions<Row>,
-    sinkOf: (own: Record<string, unknown>, mode: OutputMode, checkpoint: string | undefined) => StreamSink,
+    sinkOf: (own: Record<string, unknown>, mode: OutputMode, places: Places) => StreamSink,
   ): Started {
     const {
       outputMode = 'append',
@@ -126,7 +127,8 @@ export class DataStreamWriter<Row = Untyped> {
     const checkpoint = location === undefined ? undefined : resolveLocation(location);
     const { StreamingQuery } = await import('../streaming/streaming-query.js');
     const { streamReads } = await import('../streaming/inputs.js');
-    for (const { source } of streamReads(this.#query)) checkApart(checkpoint, source.paths[0]);
+    const places = { checkpoint, sources: streamReads(this.#query).map(({ source }) => source) };
+    checkApart(places);
     const once = trigger === 'available-now' || trigger === 'availableNow';
     const request: QueryRequest = {
       query: this.#query,
@@ -134,7 +136,7 @@ export class DataStreamWriter<Row = Untyped> {
       checkpoint,
       name,
       trigger: once ? 'available-now' : parseDuration(trigger, 0, "The trigger, unless 'available-now',"),
-      sink: sinkOf(Object.fromEntries(own), mode, checkpoint),
+      sink: sinkOf(Object.fromEntries(own), mode, places),
       peek: peek && this.#handler(peek, 'The option "peek"'),
       onProgress: onProgress && ((progress) => untilClosed(this.#engine, () => onProgress(progress))),
     };
@@ -152,8 +154,6 @@ export class DataStreamWriter<Row = Untyped> {
     return ({ query }, id) => untilClosed(this.#engine, () => handler(this.#frame(query), id));
   }
 }
-
-const STREAM_OPTIONS = ['outputMode', 'trigger', 'checkpoint', 'checkpointLocation', 'queryName', 'onProgress', 'peek'];
 
 refuseChains(
   DataStreamWriter.prototype,

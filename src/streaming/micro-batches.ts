@@ -3,7 +3,9 @@ import { must } from '../base/errors.js';
 import type { DriverEnvironment } from '../connectors/connector.js';
 import type { StreamSource } from '../connectors/stream-source.js';
 import type { Query, QueryOf } from '../plan/query.js';
+import type { SourceSpec } from '../plan/source.js';
 import type { Checkpoint, Commit, Identity, Offsets } from './checkpoint/checkpoint.js';
+import { type BatchInput, openFileBatch } from './file-batch.js';
 import type { BatchRows, BatchRunner, Described, OutputMode, StreamHost, StreamSink } from './host.js';
 import { openSettled } from './inputs.js';
 import { type BatchPlan, planBatch } from './plan/batch-plan.js';
@@ -55,7 +57,8 @@ export class MicroBatches {
     const batch = last.batch + 1;
     const runner = this.begin(offsets.timeMs);
     try {
-      const hasRows = await this.provideInputs(runner, last, offsets);
+      const inputs = await this.provideInputs(runner, `batch-${batch}-${query}`, last, offsets);
+      const hasRows = inputs.map(({ source }) => source !== undefined);
       const plan = await this.plan(runner, last, offsets.timeMs, hasRows);
       for (const [index, { source, program }] of plan.states.entries()) {
         const state = last.states[index];
@@ -63,6 +66,7 @@ export class MicroBatches {
       }
       for (const [key, program] of plan.cuts) await runner.store(key, program);
       const gauges = await readGauges(runner, plan);
+      for (const { rejected } of inputs) if (rejected?.rows) this.countRejected(rejected, gauges);
 
       const stateRows = plan.states.map((_, index) => gauges.get(`stateRows:${index}`) ?? 0);
       const states = stateRows.map((rows) => (rows > 0 ? checkpoint.newState(batch, rows) : null));
@@ -98,14 +102,29 @@ export class MicroBatches {
     return this.host.beginBatch(this.request.query, timeMs, schemas);
   }
 
-  private async provideInputs(runner: BatchRunner, last: Commit, offsets: Offsets): Promise<boolean[]> {
-    const hasRows: boolean[] = [];
+  private async provideInputs(runner: BatchRunner, key: string, last: Commit, offsets: Offsets): Promise<BatchInput[]> {
+    const inputs: BatchInput[] = [];
     for (const [index, { read, stream }] of this.inputs.entries()) {
       const [from, to] = [last.positions[index], offsets.positions[index]];
-      hasRows.push(stream.distance(from, to) > 0);
-      if (hasRows[index]) runner.provide(read.frame, await openSettled(stream.range(from, to), this.environment));
+      const input = stream.distance(from, to) > 0 ? await this.open(stream.range(from, to), `${key}-${index}`) : {};
+      if (input.source) runner.provide(read.frame, input.source);
+      inputs.push(input);
     }
-    return hasRows;
+    return inputs;
+  }
+
+  private async open(spec: SourceSpec, key: string): Promise<BatchInput> {
+    if (spec.paths.length > 0) return openFileBatch(spec, key, this.environment);
+    return { source: await openSettled(spec, this.environment) };
+  }
+
+  private countRejected(
+    { rows, areKept, example }: NonNullable<BatchInput['rejected']>,
+    gauges: Map<Gauge, number>,
+  ): void {
+    gauges.set('malformedRows', (gauges.get('malformedRows') ?? 0) + rows);
+    if (!areKept) gauges.set('inputRows', (gauges.get('inputRows') ?? 0) + rows);
+    this.warnings.explainMalformed(example);
   }
 
   private async plan(runner: BatchRunner, last: Commit | undefined, timeMs: number, hasRows: readonly boolean[]) {

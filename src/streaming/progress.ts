@@ -18,7 +18,7 @@ export interface StreamProgress {
   readonly watermark: string | null;
   /** Dropped, since the watermark had passed them. A row counts once for each of its sliding windows that is closed. */
   readonly lateRows: number;
-  /** Values that were empty or not the JSON asked for, and rows with no event time. */
+  /** Values that were empty or not the JSON asked for, CSV rows that did not fit, and rows with no event time. */
   readonly malformedRows: number;
   /** Dated too far ahead of the clock to move the watermark. */
   readonly futureRows: number;
@@ -31,25 +31,37 @@ const WARNINGS = [
   ['futureRows', 'dated in the future, and kept from moving the watermark (see maxAhead in withWatermark)'],
 ] as const;
 
+const NOTHING_TOLD = { rows: 0, toldAt: Number.NEGATIVE_INFINITY };
+
 /** Tells of doubtful rows: the first at once, and the rest in a line a minute. */
 export class Warnings {
   private readonly untold = new Map<string, { rows: number; toldAt: number }>();
+  private example: string | undefined;
 
   constructor(private readonly notice: (message: string) => void) {}
 
   add(progress: StreamProgress): void {
     for (const [figure, what] of WARNINGS) {
-      const entry = this.untold.get(what) ?? { rows: 0, toldAt: Number.NEGATIVE_INFINITY };
+      const entry = this.untold.get(what) ?? NOTHING_TOLD;
       this.untold.set(what, { ...entry, rows: entry.rows + progress[figure] });
     }
     this.flush(MINUTE);
   }
 
+  /** Says where some malformed rows were, and why. The first example comes with the next line on them. */
+  explainMalformed(example: string): void {
+    this.example ??= example;
+  }
+
   flush(afterMs = 0): void {
-    for (const [what, { rows, toldAt }] of this.untold) {
+    for (const [figure, what] of WARNINGS) {
+      const { rows, toldAt } = this.untold.get(what) ?? NOTHING_TOLD;
       if (rows === 0 || performance.now() - toldAt < afterMs) continue;
       this.notice(`${rows.toLocaleString('en')} ${rows === 1 ? 'row was' : 'rows were'} ${what}.`);
       this.untold.set(what, { rows: 0, toldAt: performance.now() });
+      if (figure !== 'malformedRows' || !this.example) continue;
+      this.notice(this.example);
+      this.example = undefined;
     }
   }
 

@@ -117,7 +117,9 @@ test('absurd times and bytes that are not text stop nothing, in any time zone', 
   const garbled = Buffer.from('{"t":2,"k":"\xff\xfe"}\n\0\0\n{"t":3,"k":"a"}\n', 'latin1');
   const inbox = new Inbox(
     [
-      [-9e12, 'past'],
+      [-6e12, 'past'],
+      [9.223372036854e12, 'overflows'],
+      [-9.223372e12, 'underflows'],
       [1.7e12, 'future'],
       [1, 'a'],
     ],
@@ -129,7 +131,7 @@ test('absurd times and bytes that are not text stop nothing, in any time zone', 
     ['past', 1],
     ['a', 2],
   ]);
-  expect(progress[1].malformedRows).toBe(2);
+  expect(progress.slice(0, 2).map((p) => p.malformedRows)).toEqual([2, 2]);
 });
 
 test('an event years ahead of old data, but not of the clock, is told of', async () => {
@@ -223,6 +225,8 @@ test.each<[string, (events: DataFrame) => Promise<unknown>]>([
   ['column of timestamps', (events) => drain(events.withWatermark('t', '1s'))],
   ['length of time', (events) => drain(events, { trigger: '10 parsecs' })],
   ['no option "chekpoint"', (events) => drain(events, { chekpoint: 'x' } as object)],
+  ['Did you mean "outputMode"', (events) => events.writeStream.console({ outputmode: 'update' } as object)],
+  ['Did you mean "checkpoint"', (events) => events.writeStream.json(tempDir(), { chekpoint: 'x' } as object)],
   ['cannot be updated', (events) => events.writeStream.parquet(tempDir(), { outputMode: 'update' })],
   ['no option "compresion"', (events) => events.writeStream.parquet(tempDir(), { compresion: 'zstd' } as object)],
   ['needs a frame from ctx.readStream', () => drain(names)],

@@ -1,16 +1,23 @@
 import { BOOLEAN, type Field } from '../../base/data-type.js';
 import { BrasaError } from '../../base/errors.js';
-import { checkCount } from '../../base/options.js';
+import { nearest } from '../../base/nearest.js';
+import { checkCount, checkOptionNames } from '../../base/options.js';
 import type { SourceSpec } from '../../plan/source.js';
 import { isVisible } from '../commit/layout.js';
 import type { DriverEnvironment } from '../connector.js';
+import { FILE_OPTIONS } from '../partitions/source.js';
 import { storageFor } from '../storage/storage.js';
 import { MALFORMED, type StreamSource } from '../stream-source.js';
+import { flagOption } from './option-values.js';
 
 export interface FolderStreamOptions {
   /** The most files in a batch. Default: 1,000. */
   readonly maxFilesPerTrigger?: number;
+  /** Whether to go on without a file that was removed before its batch was committed. Default: that is an error. */
+  readonly ignoreMissingFiles?: boolean;
 }
+
+const OWN_OPTIONS = ['maxFilesPerTrigger', 'ignoreMissingFiles', 'keepMalformed'];
 
 /** The name and size of each file taken that is still there. Times would not do: a file moved in keeps its old one. */
 type Position = readonly (readonly [name: string, bytes: number])[];
@@ -18,14 +25,16 @@ type Position = readonly (readonly [name: string, bytes: number])[];
 /** Follows a folder, and takes each file once, oldest first. */
 export async function openFolderStream(
   { format, paths, options }: SourceSpec,
-  { notice }: DriverEnvironment,
+  environment: DriverEnvironment,
 ): Promise<StreamSource<Position>> {
+  const { notice } = environment;
   const { maxFilesPerTrigger = 1000, ...readOptions } = options;
   const cap = checkCount(maxFilesPerTrigger, 1, 'maxFilesPerTrigger');
   const [folder = ''] = paths;
   const fields = options.schema as readonly Field[] | undefined;
   if (!fields)
     throw new BrasaError('usage', `A stream of files needs a schema: readStream.${format}(path, { schema }).`);
+  await checkReadOptions(format, readOptions, environment.timeZone);
   const storage = await storageFor(folder);
   const found = await storage.stat(folder);
   // In an object store, a folder with no files yet does not exist.
@@ -61,6 +70,18 @@ export async function openFolderStream(
       options: { basePath: folder, ...readOptions },
     }),
   };
+}
+
+/** The first file may be hours away, and a wrong option is refused now. */
+async function checkReadOptions(format: string, options: SourceSpec['options'], timeZone: string): Promise<void> {
+  flagOption(options, 'ignoreMissingFiles');
+  const { ignoreMissingFiles: _, ...rest } = options;
+  const owner = `readStream.${format}`;
+  const known = [...OWN_OPTIONS, ...FILE_OPTIONS, ...(format === 'parquet' ? ['mergeSchema'] : [])];
+  if (format !== 'csv') return checkOptionNames(rest, known, owner);
+  const resembling = Object.entries(rest).filter(([name]) => nearest(name, known));
+  checkOptionNames(Object.fromEntries(resembling), known, owner);
+  (await import('../csv/settings.js')).csvReadSettings(rest, timeZone);
 }
 
 function added(from: Position, to: Position): string[] {

@@ -122,11 +122,17 @@ export class NatsBus implements Bus {
   }
 
   private async followStatus(): Promise<void> {
-    for await (const { type } of this.connection.status()) {
-      if (type === Events.Disconnect) {
+    // The client tries again four times a second, so each kind of refusal is logged once until it reconnects.
+    const refusals = new Set<unknown>();
+    for await (const { type, data, permissionContext } of this.connection.status()) {
+      if (type === Events.Error && !refusals.has(data)) {
+        refusals.add(data);
+        this.log.warn({ error: data, ...permissionContext }, 'refused by NATS');
+      } else if (type === Events.Disconnect && this.connected) {
         this.connected = false;
         this.log.warn({}, 'disconnected from NATS');
       } else if (type === Events.Reconnect) {
+        refusals.clear();
         this.connected = true;
         this.maxPayload = this.connection.info?.max_payload ?? this.maxPayload;
         this.log.info({}, 'reconnected to NATS');

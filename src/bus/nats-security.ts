@@ -1,3 +1,4 @@
+import { createPrivateKey, X509Certificate } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { isIP } from 'node:net';
 import { checkServerIdentity, type PeerCertificate } from 'node:tls';
@@ -9,8 +10,25 @@ import type { NatsAddress } from './nats-address.js';
 export function securityOptions(address: NatsAddress, env: NodeJS.ProcessEnv): ConnectionOptions {
   const [ca, cert, key] = ['NATS_CA', 'NATS_CERT', 'NATS_KEY'].map((name) => fileNamedBy(name, env));
   if (!cert !== !key) throw new BrasaError('usage', 'A client certificate needs both NATS_CERT and NATS_KEY.');
+  if (ca !== undefined) parsed('NATS_CA', 'certificate', () => new X509Certificate(ca));
+  if (cert && key) checkPair(cert, key);
   const tls = { ca, cert, key, checkServerIdentity: identityCheck(address) };
   return { ...login(address, env), ...((address.tls || ca || cert) && { tls }) };
+}
+
+function checkPair(cert: string, key: string): void {
+  const certificate = parsed('NATS_CERT', 'certificate', () => new X509Certificate(cert));
+  const privateKey = parsed('NATS_KEY', 'private key without a passphrase', () => createPrivateKey(key));
+  if (certificate.checkPrivateKey(privateKey)) return;
+  throw new BrasaError('usage', 'NATS_KEY is not the key of the certificate in NATS_CERT. Name a matching pair.');
+}
+
+function parsed<T>(name: string, content: string, parse: () => T): T {
+  try {
+    return parse();
+  } catch {
+    throw new BrasaError('usage', `${name} must name a PEM file that holds a ${content}.`);
+  }
 }
 
 function login({ login: inUrl }: NatsAddress, env: NodeJS.ProcessEnv): ConnectionOptions {

@@ -1,4 +1,6 @@
 import { randomBytes } from 'node:crypto';
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { silentLog } from '../../src/base/log.js';
 import type { Bus } from '../../src/bus/bus.js';
@@ -6,6 +8,7 @@ import { connectCluster } from '../../src/bus/connect-cluster.js';
 import { LocalBus } from '../../src/bus/local-bus.js';
 import { hasNats, type NatsServer, startNats } from '../support/nats.js';
 import { freePort } from '../support/server.js';
+import { tempDir } from '../support/temp.js';
 
 const PATIENT = { timeout: 30_000 };
 
@@ -73,5 +76,39 @@ it('says where NATS was not found, without the password', async () => {
   await expect(connectCluster(`nats://ana:secret@${host}`, 'test', silentLog)).rejects.toMatchObject({
     code: 'cluster',
     message: `Cannot connect to NATS at nats://${host}: connection refused. Start nats-server there, or correct --nats or NATS_URL.`,
+  });
+});
+
+describe.skipIf(!(await hasNats()))('a login', () => {
+  const users = (password: string): string => `authorization { users = [
+    { user: enough, password: ${password}, permissions: { publish: ["brasa.>", "_INBOX.>"], subscribe: ["brasa.>", "_INBOX.>"] } }
+    { user: mute, password: ${password}, permissions: { publish: { deny: "brasa.>" } } }
+    { user: deaf, password: ${password}, permissions: { subscribe: "brasa.>" } }
+  ] }`;
+
+  async function guardedServer() {
+    const conf = join(tempDir({ conf: users('first') }), 'conf');
+    const server = await startNats({ args: ['-c', conf] });
+    onTestFinished(() => server.stop());
+    return { conf, server, as: (user: string): string => `nats://${user}:first@127.0.0.1:${server.port}` };
+  }
+
+  it('is refused if NATS would drop its messages', async () => {
+    const { as } = await guardedServer();
+    await (await connectCluster(as('enough'), 'test', silentLog)).close();
+    for (const user of ['mute', 'deaf']) {
+      await expect(connectCluster(as(user), 'test', silentLog)).rejects.toThrow(/lacks permissions.*brasa\.>/);
+    }
+  });
+
+  it('that the server stops accepting is logged', async () => {
+    const { conf, server, as } = await guardedServer();
+    const warn = vi.fn();
+    const buses = await connectCluster(as('enough'), 'test', { ...silentLog, warn });
+    onTestFinished(() => buses.close());
+    writeFileSync(conf, users('second'));
+    await server.restart();
+    const refusal = [{ error: 'AUTHORIZATION_VIOLATION' }, 'refused by NATS'];
+    await vi.waitFor(() => expect(warn).toHaveBeenCalledWith(...refusal), PATIENT);
   });
 });

@@ -62,5 +62,9 @@ describe('a NATS address', () => {
 
   it('is not repeated when it is wrong', () => {
     expect(() => parseNatsAddress('http://ana:secret@one')).toThrow(/^(?!.*secret).*not valid/);
+    for (const login of ['secret,x', 'secret?x', 'ana:p@secret,x', 'secret/x', 'secret#x']) {
+      expect(() => parseNatsAddress(`nats://${login}@one`)).toThrow(/^(?!.*secret).*percent-encode/);
+    }
+    expect(parseNatsAddress('nats://t@one, nats://t@two').servers).toEqual(['one:4222', 'two:4222']);
   });
 });

@@ -3,6 +3,8 @@ import { createHash } from 'node:crypto';
 import { join } from 'node:path';
 import { nkeys } from 'nats';
 import { describe, expect, it, onTestFinished } from 'vitest';
+import { parseNatsAddress } from '../../src/bus/nats-address.js';
+import { securityOptions } from '../../src/bus/nats-security.js';
 import { runCli, startRole } from '../support/cli.js';
 import { jobFile } from '../support/job-file.js';
 import { hasNats, startNats } from '../support/nats.js';
@@ -111,6 +113,11 @@ describe.skipIf(!(await hasNats()))('a NATS server that asks for', () => {
       [{ prefix: 'tls://', env: { ...env, NATS_CA: '' } }, /certificate.*NATS_CA/],
       [{ env: { NATS_CA: env.NATS_CA } }, /Cannot connect/],
     ];
+    const misuse = (change: object) => () =>
+      securityOptions(parseNatsAddress('tls://127.0.0.1'), { ...env, ...change });
+    expect(misuse({ NATS_KEY: at('server.key') })).toThrow('NATS_KEY is not the key of the certificate');
+    expect(misuse({ NATS_KEY: at('client.pem') })).toThrow('NATS_KEY must name a PEM file');
+    expect(misuse({ NATS_CA: at('ca.key') })).toThrow('NATS_CA must name a PEM file');
     await check(['--tlsverify', '--tlscacert', env.NATS_CA, ...serving('server')], { env }, wrong, 'PRIVATE KEY');
 
     for (const args of [[], ['--tls', ...serving('misnamed')]]) {

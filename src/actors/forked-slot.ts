@@ -5,7 +5,7 @@ import { BrasaError, fromFault } from '../base/errors.js';
 import { formatSize, MB } from '../base/size.js';
 import type { TaskOutput, TaskRun } from '../operators/task.js';
 import type { FromSlot, Slot, ToSlot } from './slot.js';
-import { lastWordsFile, OUT_OF_MEMORY } from './slot-watchdog.js';
+import { lastWordsFile, OUT_OF_MEMORY, UNCAUGHT } from './slot-watchdog.js';
 
 const SLOT_PROGRAM = new URL(import.meta.url.endsWith('.ts') ? '../../dist/slot.js' : './slot.js', import.meta.url);
 /** How long a cancelled task may take to stop before its process is killed. */
@@ -53,6 +53,7 @@ export class ForkedSlot implements Slot {
         if (signal === 'SIGABRT' || code === ABORT_STATUS)
           end(outOfMemory(`filled its JavaScript heap of ${formatSize(heapBytes)}`));
         else if (lastWords === OUT_OF_MEMORY) end(outOfMemory("outgrew its share of the worker's memory"));
+        else if (lastWords.startsWith(UNCAUGHT)) end(uncaught(lastWords.slice(UNCAUGHT.length)));
         else end(crash(lastWords || (signal ? `signal ${signal}` : `exit status ${code}`)));
       });
     });
@@ -120,6 +121,14 @@ function crash(cause: string): BrasaError {
   return new BrasaError(
     'transient',
     `The process that ran the task ended with ${cause}. A UDF may have ended it, or the system, for want of memory: then lower --memory.`,
+  );
+}
+
+/** Worth another try, since an earlier task, even of another job, may have left the timer or the promise. */
+function uncaught(message: string): BrasaError {
+  return new BrasaError(
+    'transient',
+    `The process that ran the task ended with an uncaught error: ${message}\nLook in the UDFs for a callback that throws, or a promise that is not awaited.`,
   );
 }
 

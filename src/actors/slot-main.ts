@@ -1,16 +1,19 @@
 import { writeFileSync } from 'node:fs';
-import { must, toFault } from '../base/errors.js';
+import { messageOf, must, toFault } from '../base/errors.js';
 import type { TaskRun } from '../operators/task.js';
 import { KernelSlot } from './kernel-slot.js';
 import type { FromSlot, ToSlot } from './slot.js';
 import { copyPrints } from './slot-prints.js';
-import { lastWordsFile, Watchdog } from './slot-watchdog.js';
+import { lastWordsFile, UNCAUGHT, Watchdog } from './slot-watchdog.js';
+
+const MAX_ERROR_CHARS = 2000;
 
 const spillDir = must(process.argv[2], 'a spill folder');
 const parent = Number(process.argv[3]);
 const slot = new KernelSlot(spillDir);
 let current: AbortController | undefined;
 let watchdog: Watchdog | undefined;
+let uncaught: string | undefined;
 let renewPrints: (() => void) | undefined;
 
 /** An orderly exit would wait for the kernel's query. */
@@ -44,11 +47,14 @@ async function run(task: TaskRun): Promise<void> {
 process.on('SIGINT', () => {});
 process.on('SIGTERM', () => {});
 process.on('disconnect', die);
-process.on('uncaughtExceptionMonitor', (error) => console.error(error));
+process.on('uncaughtExceptionMonitor', (error) => {
+  uncaught = `${UNCAUGHT}${messageOf(error).slice(0, MAX_ERROR_CHARS)}`;
+  console.error(error);
+});
 // User code that exits would wait for the query, which waits for user code.
 process.on('exit', (status) => {
   try {
-    writeFileSync(lastWordsFile(spillDir), `exit status ${status}`);
+    writeFileSync(lastWordsFile(spillDir), uncaught ?? `exit status ${status}`);
   } finally {
     die();
   }

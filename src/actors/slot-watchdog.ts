@@ -2,6 +2,8 @@ import { join } from 'node:path';
 import { Worker } from 'node:worker_threads';
 
 export const OUT_OF_MEMORY = 'out of memory';
+/** Begins the last words of a slot that an uncaught error ended. The error's message follows. */
+export const UNCAUGHT = 'uncaught: ';
 
 /** Windows keeps a dead parent's id as `ppid`, so the parent is also probed. */
 const PROGRAM = `

@@ -4,15 +4,26 @@ import { takesWork, useSlots } from './placement.js';
 import { type Executor, type SchedulerState, tellDriver } from './state.js';
 
 /** Sets aside an executor that fails task after task, unless it is the last. Faults that any would meet do not count. */
-export function judge(state: SchedulerState, executor: Executor, outcome: Outcome): void {
+export function judge(state: SchedulerState, executor: Executor, job: string, outcome: Outcome): void {
   if (outcome.kind === 'succeeded') executor.strikes = 0;
   const suspect = outcome.kind === 'lost' || (outcome.kind === 'failed' && outcome.fault.code === 'transient');
+  if (suspect) executor.struckBy = job;
   if (!suspect || ++executor.strikes < STRIKES_TO_SET_ASIDE || !takesWork(executor)) return;
   if (!anyTakesWork(state, executor)) return;
   executor.asideUntil = state.ticks + SET_ASIDE_MS / TICK_MS;
   useSlots(state, executor, 0);
   const text = `Worker ${executor.info.id} failed ${executor.strikes} tasks in a row, and is set aside for ${SET_ASIDE_MS / 1000} s.`;
   for (const job of state.jobs.values()) tellDriver(state, job, { kind: 'notice', text });
+}
+
+/** A task that fails every attempt shows that its job is at fault, and other jobs must not lose workers for that. */
+export function pardon(state: SchedulerState, job: string): void {
+  for (const executor of state.executors.values()) {
+    if (executor.struckBy !== job) continue;
+    executor.strikes = 0;
+    executor.asideUntil = undefined;
+    useSlots(state, executor, 0);
+  }
 }
 
 /** Takes back those whose time is up, or all if no other is left. One more failure sets them aside again. */

@@ -38,6 +38,8 @@ export interface Executor {
   draining: boolean;
   /** Its failed attempts since its last success. */
   strikes: number;
+  /** The job whose attempt was the last of those. */
+  struckBy?: string;
   /** While it is set aside, the tick at which it is tried again. */
   asideUntil: number | undefined;
 }

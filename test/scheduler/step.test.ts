@@ -165,3 +165,16 @@ it('forgets a closed job once its workers have cleaned up', () => {
   expect(bench.state.jobs.size).toBe(0);
   expect(bench.updates.at(-1)).toEqual({ kind: 'job-closed' });
 });
+
+it('keeps no worker set aside for the faults of a job that fails everywhere', () => {
+  const bench = new Bench({ a: 1, b: 1 });
+  bench.run(emptyStage(0, 8));
+  while (bench.answers.length === 0) {
+    if (bench.running.length > 0) bench.end({ kind: 'failed', fault: { code: 'transient', message: 'It exited.' } });
+    else bench.feed(must(bench.timers.shift(), 'a retry').event);
+  }
+  expect(bench.updates).toContainEqual({ kind: 'notice', text: expect.stringContaining('set aside') });
+  bench.feed({ kind: 'open-job', job: 'k', term: 1 });
+  bench.run(emptyStage(0, 2), 'k');
+  expect(bench.running.map(({ on }) => on).sort()).toEqual(['a', 'b']);
+});

@@ -170,7 +170,8 @@ export class DriverActor extends Actor<Message> {
       if (question.kind === 'run-stage') this.resume(request, question.stage, withdrawn);
       else if (question.kind !== 'executors') this.send({ ...question, request });
     }
-    this.setup.onNotice(`The job lost touch with ${before}. It goes on from its finished tasks, with ${scheduler}.`);
+    const successor = scheduler === before ? '' : `, with ${scheduler}`;
+    this.setup.onNotice(`The job lost touch with ${before}. It goes on from its finished tasks${successor}.`);
   }
 
   private resume(request: number, stage: StageSpec, withdrawn: Fault | undefined): void {
@@ -251,7 +252,8 @@ export class DriverActor extends Actor<Message> {
       this.end({ code: 'cluster', message });
     }
     if (!connected) return;
-    const needs = [...this.pending.values()].map(({ question }) => ('wanted' in question ? question.wanted : 1));
+    const open = [...this.pending.values()].filter(({ withdrawn }) => !withdrawn);
+    const needs = open.map(({ question }) => ('wanted' in question ? question.wanted : 1));
     const fault = this.roster.need(Math.max(0, ...needs), TICK_MS);
     if (fault) for (const request of this.pending.keys()) this.withdraw(request, fault);
   }

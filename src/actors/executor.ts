@@ -3,6 +3,7 @@ import { HEARTBEAT_MS } from '../scheduler/limits.js';
 import type { ExecutorInfo, ExecutorOrder, ExecutorReport, Launch, Outcome } from '../scheduler/messages.js';
 import { Actor, type Surroundings } from './actor.js';
 import { HostedJobs } from './hosted-jobs.js';
+import type { Pairing } from './pairing.js';
 import { Post } from './post.js';
 import { type ExecutorBeat, SCHEDULER_BEAT_MS, type SchedulerBeat, SUBJECTS } from './protocol.js';
 import { isOrder, isSchedulerBeat } from './well-formed.js';
@@ -49,6 +50,7 @@ export class ExecutorActor extends Actor<Message> {
     world: Surroundings,
     private readonly info: ExecutorInfo,
     private readonly workshop: Workshop,
+    private readonly pairing?: Pick<Pairing, 'unfit'>,
   ) {
     super(world);
     this.freeSlots = info.slots;
@@ -204,7 +206,8 @@ export class ExecutorActor extends Actor<Message> {
 
   private heartbeat(): void {
     const draining = this.drained !== undefined;
-    this.announce({ kind: 'heartbeat', executor: this.info, attempts: [...this.held.keys()], draining });
+    const unfit = this.pairing?.unfit;
+    this.announce({ kind: 'heartbeat', executor: this.info, attempts: [...this.held.keys()], draining, unfit });
   }
 
   private announce(report: ExecutorBeat['report']): void {
@@ -213,6 +216,6 @@ export class ExecutorActor extends Actor<Message> {
 }
 
 function overdue({ timeoutMs = 0 }: Launch): Fault {
-  const message = `It ran longer than the task time-out of ${timeoutMs / 1000} s. Raise --task-timeout, or make the tasks smaller with --partitions and --split-size.`;
+  const message = `It ran longer than the task time-out of ${timeoutMs / 1000} s. Unless a UDF never returns, raise --task-timeout, or make the tasks smaller with --partitions and --split-size.`;
   return { code: 'transient', message };
 }

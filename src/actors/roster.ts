@@ -32,6 +32,7 @@ export class Roster {
   update(update: Extract<DriverUpdate, { kind: `executor${string}` }>): void {
     if (update.kind === 'executors-joined') {
       for (const executor of update.executors) this.live.set(executor.id, executor);
+      if (update.executors.some(({ id }) => this.refusal?.startsWith(`Worker ${id} `))) this.refusal = undefined;
     } else if (update.kind === 'executor-left') {
       this.live.delete(update.executor);
       this.notify(`Worker ${update.executor} ${update.reason}.`);
@@ -48,7 +49,8 @@ export class Roster {
     if (this.waitedMs === 0) return undefined;
     const seconds = `${this.waitMs / 1000} s`;
     if (before < NOTICE_AFTER_MS && this.waitedMs >= NOTICE_AFTER_MS) {
-      this.notify(`Waiting up to ${seconds} for workers: ${this.size} of ${wanted} are here. ${HOW_TO_START}`);
+      const advice = this.refusal ? '' : ` ${HOW_TO_START}`;
+      this.notify(`Waiting up to ${seconds} for workers: ${this.size} of ${wanted} are here.${advice}`);
     }
     if (this.waitedMs < this.waitMs) return undefined;
     this.waitedMs = 0;

@@ -177,20 +177,28 @@ export class SchedulerActor extends Actor<Message> {
 
   private hear({ from, versions, report }: ExecutorBeat): void {
     const clash = versionClash(`Worker ${from}`, versions, 'the scheduler', this.world.versions);
-    if (!clash) {
-      if (!this.admits(report, isPresence)) return;
-      const known = this.state.executors.has(from);
-      this.apply(report);
-      if (!known && this.state.executors.has(from)) this.world.log.info({ worker: from }, 'worker joined');
-      if (known && !this.state.executors.has(from)) this.world.log.info({ worker: from }, 'worker left');
+    if (clash) {
+      this.refuse(from, clash);
       return;
     }
-    const told = this.refused.get(from);
-    if (!told) this.world.log.warn({ worker: from, reason: clash }, 'worker refused');
+    if (!this.admits(report, isPresence)) return;
+    const known = this.state.executors.has(from);
+    this.apply(report);
+    if (!known && this.state.executors.has(from)) this.world.log.info({ worker: from }, 'worker joined');
+    if (known && !this.state.executors.has(from)) this.world.log.info({ worker: from }, 'worker left');
+    if (report.kind === 'heartbeat' && report.unfit)
+      this.refuse(from, `Worker ${from} takes no tasks. ${report.unfit}`);
+    else this.refused.delete(from);
+  }
+
+  /** Tells the log, and each job, once. */
+  private refuse(worker: string, reason: string): void {
+    const told = this.refused.get(worker);
+    if (!told) this.world.log.warn({ worker, reason }, 'worker refused');
     for (const { id, term } of this.state.jobs.values()) {
-      if (!told?.has(id)) this.post.send(id, { kind: 'executor-refused', reason: clash, term });
+      if (!told?.has(id)) this.post.send(id, { kind: 'executor-refused', reason, term });
     }
-    this.refused.set(from, new Set(this.state.jobs.keys()));
+    this.refused.set(worker, new Set(this.state.jobs.keys()));
   }
 
   private tick(): void {

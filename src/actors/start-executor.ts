@@ -6,6 +6,7 @@ import type { Surroundings } from './actor.js';
 import { type Capacity, heapBytes } from './capacity.js';
 import { DiskWorkshop } from './disk-workshop.js';
 import { ExecutorActor } from './executor.js';
+import type { Pairing } from './pairing.js';
 import { SlotPool } from './slot-pool.js';
 import { type Printed, printSubject } from './watch/subjects.js';
 import { reportVitals } from './watch/vitals.js';
@@ -16,6 +17,8 @@ export interface ExecutorSetup {
   readonly store: Store;
   readonly capacity: Capacity;
   readonly servesStore: boolean;
+  /** Given if its shuffle service is another process. */
+  readonly pairing?: Pairing;
   readonly slots: 'preforked' | 'forked-when-needed' | 'one-in-process';
 }
 
@@ -32,7 +35,7 @@ export async function startExecutor(
   const workshop = new DiskWorkshop(info, store, new Fetcher(bulk, store), pool, ({ job, stage, partition }, text) =>
     world.bus.publish(printSubject(job), { source: id, stage, partition, text } satisfies Printed),
   );
-  const executor = new ExecutorActor(world, info, workshop);
+  const executor = new ExecutorActor(world, info, workshop, setup.pairing);
   const announce = reportVitals(world.bus, id, capacity, pool);
   return async (drainMs) => {
     announce('draining');

@@ -50,7 +50,11 @@ export const isSchedulerBeat = shape({ ...greeting, jobs: list(address), terms: 
 export const isJobList = list(shape({ id: address, term: count }));
 
 export const isPresence = oneOf({
-  heartbeat: { executor: shape({ id: address, slots: count, memoryBytes: amount, store: text }), attempts: list(text) },
+  heartbeat: {
+    executor: shape({ id: address, slots: count, memoryBytes: amount, store: text }),
+    attempts: list(text),
+    unfit: optional(text),
+  },
   leaving: { executor: address },
 });
 

@@ -124,6 +124,8 @@ export type ExecutorReport =
       readonly executor: ExecutorInfo;
       readonly attempts: readonly string[];
       readonly draining?: boolean;
+      /** Why it must get no tasks for now. */
+      readonly unfit?: string;
     }
   | { readonly kind: 'leaving'; readonly executor: string }
   | { readonly kind: 'attempt-over'; readonly attempt: string; readonly outcome: Outcome; readonly ms: number }

@@ -27,9 +27,12 @@ function apply(state: SchedulerState, event: SchedulerEvent): void {
       countSilence(state);
       reviewAside(state);
       break;
-    case 'heartbeat':
-      hearHeartbeat(state, event.executor, event.attempts, event.draining);
+    case 'heartbeat': {
+      const executor = state.executors.get(event.executor.id);
+      if (!event.unfit) hearHeartbeat(state, event.executor, event.attempts, event.draining);
+      else if (executor) removeExecutor(state, executor, 'lost its shuffle service');
       break;
+    }
     case 'leaving': {
       const executor = state.executors.get(event.executor);
       if (executor) removeExecutor(state, executor, 'was stopped');

@@ -1,6 +1,7 @@
-import { expect, it } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { DriverActor, type Question, type Reply } from '../../src/actors/driver.js';
 import { ExecutorActor } from '../../src/actors/executor.js';
+import { Pairing } from '../../src/actors/pairing.js';
 import { Post } from '../../src/actors/post.js';
 import { SchedulerActor } from '../../src/actors/scheduler.js';
 import { fakeWorld } from '../support/fake-world.js';
@@ -9,7 +10,7 @@ import { emptyStage, oneBlock } from '../support/stages.js';
 type World = ReturnType<typeof fakeWorld>;
 
 /** One slot, and attempts that take `taskMs`. */
-function worker(world: World, id: string, taskMs = 100) {
+function worker(world: World, id: string, taskMs = 100, pairing?: Pairing) {
   const seen = { starts: [] as number[], running: 0, mostRunning: 0, removed: [] as string[] };
   const actor = new ExecutorActor(
     world,
@@ -28,6 +29,7 @@ function worker(world: World, id: string, taskMs = 100) {
       removeStages: async () => {},
       removeJob: async (job) => void seen.removed.push(job),
     },
+    pairing,
   );
   return Object.assign(seen, { actor });
 }
@@ -159,4 +161,50 @@ it('goes on after malformed messages', async () => {
   }
   run(2);
   expect(await reply()).toMatchObject(done(2));
+});
+
+describe('an executor apart from its shuffle service', () => {
+  const lone = (world: World) => worker(world, 'a', 1000, new Pairing(world, world.bus, { id: 'a', root: '/scratch' }));
+  const serve = (world: World) => world.bus.serve('brasa.store.a', () => true);
+
+  it('gets no task while there is none, and the job says what to start', async () => {
+    const world = fakeWorld();
+    const executor = lone(world);
+    await world.clock.run(1000);
+    const { run, reply } = job(world);
+    run(1);
+    expect(await reply()).toMatchObject(failed(/^No workers.*Worker a takes no tasks.*--role=shuffle.*\/scratch$/));
+    expect(executor.starts).toEqual([]);
+  });
+
+  it('stops taking tasks when the service dies, and goes on when it is back', async () => {
+    const world = fakeWorld();
+    const kill = serve(world);
+    const executor = lone(world);
+    const { run, reply, notices } = job(world);
+    run(10);
+    await world.clock.run(1500);
+    kill();
+    await world.clock.run(3000);
+    const started = executor.starts.length;
+    await world.clock.run(10_000);
+    expect(executor.starts).toHaveLength(started);
+    expect(notices.filter((text) => text.includes('--role=shuffle'))).toHaveLength(1);
+    serve(world);
+    expect(await reply()).toMatchObject(done(10));
+  });
+
+  it('loses nothing when the service is away for a second', async () => {
+    const world = fakeWorld();
+    const kill = serve(world);
+    const executor = lone(world);
+    const { run, reply } = job(world);
+    run(5);
+    await world.clock.run(1500);
+    kill();
+    await world.clock.run(1000);
+    serve(world);
+    expect(await reply()).toMatchObject(done(5));
+    expect(executor.starts).toHaveLength(5);
+  });
 });

@@ -9,6 +9,7 @@ import { bindSyntax } from '../plan/sql/lower.js';
 import type { SyntaxHook } from '../plan/sql/lowering.js';
 import { errorAtNode } from '../plan/sql/source.js';
 import type { Syntax } from '../plan/sql/syntax.js';
+import { columnValue } from '../plan/sql/zoned.js';
 import { udfCall } from '../plan/user-code.js';
 import { type Context, NeedsOneTask, type Relation } from './context.js';
 import { Guards } from './guards.js';
@@ -100,7 +101,7 @@ export class Expressions {
     if (node.class === 'POSITIONAL_REFERENCE') {
       const column = this.from.columns[node.index - 1];
       if (!column) throw this.error(node, `There is no column #${node.index}.`);
-      return reference(column.attribute);
+      return columnValue(column.attribute);
     }
     const name = bareName(node);
     const isTable = name !== undefined && this.from.qualified.some((column) => isOf(column, name));
@@ -122,7 +123,7 @@ export class Expressions {
   private async subquery(node: SubquerySyntax, bind: (part: Syntax) => Promise<Scalar>): Promise<Scalar> {
     const context = { ...this.context, outer: this.relations };
     const { plan, columns } = await context.lowerQuery(node.subquery.node as QuerySyntax, context);
-    const values = columns.map(({ attribute }) => reference(attribute));
+    const values = columns.map(({ attribute }) => columnValue(attribute));
     if (node.subquery_type === 'EXISTS')
       return subqueryCall({ kind: 'exists', plan, value: literal(true, BOOLEAN) }, new Map(), context);
     const { child } = node;

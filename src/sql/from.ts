@@ -5,6 +5,7 @@ import { conjunction, conjunctsOf } from '../plan/build-scalar.js';
 import { columnsOf, type JoinNode, keepsRight, type Plan } from '../plan/logical.js';
 import { type Attribute, reference, referencesOf, rewrite, type Scalar, usesOnly } from '../plan/scalar.js';
 import { errorAtNode } from '../plan/sql/source.js';
+import { isZoned, zonedIf } from '../plan/sql/zoned.js';
 import { Attacher } from './attach.js';
 import { type Context, NeedsOneTask, type Relation, relationOf } from './context.js';
 import { dependsOn } from './decorrelate.js';
@@ -96,6 +97,7 @@ async function lowerJoin(node: JoinSyntax, context: Context): Promise<Relation> 
       const [x, y] = castAll([a.attribute, b.attribute], [common, common]) as [Scalar, Scalar];
       const defined = define(plan, [either(x, y)], [a.name]);
       [plan, attribute] = [defined.plan, defined.attributes[0] as Attribute];
+      zonedIf(isZoned(a.attribute) || isZoned(b.attribute), attribute);
     }
     merged.set(a, { name: a.name, attribute });
   }

@@ -1,11 +1,12 @@
 import { BrasaError } from '../base/errors.js';
 import { resultTypes } from '../kernel/result-types.js';
-import { castSql, identifier, sql } from '../kernel/sql.js';
+import { castSql, identifier, type Sql, sql } from '../kernel/sql.js';
 import { named } from '../plan/analysis/scope.js';
 import { newAttribute, type OneTaskNode } from '../plan/logical.js';
 import { inputName, withInputs } from '../plan/one-task.js';
 import { errorAt, errorAtNode } from '../plan/sql/source.js';
 import type { FunctionSyntax } from '../plan/sql/syntax.js';
+import { isZoned, ZONED, zonedIf } from '../plan/sql/zoned.js';
 import { type Context, NeedsOneTask, type Relation, relationOf } from './context.js';
 import { freeColumns } from './copy-plan.js';
 import { asTable } from './names.js';
@@ -32,12 +33,20 @@ export async function inOneTask(query: QuerySyntax, reason: string | undefined, 
   const tree = replaceNodes(await withNames(query, context), replacingTables(new Set(), tables));
   const isUsed = columnUse(query);
   const branches: OneTaskNode['branches'][number][] = [];
+  // The task is given plain timestamps. These hide its inputs, and put the zones back.
+  const inputs: Sql[] = [];
+  let hasZoned = false;
   for (const table of tables) {
     const { plan, columns } = asTable((await storedTable(table, context)) as Relation, '');
     if (freeColumns(plan).length > 0) throw new NeedsOneTask(what);
     const used = columns.filter(({ name }) => isUsed(name, table));
     const kept = used.length > 0 ? used : columns.slice(0, 1);
     branches.push({ plan, columns: kept.map(({ name, attribute }) => ({ ...attribute, name })) });
+    const values = kept.map(({ name, attribute }) =>
+      isZoned(attribute) ? sql`CAST(${identifier(name)} AS ${ZONED}) AS ${identifier(name)}` : identifier(name),
+    );
+    hasZoned ||= kept.some(({ attribute }) => isZoned(attribute));
+    inputs.push(sql`SELECT ${values} FROM ${identifier(inputName(inputs.length))}`);
   }
   const empty = branches.map(
     ({ columns }) =>
@@ -45,9 +54,12 @@ export async function inOneTask(query: QuerySyntax, reason: string | undefined, 
   );
   try {
     return await context.host.withKernel(async (session) => {
-      const text = await queryText(session, tree);
+      const written = await queryText(session, tree);
+      const text = hasZoned ? withInputs(inputs, sql`SELECT * FROM (${written})`) : written;
       const results = await resultTypes(session, withInputs(empty, sql`SELECT * FROM (${text})`));
-      const columns = results.map(({ name, type }) => newAttribute(name ?? '', type));
+      const columns = results.map(({ name, type, native }) =>
+        zonedIf(native === ZONED, newAttribute(name ?? '', type)),
+      );
       return relationOf(
         { kind: 'oneTask', reason, text, branches, columns },
         columns.map((column) => named(column)),

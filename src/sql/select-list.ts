@@ -1,8 +1,9 @@
 import { sameName } from '../base/data-type.js';
 import { didYouMean } from '../base/nearest.js';
 import type { NamedColumn } from '../plan/analysis/scope.js';
-import { reference, type Scalar } from '../plan/scalar.js';
+import type { Scalar } from '../plan/scalar.js';
 import type { QualifiedName, StarSyntax, Syntax } from '../plan/sql/syntax.js';
+import { columnValue } from '../plan/sql/zoned.js';
 import { NeedsOneTask } from './context.js';
 import type { Expressions } from './expressions.js';
 import { findName, isOf } from './names.js';
@@ -51,14 +52,14 @@ function starEntries(node: StarSyntax, expressions: Expressions): Entry[] {
   for (const { key, value } of node.replace_list)
     for (const column of named({ table: '', column: key })) changed.set(column, { name: key, node: value });
   for (const { key, value: name } of node.rename_list ?? [])
-    for (const column of named(key)) changed.set(column, { name, node, value: reference(column.attribute) });
+    for (const column of named(key)) changed.set(column, { name, node, value: columnValue(column.attribute) });
   const excluded = [
     ...node.exclude_list.map((column) => ({ table: '', column })),
     ...(node.qualified_exclude_list ?? []),
   ].flatMap(named);
   const kept = all.filter((column) => !excluded.includes(column));
   if (kept.length === 0) throw expressions.error(node, '"*" stands for no column here.');
-  return kept.map((column) => changed.get(column) ?? { name: column.name, node, value: reference(column.attribute) });
+  return kept.map((column) => changed.get(column) ?? { name: column.name, node, value: columnValue(column.attribute) });
 }
 
 function fieldEntries(node: StarSyntax, expressions: Expressions): Entry[] {

@@ -1,6 +1,7 @@
 import { columnsOf, type Plan } from '../plan/logical.js';
 import { type Attribute, contains, type Scalar, usesOnly } from '../plan/scalar.js';
 import type { Syntax } from '../plan/sql/syntax.js';
+import { isZoned, zonedIf } from '../plan/sql/zoned.js';
 import { Attacher } from './attach.js';
 import { Clauses } from './clauses.js';
 import { type Context, NeedsOneTask, type Relation, relationOf } from './context.js';
@@ -72,7 +73,10 @@ export async function lowerSelect(node: SelectSyntax, from: Relation, context: C
     values.slice(qualify.length),
     entries.map(({ name }) => name),
   );
-  const columns = entries.map(({ name }, i) => ({ name, attribute: attributes[i] as Attribute }));
+  const columns = entries.map(({ name }, i) => ({
+    name,
+    attribute: zonedIf(isZoned(results[i]?.value), attributes[i] as Attribute),
+  }));
   return relationOf(
     applyModifiers(plan, attributes.slice(0, entries.length), attributes.slice(entries.length), modifiers),
     columns,

@@ -7,6 +7,7 @@ import { intersectOrExcept, union } from '../plan/analysis/set-operations.js';
 import { kernelCast, toCall } from '../plan/functions/code.js';
 import { type Attribute, reference, type Scalar } from '../plan/scalar.js';
 import { errorAtNode } from '../plan/sql/source.js';
+import { isZoned, zonedIf } from '../plan/sql/zoned.js';
 import { type Context, type Relation, relationOf } from './context.js';
 import { define } from './plans.js';
 import { NOWHERE, nodesOf, type SetOperationSyntax } from './tree.js';
@@ -40,20 +41,24 @@ export async function lowerSetOperation(node: SetOperationSyntax, context: Conte
     return { plan, columns: attributes.map((attribute) => ({ name: attribute.name, attribute })), hidden: [] };
   };
   const [a, b] = [await aligned(left, right), await aligned(right, left)];
+  const result = ({ plan, columns }: Scope): Relation => {
+    for (const [i, { name, attribute }] of columns.entries()) {
+      const sources = [left, right].map((side) =>
+        byName ? side.columns.find((column) => sameName(column.name, name)) : side.columns[i],
+      );
+      zonedIf(
+        sources.some((source) => isZoned(source?.attribute)),
+        attribute,
+      );
+    }
+    return relationOf(plan, columns);
+  };
   const { host } = context;
   const all = node.setop_all;
-  if (node.setop_type === 'EXCEPT' || node.setop_type === 'INTERSECT') {
-    const { plan, columns } = intersectOrExcept(
-      a,
-      b,
-      { kind: node.setop_type === 'EXCEPT' ? 'except' : 'intersect', all },
-      host,
-    );
-    return relationOf(plan, columns);
-  }
+  if (node.setop_type === 'EXCEPT' || node.setop_type === 'INTERSECT')
+    return result(intersectOrExcept(a, b, { kind: node.setop_type === 'EXCEPT' ? 'except' : 'intersect', all }, host));
   const rows = union(a, b, { match: byName ? 'name-or-null' : 'position' }, host);
-  const { plan, columns } = all ? rows : distinctRows(rows);
-  return relationOf(plan, columns);
+  return result(all ? rows : distinctRows(rows));
 }
 
 /** The type that the kernel gives to a column that holds both of each pair. */

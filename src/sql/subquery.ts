@@ -2,6 +2,7 @@ import { BOOLEAN } from '../base/data-type.js';
 import { must } from '../base/errors.js';
 import type { Plan } from '../plan/logical.js';
 import { type Attribute, type Call, contains, reference, type Scalar } from '../plan/scalar.js';
+import { isZoned, zonedIf } from '../plan/sql/zoned.js';
 import type { Context } from './context.js';
 import { freeColumns } from './copy-plan.js';
 
@@ -27,7 +28,8 @@ export function subqueryCall(
   const name = `subquery ${subqueries.size + 1}`;
   subqueries.set(name, { ...subquery, free });
   const args = free.map((column) => operands.get(column.id) ?? reference(column));
-  return { kind: 'call', name, args, template: [], type: subquery.kind === 'scalar' ? subquery.value.type : BOOLEAN };
+  const type = subquery.kind === 'scalar' ? subquery.value.type : BOOLEAN;
+  return zonedIf<Call>(isZoned(subquery.value), { kind: 'call', name, args, template: [], type });
 }
 
 export function isSubquery(value: Scalar, { subqueries }: Context): boolean {

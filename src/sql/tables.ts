@@ -4,6 +4,7 @@ import { newAttribute } from '../plan/logical.js';
 import type { Query } from '../plan/query.js';
 import { errorAtNode } from '../plan/sql/source.js';
 import type { Syntax } from '../plan/sql/syntax.js';
+import { isZoned, zonedIf } from '../plan/sql/zoned.js';
 import { type Context, type Relation, relationOf, type Table } from './context.js';
 import { copyPlan, reusable } from './copy-plan.js';
 import { integerOf, type NamedTableSyntax, type TableFunctionSyntax } from './tree.js';
@@ -53,12 +54,12 @@ export function lazyTable(name: string, lower: () => Promise<Relation>, context:
       context.timesNamed(name) > 1 ? { ...relation, plan: reusable(relation.plan, context) } : relation,
     );
     const { plan, columns } = await lowered;
-    return relationOf(
-      ...copyPlan(
-        plan,
-        columns.map(({ name: own, attribute }) => ({ name: own, attribute })),
-      ),
+    const [copy, copied] = copyPlan(
+      plan,
+      columns.map(({ name: own, attribute }) => ({ name: own, attribute })),
     );
+    for (const [i, { attribute }] of copied.entries()) zonedIf(isZoned(columns[i]?.attribute), attribute);
+    return relationOf(copy, copied);
   };
 }
 

@@ -9,7 +9,22 @@ const TABLES = {
   'año "fiscal"': `SELECT i AS "select", i % 2 AS "Región de ""venta""", i * 2 AS "a.b", 'it''s' AS "\`" FROM range(4) r(i)`,
 };
 
+/** AT TIME ZONE shifts a timestamp that has a zone one way, and one that has none the other. */
+const zoned = (query: string): string =>
+  `with g as (select id, a, to_timestamp(id * 100000) as z, day::timestamp as ts from t) ${query}`.replaceAll(
+    '@',
+    " at time zone 'America/New_York'",
+  );
+
 const DISTRIBUTED = [
+  ...[
+    'select hour(z@) h, hour(ts@) i, hour(z::timestamp@) j, z::varchar k from (select * from g)',
+    'select hour(z@) h, hour(to_timestamp(id)@) i from g group by z, to_timestamp(id)',
+    'select hour(m@) h, hour(f@) i from (select max(z) m, any_value(z) f from g group by id)',
+    'select hour((select max(z) from g x where x.a = g.a)@) h from g',
+    'select hour(z@) h from (select ts as z from g union select z from g)',
+    'select hour(z@) h from g x full join g y using (z)',
+  ].map(zoned),
   "select 1, 'a' as b, 1.50, null, 9007199254740993 - 9007199254740992, 1e3, -2.5e-7",
   'select ID, T.a, a + 1, upper(s), count(*) over () from t',
   'select a + 1 as n, n * 2 as m, #1 from t where m > 4',
@@ -86,6 +101,7 @@ const ORDERED = [
 ];
 
 const IN_ONE_TASK = [
+  zoned('select hour(z@) h, i from (select z, hour(z@) i from g, unnest([1, 2]))'),
   'with recursive r(n) as (select min(id) from t union all select n + 1 from r where n < 5) select * from r, u where n = k',
   'select id, k from t asof join u on t.id >= u.k',
   'select * from (select a, b, id from t) pivot (sum(id) for b in (0, 1))',

@@ -8,6 +8,7 @@ import { type Fragment, fragment, isCollated, whole } from './fragment.js';
 import type { Lowering } from './lowering.js';
 import type { FunctionSyntax } from './syntax.js';
 import { asCall, asNative } from './typing.js';
+import { ZONED } from './zoned.js';
 
 const SYNONYMS = new Map(
   Object.entries({ count_star: 'count', mean: 'avg', arbitrary: 'first', array_agg: 'list', countif: 'count_if' }),
@@ -65,7 +66,7 @@ async function splitOf(
   const mergedBy = (merge: Split['merge']): Split => ({ partial: call.body, state: type, merge, combine: merge });
   if (name === 'count') return mergedBy((counts) => code`coalesce(sum(${counts}), 0)`);
   // A partial result is stored in one of our types, which must order and add as the kernel's does.
-  if (!value || second || (native && native !== 'HUGEINT')) return undefined;
+  if (!value || second || (native && native !== 'HUGEINT' && native !== ZONED)) return undefined;
   switch (name) {
     case 'sum':
     case 'count_if':

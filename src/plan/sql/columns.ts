@@ -2,11 +2,11 @@ import { sameName } from '../../base/data-type.js';
 import { BrasaError } from '../../base/errors.js';
 import { identifier, type Sql, sql } from '../../kernel/sql.js';
 import { code } from '../functions/code.js';
-import { reference } from '../scalar.js';
 import { readClock } from './clock.js';
 import { type Fragment, fragment, whole } from './fragment.js';
 import type { Lowering } from './lowering.js';
 import type { ColumnSyntax } from './syntax.js';
+import { columnValue } from './zoned.js';
 
 /** The name as `col()` would take it. */
 export function dottedName(parts: readonly string[]): string {
@@ -32,7 +32,7 @@ export function lowerColumn(node: ColumnSyntax, lowering: Lowering): Fragment {
     const clock = isKeyword && !lowering.findColumn(name) && readClock(node, name.toLowerCase(), lowering.host.nowMs);
     if (clock) return clock;
     const { column, fields } = lowering.requireColumn(name);
-    return fields.reduce(field, whole(node, reference(column.attribute)));
+    return fields.reduce(field, whole(node, columnValue(column.attribute)));
   } catch (error) {
     if (error instanceof BrasaError && error.code === 'analysis') lowering.refuse(node, error.message);
     throw error;

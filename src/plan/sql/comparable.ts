@@ -17,6 +17,7 @@ import { foldLiteral } from '../functions/fold-literal.js';
 import type { Scalar } from '../scalar.js';
 import { type Fragment, isCollated, isConstant } from './fragment.js';
 import { asCall, type Typing } from './typing.js';
+import { ZONED } from './zoned.js';
 
 const DIGITS: Partial<Record<DataType['kind'], number>> = { tinyint: 3, smallint: 5, int: 10, bigint: 19 };
 
@@ -61,7 +62,7 @@ async function operandOf(operand: Fragment, typing: Typing): Promise<Scalar | un
     isConstant(operand) ? typing.textOf(operand) : undefined,
   ]);
   // The kernel's zone is UTC, so its two kinds of timestamp compare alike.
-  if (native && native !== 'TIMESTAMP WITH TIME ZONE') return undefined;
+  if (native && native !== ZONED) return undefined;
   if (value !== undefined) {
     if (type.kind === 'timestamp' && /^\d{4}-[\d :.+-]+$/.test(value)) return literal(value.replace(/\+00$/, ''), type);
     if (type.kind === 'date' && /^\d{4}-\d\d-\d\d$/.test(value)) return literal(value, type);

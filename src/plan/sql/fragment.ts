@@ -1,8 +1,9 @@
 import { sql } from '../../kernel/sql.js';
 import type { Literal } from '../expression.js';
-import type { Code } from '../functions/code.js';
+import { type Code, code } from '../functions/code.js';
 import type { Scalar } from '../scalar.js';
 import type { Syntax } from './syntax.js';
+import { isZoned, ZONED } from './zoned.js';
 
 /**
  * Kernel SQL for a node, not yet typed. A `Scalar` is cast to one of our types, which would change what the SQL around
@@ -23,7 +24,8 @@ export function fragment(node: Syntax, { pieces }: Code, total = false): Fragmen
 }
 
 export function whole(node: Syntax, scalar: Scalar): Fragment {
-  return { node, pieces: [scalar], total: true, scalar };
+  const { pieces } = isZoned(scalar) ? code`CAST(${scalar} AS ${ZONED})` : { pieces: [scalar] };
+  return { node, pieces, total: true, scalar };
 }
 
 /** A constant keeps the form in which it was written, since a bare one takes its type from what is beside it. */

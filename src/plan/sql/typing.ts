@@ -9,6 +9,7 @@ import { type Scalar, sameScalar } from '../scalar.js';
 import { type Fragment, fragment, isCollated, whole } from './fragment.js';
 import { errorAtNode, type Source } from './source.js';
 import type { Syntax } from './syntax.js';
+import { isZoned, ZONED, zonedIf } from './zoned.js';
 
 type Ask<T> = (session: Session, codes: readonly Code[]) => Promise<T[]>;
 
@@ -30,7 +31,8 @@ export class Typing {
   }
 
   async typeOf(part: Fragment): Promise<ResultType> {
-    return part.scalar ? { type: part.scalar.type } : this.rowTypes(part).catch((error) => this.blame(part, error));
+    if (part.scalar) return { type: part.scalar.type, ...(isZoned(part.scalar) && { native: ZONED }) };
+    return this.rowTypes(part).catch((error) => this.blame(part, error));
   }
 
   typeOfAggregate(part: Fragment): Promise<ResultType> {
@@ -49,12 +51,12 @@ export class Typing {
 
   async scalarOf(part: Fragment): Promise<Scalar> {
     if (part.scalar) return part.scalar;
-    const { type } = await this.typeOf(part);
+    const { type, native } = await this.typeOf(part);
     if (isCollated(part) && containsType(type, ({ kind }) => kind === 'string')) {
       const message = 'A column has no collation. Use COLLATE inside a comparison or an aggregate, or use lower().';
       throw errorAtNode(this.source, part.node, message);
     }
-    return asCall(part, type);
+    return zonedIf(native === ZONED, asCall(part, type));
   }
 
   private async blame(asked: Fragment, error: unknown): Promise<never> {

@@ -53,7 +53,7 @@ export class Catalog {
 
   /** Adds or updates the tables under a path, and drops those whose files are gone. */
   async crawl(path: string, options: CrawlOptions): Promise<Crawled[]> {
-    checkOptionNames(checkOptions(options, 'crawl'), ['database', 'table', 'options'], 'crawl()');
+    checkOptionNames(checkOptions(options, 'crawl'), ['database', 'table', 'options', 'types'], 'crawl()');
     if (typeof options.database !== 'string') throw new BrasaError('usage', 'crawl() needs { database }.');
     const { crawl } = await import('../catalog/crawl/crawl.js');
     const engine = this.#engine;

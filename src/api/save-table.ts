@@ -2,8 +2,8 @@ import { randomUUID } from 'node:crypto';
 import { mapLeafTypes, STRING, sameName } from '../base/data-type.js';
 import { BrasaError } from '../base/errors.js';
 import { checkChoice } from '../base/options.js';
-import { displayName, keyOf, type TableName } from '../catalog/names.js';
-import { contentsOf, holdsRows, listFiles } from '../catalog/table-files.js';
+import { displayName, keyOf, type TableName, tableKey } from '../catalog/names.js';
+import { contentsOf, holdsRows, isWithin, listFiles } from '../catalog/table-files.js';
 import { FILE_FORMATS } from '../catalog/table-reads.js';
 import { columnsOf, type Table, type TableRecord, Tables } from '../catalog/tables.js';
 import type { CsvWriteOptions, JsonWriteOptions, ParquetWriteOptions } from '../connectors/options.js';
@@ -12,6 +12,7 @@ import { partitioningOf } from '../connectors/partitions/write.js';
 import { resolveLocation } from '../connectors/storage/location.js';
 import { storageFor } from '../connectors/storage/storage.js';
 import { newQuery, type Query } from '../plan/query.js';
+import type { Column } from './column.js';
 import type { Engine } from './engine.js';
 import { col, lit } from './functions/columns.js';
 
@@ -39,6 +40,10 @@ export async function saveTable(engine: Engine, query: Query, name: TableName, g
     const advice = "Drop it, or write with { mode: 'overwrite' } or { mode: 'append' }.";
     throw new BrasaError('output', `The table ${displayName(old)} already exists. ${advice}`);
   }
+  if (old && given.path === undefined && (await isFile(old.location))) {
+    const advice = 'Save the rows as another table, or move the file into a folder and crawl that.';
+    throw new BrasaError('output', `${displayName(old)} is one file, and only a folder can be written to. ${advice}`);
+  }
   if (old && (mode === 'append' || given.partitionOverwriteMode === 'dynamic'))
     return addToTable(engine, query, old, given);
   if (await engine.isIdle(query)) return engine.notice(`Nothing is new for ${displayName(name)}.`);
@@ -46,6 +51,7 @@ export async function saveTable(engine: Engine, query: Query, name: TableName, g
   const { format = old?.format ?? 'parquet', path, ...rest } = given;
   checkChoice(format, FILE_FORMATS, 'The format');
   const location = path === undefined ? (old?.location ?? (await newLocation(tables, name))) : resolveLocation(path);
+  if (mode === 'overwrite' && location !== old?.location) await checkUnused(tables, location, name);
   const fields = (await engine.schema(query)).map((field) => ({
     ...field,
     type: mapLeafTypes(field.type, (leaf) => (leaf.kind === 'null' ? STRING : leaf)),
@@ -54,7 +60,7 @@ export async function saveTable(engine: Engine, query: Query, name: TableName, g
   const partitionBy = by.map((field) => field.name);
   const dialect = dialectOf({ ...(old?.format === format && old.options), ...rest });
   const blank: TableRecord = {
-    database: (old ?? name).database,
+    database: old?.database ?? (await tables.spellingOf(name.database)),
     name: (old ?? name).name,
     location,
     format,
@@ -80,6 +86,21 @@ export async function saveTable(engine: Engine, query: Query, name: TableName, g
     throw new BrasaError('output', `Another job made ${displayName(name)} first. This one's rows are in ${location}.`);
   });
   engine.forgetSources();
+}
+
+async function isFile(location: string): Promise<boolean> {
+  return typeof (await (await storageFor(location)).stat(location)) === 'object';
+}
+
+/** An overwrite empties its folder, which must not cost another table its files. */
+async function checkUnused(tables: Tables, location: string, name: TableName): Promise<void> {
+  const storage = await storageFor(location);
+  const other = (await tables.list()).find(
+    (table) => tableKey(table) !== tableKey(name) && isWithin(storage, table.location, location),
+  );
+  if (!other) return;
+  const advice = 'Choose another location, or drop that table first.';
+  throw new BrasaError('output', `Overwriting ${location} would delete the files of ${displayName(other)}. ${advice}`);
 }
 
 /** Dropping a table leaves its files, so a later table of that name needs another folder. */
@@ -121,7 +142,12 @@ async function addToTable(engine: Engine, query: Query, table: Table, given: Sav
 }
 
 /** @internal The query's columns, which stand for the table's `names`, cast to the table's. The rest are null. */
-export function asRowsOf(table: Table, query: Query, names: readonly string[]): Query {
+export function asRowsOf(
+  table: Table,
+  query: Query,
+  names: readonly string[],
+  cast = (column: string, type: string): Column => col(column).cast(type),
+): Query {
   const places = names.map((name) => table.columns.findIndex((column) => sameName(column.name, name)));
   const stray = places.findIndex((place, index) => place < 0 || places.indexOf(place) < index);
   if (stray >= 0) {
@@ -131,7 +157,8 @@ export function asRowsOf(table: Table, query: Query, names: readonly string[]): 
   }
   const input = newQuery({ kind: 'renameAll', input: query, names: places.map((place) => `c${place}`) });
   const columns = table.columns.map(
-    ({ name, type }, place) => (places.includes(place) ? col(`c${place}`) : lit(null)).cast(type).as(name).expression,
+    ({ name, type }, place) =>
+      (places.includes(place) ? cast(`c${place}`, type) : lit(null).cast(type)).as(name).expression,
   );
   return newQuery({ kind: 'select', input, columns });
 }

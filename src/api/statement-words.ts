@@ -1,4 +1,5 @@
-import { BrasaError } from '../base/errors.js';
+import type { BrasaError } from '../base/errors.js';
+import { errorAt } from '../plan/sql/source.js';
 
 const TOKEN = /(\s+|--.*|\/\*[\s\S]*?\*\/)|"(?:[^"]|"")*"|'(?:[^']|'')*'|[\p{L}_][\p{L}\p{M}\d_$]*|[\s\S]/guy;
 const QUERY_START = /^(select|with|from|values|\()$/i;
@@ -19,6 +20,14 @@ export class Words {
     }
     this.at = at;
     return true;
+  }
+
+  /** Whether these words come next. */
+  sees(...wanted: string[]): boolean {
+    const { at } = this;
+    const isNext = this.take(...wanted);
+    this.at = at;
+    return isNext;
   }
 
   expect(word: string, wanted = word.toUpperCase()): void {
@@ -53,15 +62,14 @@ export class Words {
   }
 
   unexpected(wanted: string): BrasaError {
+    const { text } = this.tokenAt(this.at);
+    return this.error(`Expected ${wanted}${text && `, not "${text}"`}.`);
+  }
+
+  /** Points at the next word. */
+  error(message: string): BrasaError {
     const { text, end } = this.tokenAt(this.at);
-    const above = this.source.slice(0, end - text.length).split('\n');
-    const column = [...(above.at(-1) ?? '')].length;
-    const line = this.source.split('\n')[above.length - 1];
-    const problem = `Expected ${wanted}${text && `, not ${text}`}`;
-    return new BrasaError(
-      'analysis',
-      `${problem} (line ${above.length}, column ${column + 1}).\n${line}\n${' '.repeat(column)}^`,
-    );
+    return errorAt({ text: this.source, prefix: '' }, [...this.source.slice(0, end - text.length)].length, message);
   }
 
   private next(pattern: RegExp, wanted: string): string {

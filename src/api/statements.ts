@@ -1,11 +1,16 @@
 import { STRING } from '../base/data-type.js';
 import { BrasaError } from '../base/errors.js';
-import { displayName, type TableName, tableNameOf, unquote } from '../catalog/names.js';
-import { Tables } from '../catalog/tables.js';
+import { parseType } from '../base/parse-type.js';
+import { DEFAULT_DATABASE, displayName, type TableName, tableNameOf, unquote } from '../catalog/names.js';
+import { type Table, Tables } from '../catalog/tables.js';
+import { castSql, identifier } from '../kernel/sql.js';
 import { newQuery, type Query, type Rows } from '../plan/query.js';
+import type { Column } from './column.js';
 import type { Engine } from './engine.js';
+import { expr } from './functions/columns.js';
 import { asRowsOf, type SaveTableOptions, saveTable } from './save-table.js';
 import { Words } from './statement-words.js';
+import { DECLARED_TABLE, UNSUPPORTED_STATEMENTS } from './unsupported-statements.js';
 
 /** What a statement about the catalog comes to: rows to read, or a change to make. */
 export type CatalogStatement = { readonly query: Query } | { change(): Promise<void> };
@@ -16,6 +21,8 @@ type Select = (text: string) => Query;
 /** Gives nothing for any other statement. DuckDB's parser cannot serve, as it shows the tree of queries alone. */
 export function catalogStatement(engine: Engine, text: string, select: Select): CatalogStatement | undefined {
   const words = new Words(text);
+  for (const [start, advice] of Object.entries(UNSUPPORTED_STATEMENTS))
+    if (words.sees(...start.split(' '))) throw words.error(`There is no ${start.toUpperCase()} statement. ${advice}`);
   if (words.take('show')) return show(engine, words);
   if (words.take('create')) return create(engine, words, select);
   if (words.take('insert')) return insert(engine, words, select);
@@ -43,7 +50,11 @@ function show(engine: Engine, words: Words): CatalogStatement | undefined {
   words.end();
   const views = database === undefined ? engine.sql.viewNames().map((name) => [null, name, 'view']) : [];
   const rows = async (): Promise<Rows> => [
-    ...(await tables.list(database)).map((table) => [table.database, table.name, table.format]),
+    ...(await tables.listOrSay(database, engine.environment.notice)).map((table) => [
+      table.database,
+      table.name,
+      table.format,
+    ]),
     ...views,
   ];
   return { query: lazyRows(['database', 'table', 'format'], rows) };
@@ -70,10 +81,20 @@ function create(engine: Engine, words: Words, select: Select): CatalogStatement 
     if (words.take('using')) options = { ...options, format: words.name().toLowerCase() as 'csv' };
     else if (words.take('location')) options = { ...options, path: words.text() };
     else if (words.take('partitioned', 'by')) options = { ...options, partitionBy: columnList(words) };
+    else if (words.startsList()) throw words.error(DECLARED_TABLE);
     else throw words.unexpected('USING, PARTITIONED BY, LOCATION or AS');
   }
   const query = select(words.rest());
-  return { change: () => saveTable(engine, query, name, options) };
+  return {
+    async change() {
+      const old = mode === 'error' && (await new Tables(engine.settings.catalog).find(name));
+      if (old) {
+        const advice = 'Write CREATE OR REPLACE TABLE, or INSERT INTO.';
+        throw new BrasaError('output', `The table ${displayName(old)} already exists. ${advice}`);
+      }
+      await saveTable(engine, query, name, options);
+    },
+  };
 }
 
 function insert(engine: Engine, words: Words, select: Select): CatalogStatement {
@@ -81,19 +102,25 @@ function insert(engine: Engine, words: Words, select: Select): CatalogStatement 
   if (mode === 'append') words.expect('into', 'INTO or OVERWRITE');
   words.take('table');
   const name = tableName(words);
+  if (words.sees('partition')) {
+    const advice = 'Select the partition columns last. INSERT OVERWRITE replaces the whole table';
+    throw words.error(
+      `There is no PARTITION clause. ${advice}; to keep other partitions, use saveAsTable with { partitionOverwriteMode: 'dynamic' }.`,
+    );
+  }
   const listed = words.startsList() ? columnList(words) : undefined;
   const isByName = !listed && words.take('by', 'name');
   const query = select(words.rest());
   return {
     async change() {
-      const table = await new Tables(engine.settings.catalog).get(name);
+      const table = await storedTable(engine, name);
       const given = (await engine.schema(query)).map((field) => field.name);
       const names = isByName ? given : (listed ?? table.columns.map((column) => column.name));
       if (names.length !== given.length) {
         const wanted = `${names.length} columns (${names.join(', ')})`;
         throw new BrasaError('analysis', `The insert into ${displayName(table)} takes ${wanted}, not ${given.length}.`);
       }
-      await saveTable(engine, asRowsOf(table, query, names), name, { mode });
+      await saveTable(engine, asRowsOf(table, query, names, sqlCast), name, { mode });
     },
   };
 }
@@ -111,10 +138,22 @@ function drop(engine: Engine, words: Words): CatalogStatement {
         throw new BrasaError('analysis', `There is no view "${name}".`);
       }
       const tables = new Tables(engine.settings.catalog);
-      await tables.update(mayBeAbsent ? name : await tables.get(name), () => undefined);
+      await tables.update(mayBeAbsent ? name : await storedTable(engine, name), () => undefined);
       engine.forgetSources();
     },
   };
+}
+
+/** As DuckDB's INSERT converts a value: 1.7 is rounded to 2, where a DataFrame's cast gives 1. */
+function sqlCast(column: string, type: string): Column {
+  return expr(castSql(identifier(column), parseType(type)));
+}
+
+async function storedTable(engine: Engine, name: TableName): Promise<Table> {
+  const tables = new Tables(engine.settings.catalog);
+  if (name.database === DEFAULT_DATABASE && engine.sql.hasView(name.name) && !(await tables.find(name)))
+    throw new BrasaError('analysis', `"${name.name}" is a temporary view, not a table of the catalog.`);
+  return tables.get(name);
 }
 
 function tableName(words: Words): TableName {

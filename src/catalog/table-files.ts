@@ -5,7 +5,7 @@ import { type InputFile, listCommitted } from '../connectors/files/list-inputs.j
 import { folderValues, isPlaceholder } from '../connectors/partitions/folder-name.js';
 import type { ListedSpec } from '../connectors/partitions/source.js';
 import { loadConnector } from '../connectors/registry.js';
-import { storageFor } from '../connectors/storage/storage.js';
+import { type Storage, storageFor } from '../connectors/storage/storage.js';
 import type { Table } from './tables.js';
 
 /** The files at a location, which is never a pattern. Gives nothing if it does not exist. */
@@ -15,6 +15,10 @@ export async function listFiles(location: string): Promise<InputFile[] | undefin
   if (found !== 'folder') return found && [{ ...found, path: location, name: storage.split(location).name }];
   const files = await listCommitted(storage, location, EVERYTHING);
   return files.map((file) => ({ ...file, path: storage.join(location, file.name) }));
+}
+
+export function isWithin(storage: Storage, path: string, folder: string): boolean {
+  return path === folder || path.startsWith(storage.join(folder, 'x').slice(0, -1));
 }
 
 export function holdsRows({ name, bytes }: InputFile): boolean {

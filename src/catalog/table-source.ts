@@ -47,7 +47,7 @@ export async function tableSource(
   environment: DriverEnvironment,
 ): Promise<Source> {
   const schema = fieldsOf(table);
-  const partitions = await discoverPartitions(files, schema, environment);
+  const partitions = await discoverPartitions(files, schema, environment).catch((error) => blameCrawl(table, error));
   const bytes = contentsOf(files).bytes * (table.format === 'parquet' ? PARQUET_EXPANSION : 1);
   const reading = { ...table, options: { ...table.options, schema } };
 
@@ -57,7 +57,7 @@ export async function tableSource(
       const key = kept.map(({ name }) => name).join('\0');
       const known = opened.get(key);
       if (known) return known;
-      const sampled = await openFiles(reading, kept, environment);
+      const sampled = await openFiles(reading, kept, environment).catch((error) => blameCrawl(table, error));
       const source = isSettled && sampled.settle ? await sampled.settle() : sampled;
       opened.set(key, source);
       return source;
@@ -87,6 +87,13 @@ export async function tableSource(
     };
   };
   return sourceOf(false);
+}
+
+/** A reader's advice is about a schema and options, which a table has from its crawl. */
+function blameCrawl(table: Table, error: unknown): never {
+  if (!(error instanceof BrasaError) || error.code !== 'input') throw error;
+  const advice = `If this file came after the last crawl of ${displayName(table)}, crawl it again.`;
+  throw new BrasaError('input', `${error.message}\n${advice}`, { detail: error.detail, cause: error });
 }
 
 /** The CSV reader's refusal to choose between two readings of a column. */

@@ -26,6 +26,8 @@ export interface Table extends TableName {
   readonly options: Readonly<Record<string, unknown>>;
   /** The separators that the crawler found in CSV files. */
   readonly separators: readonly string[];
+  /** The types that a crawl was given for some columns, in place of those that it would infer. */
+  readonly types?: Readonly<Record<string, string>>;
   /** Partition columns come last. */
   readonly columns: readonly TableColumn[];
   readonly partitionBy: readonly string[];
@@ -59,6 +61,19 @@ export class Tables {
 
   async databases(): Promise<string[]> {
     return [...new Map((await this.list()).map(({ database }) => [keyOf(database), database])).values()];
+  }
+
+  /** For a person, who may have mistyped the name of a database that shows nothing. */
+  async listOrSay(database: string | undefined, notice: (line: string) => void): Promise<TableRecord[]> {
+    const tables = await this.list(database);
+    if (database !== undefined && tables.length === 0)
+      notice(`The catalog has no database "${database}".${didYouMean(database, await this.databases())}`);
+    return tables;
+  }
+
+  /** A database keeps the letter case that its first table gave it. */
+  async spellingOf(database: string): Promise<string> {
+    return (await this.list(database))[0]?.database ?? database;
   }
 
   find(name: TableName): Promise<TableRecord | undefined> {

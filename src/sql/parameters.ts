@@ -27,6 +27,13 @@ export async function bindParameters(
   if (spare)
     throw new BrasaError('analysis', `A value was given for parameter $${spare}, which the SQL does not have.`);
   if (keys.length === 0) return query;
+  for (const node of nodesOf(query)) {
+    const [left, only, another] = /^COMPARE_(NOT_)?IN$/.test(String(node.type)) ? (node.children as TreeNode[]) : [];
+    const isList = (part?: TreeNode): boolean =>
+      part?.class === 'PARAMETER' && values.get(keyOf(part))?.kind === 'call';
+    if (isList(only) && !another && !isList(left))
+      throw errorAtNode(source, node as Syntax, 'To look in an array, leave out the brackets: IN ? or IN $name.');
+  }
 
   const [list] = await parseQueries(session, { prefix: '', text: sql`SELECT ${[...values.values()].map(valueSql)}` });
   const unplaced = (node: TreeNode): unknown =>

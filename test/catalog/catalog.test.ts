@@ -27,6 +27,32 @@ const typesOf = async (name: string) =>
 const ids = async (frame: ReturnType<Context['table']>) => (await frame.orderBy('id').collect()).map(({ id }) => id);
 
 describe('the crawler', () => {
+  test('gives columns the types that it is told, in later crawls too', async () => {
+    const dir = tempDir({ 'zip=0123/a.csv': 'id,price\n1,2.50\n' });
+    await ctx.catalog.crawl(dir, { database: 'db', table: 't', types: { ZIP: 'string', price: 'decimal(9,2)' } });
+    put(dir, 'zip=0456/a.csv', 'id,price,n\n2,3.1,7\n');
+    await crawl(dir, 't');
+    expect(await ctx.table('db.t').orderBy('id').collect()).toEqual([
+      { id: 1, price: '2.50', n: null, zip: '0123' },
+      { id: 2, price: '3.10', n: 7, zip: '0456' },
+    ]);
+  });
+
+  test('says when a header looks like a row, and when a table needs another crawl', async () => {
+    const dir = tempDir({ 'k=1/a.csv': '1,Ana\n2,Luis\n' });
+    await crawl(dir, 't');
+    expect(notices.join()).toContain('header=false');
+    put(dir, 'k=x/a.csv', '1,Ana\n3,Eva\n');
+    await expect(ctx.table('db.t').collect()).rejects.toThrow('crawl it again');
+  });
+
+  test('keeps one spelling of a database', async () => {
+    await ctx.catalog.crawl(tempDir({ 'a.csv': 'id\n1\n' }), { database: 'Db', table: 'a' });
+    await crawl(tempDir({ 'b.csv': 'id\n1\n' }), 'b');
+    await ctx.range(1).write.saveAsTable('DB.c');
+    expect((await ctx.catalog.listTables()).map(({ database }) => database)).toEqual(['Db', 'Db', 'Db']);
+  });
+
   test('finds the tables under a path, with their formats, dialects and partitions', async () => {
     const dir = tempDir({
       'shop/orders.csv': 'id;total\n1;2,50\n',

@@ -63,12 +63,50 @@ test('statements make, fill, list and drop tables', async () => {
     await expect(rows('insert into db.t select 1')).rejects.toThrow('takes 2 columns (id, name), not 1');
     await expect(rows("insert into db.t values ('x', 'y')")).rejects.toThrow('x');
     await expect(rows('create table db.t as select 1 as a')).rejects.toThrow('already exists');
-    expect(() => ctx.sql('create table\n t (a int)')).toThrow('(line 2, column 4)');
+    expect(() => ctx.sql('create table\n t (a int)')).toThrow('At line 2, column 4');
     await ctx.sql('insert overwrite db.t from v');
     expect(await rows('select count(*) from db.t')).toEqual([[2]]);
     await ctx.sql('drop table db.t');
     await ctx.sql('drop table if exists db.t');
     expect(await rows('show databases')).toEqual([]);
+  } finally {
+    await ctx.close();
+  }
+});
+
+test('an insert converts values as that of DuckDB does', async () => {
+  const ctx = await connect({ catalog: tempDir(), slots: 1, onNotice: () => {} });
+  const create = "create table t as select 1 as n, 'x' as s, [1] as l, {p: 1, q: 2} as r limit 0";
+  const insert = 'insert into t select 1.7, 1e7, [2.6], {q: 5, p: 6}';
+  try {
+    await ctx.sql(create);
+    await ctx.sql(insert);
+    expect(await ctx.table('t').collect()).toEqual([{ n: 2, s: '10000000.0', l: [3], r: { p: 6, q: 5 } }]);
+  } finally {
+    await ctx.close();
+  }
+});
+
+test('a statement that cannot run says what to write, and costs no table its files', async () => {
+  const dir = tempDir({ 'sales/a.csv': 'id\n1\n', 'one.csv': 'n\n2\n' });
+  const ctx = await connect({ catalog: tempDir(), slots: 1, onNotice: () => {} });
+  try {
+    await ctx.catalog.crawl(dir, { database: 'db' });
+    await ctx.sql('create temp view v as select 1');
+    for (const [text, advice, parameters] of [
+      ['delete from db.sales', 'INSERT OVERWRITE'],
+      ['msck repair table db.sales', 'brasa crawl'],
+      ['create table db.t (a int)', 'brasa crawl'],
+      ['create table db.sales as select 1', 'CREATE OR REPLACE TABLE'],
+      [`create or replace table db.t location '${dir}/sales' as select 1`, 'the files of db.sales'],
+      ['insert into db.one values (1)', 'db.one is one file'],
+      ['insert into v values (1)', 'is a temporary view'],
+      ['select `id` from db.sales', 'double quotes'],
+      ['select approx_distinct(id) from db.sales', 'approx_count_distinct()'],
+      ['from db.sales where id in (?)', 'leave out the brackets', [[1, 2]]],
+    ] as const)
+      await expect((async () => ctx.sql(text, parameters).collect())(), text).rejects.toThrow(advice);
+    expect(await ctx.table('db.sales').collect()).toEqual([{ id: 1 }]);
   } finally {
     await ctx.close();
   }
@@ -95,6 +133,7 @@ test('brasa sql names paths with --table, and stops at the first error', async (
   const exit = await runCli(['sql', script, '--table', 't=a=b.csv', '--format', 'jsonl'], { cwd });
   expect([exit.status, exit.stdout]).toEqual([1, '{"s":3}\n']);
   expect(exit.stderr).toMatch(/\d s, read 1 file \(6 B\)\nerror: .*nn/);
+  expect(exit.stderr).toContain('At line 2, column 35');
   expect((await runCli(['sql', 'select 1', '--table', 't'], { cwd })).status).toBe(2);
 });
 

@@ -1,15 +1,18 @@
+import { sameName } from '../../base/data-type.js';
 import { BrasaError } from '../../base/errors.js';
+import { didYouMean } from '../../base/nearest.js';
+import { parseType } from '../../base/parse-type.js';
 import type { DriverEnvironment } from '../../connectors/connector.js';
 import { csvReadSettings } from '../../connectors/csv/settings.js';
 import { listInputs } from '../../connectors/files/list-inputs.js';
-import { type Storage, storageFor } from '../../connectors/storage/storage.js';
+import { storageFor } from '../../connectors/storage/storage.js';
 import { displayName, keyOf, type TableName, tableNameOf } from '../names.js';
-import { listFiles } from '../table-files.js';
+import { isWithin, listFiles } from '../table-files.js';
 import type { SkippedFile, Table, Tables } from '../tables.js';
 import { changesOf } from './changes.js';
 import { Examiner, reasonOf } from './examiner.js';
 import { type Candidate, fileCandidate, findTables } from './find-tables.js';
-import { inferTable } from './infer-table.js';
+import { type Given, inferTable } from './infer-table.js';
 
 export interface CrawlOptions {
   readonly database: string;
@@ -17,6 +20,8 @@ export interface CrawlOptions {
   readonly table?: string;
   /** Options of the CSV or JSON reader, such as `{ dateFormat: 'dd/MM/yyyy' }`. The tables keep them. */
   readonly options?: Readonly<Record<string, unknown>>;
+  /** Types for some columns, in place of the inferred ones: `{ zip: 'string' }`. The tables keep them. */
+  readonly types?: Readonly<Record<string, string>>;
 }
 
 /** What a crawl did about one table. An `unreadable` one is left as the catalog had it, or is not added. */
@@ -30,13 +35,15 @@ export interface Crawled extends TableName {
 export async function crawl(
   tables: Tables,
   location: string,
-  { database, table: only, options }: CrawlOptions,
+  { database: written, table: only, options, types }: CrawlOptions,
   environment: DriverEnvironment,
 ): Promise<Crawled[]> {
-  tableNameOf([database, only ?? 'table']);
+  tableNameOf([written, only ?? 'table']);
   checkReadOptions(options ?? {}, environment.timeZone);
+  for (const type of Object.values(types ?? {})) parseType(type);
   const storage = await storageFor(location);
   const examiner = new Examiner(environment);
+  const database = await tables.spellingOf(written);
   const existing = await tables.list(database);
   const inScope = existing.filter(
     (table) => isWithin(storage, table.location, location) && keyOf(table.name) === keyOf(only ?? table.name),
@@ -66,7 +73,8 @@ export async function crawl(
   for (const candidate of candidates) {
     const known = existing.filter((table) => table.location === candidate.location).map(({ name }) => name);
     const names = only !== undefined ? [only] : known.length > 0 ? known : [freeName(candidate, used)];
-    for (const name of names) results.push(await crawlTable(tables, { database, name }, candidate, options, examiner));
+    for (const name of names)
+      results.push(await crawlTable(tables, { database, name }, candidate, { options, types }, examiner));
   }
   for (const table of inScope) {
     if (files.some(({ path }) => isWithin(storage, path, table.location))) continue;
@@ -75,6 +83,11 @@ export async function crawl(
     const changes = [`${table.location} holds no files`];
     results.push({ database: table.database, name: table.name, status: 'gone', changes, skipped: [] });
   }
+  const columns = results.flatMap(({ table }) => table?.columns.map(({ name }) => name) ?? []);
+  for (const name of Object.keys(types ?? {})) {
+    if (!columns.some((column) => sameName(column, name)))
+      environment.notice(`No table has a column "${name}" to give a type to.${didYouMean(name, columns)}`);
+  }
   return results.sort((a, b) => (displayName(a) < displayName(b) ? -1 : 1));
 }
 
@@ -82,12 +95,12 @@ async function crawlTable(
   tables: Tables,
   name: TableName,
   candidate: Candidate,
-  options: CrawlOptions['options'],
+  given: Given,
   examiner: Examiner,
 ): Promise<Crawled> {
   let result: Crawled = { ...name, status: 'unreadable', changes: [], skipped: [] };
   await tables.update(name, async (old) => {
-    const { table, skipped } = await inferTable(old ?? name, candidate, old, options, examiner).catch((error) => ({
+    const { table, skipped } = await inferTable(old ?? name, candidate, old, given, examiner).catch((error) => ({
       table: undefined,
       skipped: [{ path: candidate.location, version: '', reason: reasonOf(error) }],
     }));
@@ -107,10 +120,6 @@ function freeName({ names }: Candidate, used: Set<string>): string {
     used.add(keyOf(name));
     return name;
   }
-}
-
-function isWithin(storage: Storage, path: string, folder: string): boolean {
-  return path === folder || path.startsWith(storage.join(folder, 'x').slice(0, -1));
 }
 
 function checkReadOptions(options: Readonly<Record<string, unknown>>, timeZone: string): void {

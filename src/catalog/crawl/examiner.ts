@@ -1,5 +1,6 @@
-import type { Field } from '../../base/data-type.js';
+import { type Field, sameName } from '../../base/data-type.js';
 import { BrasaError } from '../../base/errors.js';
+import { parseType } from '../../base/parse-type.js';
 import type { DriverEnvironment, Source } from '../../connectors/connector.js';
 import type { CsvPart } from '../../connectors/csv/csv-file.js';
 import { formatOfContent, formatOfName } from '../../connectors/detect-format.js';
@@ -41,8 +42,9 @@ export class Examiner {
   async describe(
     reading: Reading,
     files: readonly InputFile[],
+    types: NonNullable<Table['types']>,
   ): Promise<{ fields: readonly Field[]; separators: string[]; doubt?: string }> {
-    const source = await this.readThrough(reading, files, this.environment);
+    const source = await this.withTypes(reading, files, types);
     const plan = (fields: readonly Field[]) =>
       source.plan({ columns: fields.map((field, id) => ({ ...field, id })), filters: [], splitBytes: Infinity });
     // A column that is open to doubt fails only the queries that read it.
@@ -53,6 +55,25 @@ export class Examiner {
     });
     const separators = reading.format === 'csv' ? splits.map(({ part }) => (part as CsvPart).file.sep) : [];
     return { fields: source.schema, separators: [...new Set(separators)], doubt };
+  }
+
+  private async withTypes(
+    reading: Reading,
+    files: readonly InputFile[],
+    types: NonNullable<Table['types']>,
+  ): Promise<Source> {
+    const given = Object.entries(types);
+    if (given.length === 0) return this.readThrough(reading, files, this.environment);
+    const schema = (await this.readThrough(reading, files, this.quiet)).schema.map((field) => {
+      const [, type] = given.find(([name]) => sameName(name, field.name)) ?? [];
+      return type === undefined ? field : { ...field, type: parseType(type) };
+    });
+    // A type that the files do not fit is the fault of the type, and no reason to skip them.
+    return this.readThrough({ ...reading, options: { ...reading.options, schema } }, files, this.environment).catch(
+      (error) => {
+        throw new BrasaError('usage', `A type given to the crawl does not fit: ${reasonOf(error)}`, { cause: error });
+      },
+    );
   }
 
   private async readThrough(reading: Reading, files: readonly InputFile[], env: DriverEnvironment): Promise<Source> {

@@ -9,23 +9,30 @@ import { type Examiner, optionsFor, reasonOf } from './examiner.js';
 import type { Candidate } from './find-tables.js';
 import { type Seen, type Shape, sortFiles } from './sort-files.js';
 
+/** A number or a date. */
+const LOOKS_LIKE_DATA = /^-?\d[\d.,:/ T-]*$/;
+
 export interface Inferred {
   /** Absent if no file can be read. */
   readonly table?: TableRecord;
   readonly skipped: readonly SkippedFile[];
 }
 
+/** What is absent stays as the last crawl had it. */
+export type Given = Partial<Pick<Table, 'options' | 'types'>>;
+
 /** Describes a table from its files. Those that `old` examined are opened again only if a type may have changed. */
 export async function inferTable(
   { database, name }: TableName,
   candidate: Candidate,
   old: TableRecord | undefined,
-  given: Table['options'] | undefined,
+  given: Given,
   examiner: Examiner,
 ): Promise<Inferred> {
   const { location } = candidate;
   const previous = old?.location === location ? old : undefined;
-  const options = given ?? previous?.options ?? {};
+  const options = given.options ?? previous?.options ?? {};
+  const types = given.types ?? previous?.types ?? {};
   let files = candidate.files.filter(holdsRows);
   if (files.length === 0 && previous)
     return { table: { ...previous, ...contentsOf([]), skipped: [], examined: [] }, skipped: [] };
@@ -34,7 +41,9 @@ export async function inferTable(
     return { skipped: candidate.files.map(({ path, version }) => ({ path, version, reason: 'It is empty.' })) };
 
   const isReadAlike =
-    previous && JSON.stringify(optionsFor(previous.format, options)) === JSON.stringify(previous.options);
+    previous &&
+    JSON.stringify([optionsFor(previous.format, options), types]) ===
+      JSON.stringify([previous.options, previous.types ?? {}]);
   const examined = new Map(isReadAlike ? previous.examined : []);
   const isKnown = (file: InputFile): boolean => examined.get(file.name) === file.version;
   const standing = files.some(isKnown) ? previous : undefined;
@@ -59,7 +68,7 @@ export async function inferTable(
   const { format, partitionBy } = shape;
   const reading = { format, location, options: optionsFor(format, options) };
   const describe = async (some: readonly InputFile[]) =>
-    some.length > 0 ? examiner.describe(reading, some) : undefined;
+    some.length > 0 ? examiner.describe(reading, some, types) : undefined;
   let found = await describe(fitting).catch(async (error) => {
     reasonOf(error);
     await mapConcurrently(fitting, async (file) => {
@@ -76,10 +85,16 @@ export async function inferTable(
   }
   if (!found) return { skipped: skippedFiles() };
   if (found.doubt) examiner.environment.notice(`${found.doubt} A crawl takes options as --option NAME=VALUE.`);
+  const value = found.fields.find((field) => LOOKS_LIKE_DATA.test(field.name));
+  if (value && !previous && format === 'csv' && options.header === undefined) {
+    const advice = 'If its first line is a row, crawl with --option header=false.';
+    examiner.environment.notice(`${location} has a column named "${value.name}". ${advice}`);
+  }
   const table: TableRecord = {
     database,
     name,
     ...reading,
+    ...(Object.keys(types).length > 0 && { types }),
     separators: found.separators,
     columns: columnsOf(inOrder(found.fields, previous, partitionBy.length)),
     partitionBy,

@@ -6,7 +6,7 @@ import { BrasaError } from '../../base/errors.js';
 import { checkChoice } from '../../base/options.js';
 import { formatSize } from '../../base/size.js';
 import { displayName } from '../../catalog/names.js';
-import { describeSkip, type Table } from '../../catalog/tables.js';
+import { describeSkip, type Table, Tables } from '../../catalog/tables.js';
 import { parseCommand } from '../command.js';
 import { catalogFlags, type EngineFlags } from '../flags.js';
 import { runEngine } from '../run-engine.js';
@@ -69,7 +69,7 @@ async function act(
     case 'list':
       return print(
         'database string, `table` string, format string, partitions int, files int, bytes bigint, location string',
-        (await catalog.listTables(operand)).map((t) => [
+        (await new Tables(engine.settings.catalog).listOrSay(operand, engine.environment.notice)).map((t) => [
           t.database,
           t.name,
           t.format,

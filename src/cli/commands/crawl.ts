@@ -11,10 +11,17 @@ interface CrawlFlags extends EngineFlags {
   readonly database: string;
   readonly table?: string;
   readonly option?: ReadOptions;
+  readonly type?: Readonly<Record<string, string>>;
 }
 
 const COLUMNS =
   '`table` string, status string, format string, columns int, partitions int, files int, skipped int, changes string';
+
+function withType(pair: string, earlier: CrawlFlags['type']): CrawlFlags['type'] {
+  const [, name, type] = /^(.+)=([^=]+)$/s.exec(pair) ?? [];
+  if (!name || !type) throw new BrasaError('usage', `--type is "${pair}". Write COLUMN=TYPE, as in --type zip=string`);
+  return { ...earlier, [name]: type };
+}
 
 export async function run(args: readonly string[]): Promise<void> {
   const parsed = parseCommand<CrawlFlags>(
@@ -26,6 +33,9 @@ export async function run(args: readonly string[]): Promise<void> {
         new Option('--database <name>', 'The database that gets the tables').makeOptionMandatory(),
         new Option('--table <name>', 'Take all that is under the path for one table of this name'),
         optionFlag('An option of the CSV or JSON reader, which the tables keep; repeatable'),
+        new Option('--type <column=type>', 'The type of a column, which the tables keep; repeatable').argParser(
+          withType,
+        ),
         ...catalogFlags(),
       ],
       examples: [
@@ -37,9 +47,9 @@ export async function run(args: readonly string[]): Promise<void> {
   );
   if (!parsed) return;
   const [path = ''] = parsed.operands;
-  const { database, table, option: options, ...settings } = parsed.flags;
+  const { database, table, option: options, type: types, ...settings } = parsed.flags;
   await runEngine('crawl', settings, async (ctx, engine) => {
-    const results = await ctx.catalog.crawl(path, { database, table, options });
+    const results = await ctx.catalog.crawl(path, { database, table, options, types });
     for (const file of results.flatMap(({ skipped }) => skipped)) engine.notice(`Skipped ${describeSkip(file)}`);
     const rows = results.map(({ status, table, skipped, changes, ...name }) => [
       displayName(name),

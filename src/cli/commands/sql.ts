@@ -8,7 +8,7 @@ import { parseCommand } from '../command.js';
 import { countFlag, type EngineFlags, engineFlags } from '../flags.js';
 import { runEngine } from '../run-engine.js';
 import { runStatement } from '../sql/run-statement.js';
-import { splitStatements } from '../sql/split-statements.js';
+import { scriptStatements } from '../sql/split-statements.js';
 import { stdoutClosed } from '../streams.js';
 
 type NamedPath = readonly [name: string, path: string];
@@ -86,8 +86,7 @@ async function readInput(): Promise<string> {
 }
 
 function statementsOf(text: string): string[] {
-  const { statements, rest } = splitStatements(text);
-  if (rest) statements.push(rest);
+  const statements = scriptStatements(text);
   if (statements.length > 0) return statements;
   throw new BrasaError('usage', 'The query is empty. Add --help to see the usage.');
 }

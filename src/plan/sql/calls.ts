@@ -24,6 +24,26 @@ const FIELDS_FROM = new Map(Object.entries({ struct_pack: 0, struct_insert: 1, s
 
 const SCHEMAS = new Set(['', 'main', 'pg_catalog', 'system']);
 
+const BACKTICKS = 'Backticks do not quote a name in SQL. Use double quotes.';
+
+/** Common functions of Athena and Spark that the kernel has under other names. */
+const TWINS = new Map(
+  Object.entries({
+    approx_distinct: 'approx_count_distinct()',
+    approx_percentile: 'approx_quantile()',
+    array_join: 'array_to_string()',
+    collect_list: 'list()',
+    collect_set: 'list(DISTINCT ...)',
+    date_format: 'strftime()',
+    date_parse: 'strptime()',
+    from_unixtime: 'to_timestamp()',
+    json_extract_scalar: 'json_extract_string()',
+    nvl: 'coalesce()',
+    regexp_like: 'regexp_matches()',
+    to_unixtime: 'epoch()',
+  }),
+);
+
 export async function lowerFunction(given: FunctionSyntax, lowering: Lowering): Promise<Fragment> {
   const node = withReceiver(given);
   const name = node.function_name.toLowerCase();
@@ -37,11 +57,12 @@ export async function lowerFunction(given: FunctionSyntax, lowering: Lowering): 
   if (repeatable) return repeatable;
   if (kind === 'unstable') lowering.refuse(node, `${name}() cannot be used, because tasks would not agree on it.`);
   if (kind === 'generator') lowering.refuse(node, `${name}() gives several rows. Use explode() on the DataFrame.`);
-  if (kinds && !kind)
-    lowering.refuse(
-      node,
-      `There is no function ${name}().${didYouMean(name, kinds.keys())} SQL text is in DuckDB's dialect.`,
-    );
+  if (node.is_operator && name.includes('`')) lowering.refuse(node, BACKTICKS);
+  if (kinds && !kind) {
+    const twin = TWINS.get(name);
+    const advice = twin ? ` Use ${twin}.` : didYouMean(name, kinds.keys());
+    lowering.refuse(node, `There is no function ${name}().${advice} SQL text is in DuckDB's dialect.`);
+  }
 
   const args = await Promise.all(
     node.children.map((child) =>

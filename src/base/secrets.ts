@@ -4,7 +4,8 @@ const MASK = '***';
 /** Masking anything shorter would garble the text around it, and so give it away. */
 const LEAST_LENGTH = 4;
 const SECRET_NAME = /pass(word|wd|phrase)?$|pwd|secret|token|credential|(api|access|private)[-_]?key/i;
-const URL_PASSWORD = /(:\/\/[^\s:/@]*:)(\S+)@/g;
+/** It passes over the example that error messages give. */
+const URL_PASSWORD = /(:\/\/(?!user:password@host\b)[^\s:/@]*:)(\S+)@/g;
 const NATS_TOKEN = /\b((?:nats|tls):\/\/)([^\s:/@]+)@/g;
 
 /** The secrets among named values: those whose name says so, and the logins in URLs. */

@@ -1,6 +1,7 @@
 import { fileURLToPath } from 'node:url';
 import { inspect } from 'node:util';
 import { BrasaError } from '../base/errors.js';
+import { secretsMask } from './known-secrets.js';
 
 /** Where Brasa's own frames lie, with and without source maps. This code runs from `dist/`. */
 const OWN_FOLDERS = [new URL('.', import.meta.url), new URL('../src/', import.meta.url)].flatMap((url) => [
@@ -13,8 +14,13 @@ export function exitStatusOf(error: unknown): number {
   return error.code === 'usage' ? 2 : error.code === 'cancelled' ? 130 : 1;
 }
 
-/** What the user reads. Frames are shown where they help: the user's own, or all of them for a bug of ours. */
+/** What the user reads. It is masked, since standard error is often kept as a log. */
 export function describeFailure(error: unknown): string {
+  return secretsMask().text(inWords(error));
+}
+
+/** Frames are shown where they help: the user's own, or all of them for a bug of ours. */
+function inWords(error: unknown): string {
   if (!(error instanceof Error)) return `error: The job threw ${inspect(error)}\n`;
   const frames = (error.stack ?? '').split('\n').filter((line) => /^\s+at .*:\d+:\d+\)?$/.test(line));
   const outsideNode = frames.filter((frame) => !/[( ]node:/.test(frame));

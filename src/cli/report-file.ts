@@ -3,6 +3,10 @@ import { dirname } from 'node:path';
 import type { RunReport } from '../actors/job.js';
 import type { JobRecord } from '../actors/watch/cluster-watch.js';
 import { BrasaError, messageOf } from '../base/errors.js';
+import { secretsMask } from './known-secrets.js';
+
+/** The report's fields that hold the user's own text. */
+const FREE_TEXT = new Set(['name', 'source', 'error']);
 
 /** Empties the file, so that a bad path fails before the job runs and an older report is never taken for this one. */
 export function clearReport(path: string): Promise<void> {
@@ -10,7 +14,9 @@ export function clearReport(path: string): Promise<void> {
 }
 
 export function writeReport(path: string, report: RunReport): Promise<void> {
-  return save(path, `${JSON.stringify(report, null, 2)}\n`);
+  const mask = secretsMask();
+  const masked = (key: string, value: unknown): unknown => (FREE_TEXT.has(key) ? mask.data(value) : value);
+  return save(path, `${JSON.stringify(report, masked, 2)}\n`);
 }
 
 export function isPage(path: string | undefined): boolean {

@@ -110,3 +110,21 @@ test('a report that cannot be written stops the job before it starts', async () 
   expect(stderr).toContain('Change --report');
   expect({ status, stdout }).toEqual({ status: 1, stdout: '' });
 });
+
+test("a task's error shows no secret, on the terminal or in the report", async () => {
+  const report = join(tempDir(), 'report.json');
+  const file = jobFile(
+    `const { apiToken } = params;
+    const refuse = brasa.udf(() => {
+      throw new Error(['Refused', apiToken, process.env.MYSQL_PWD, 'mysql://me:in-a-url@db/x'].join(' '));
+    }, { returns: 'int' });
+    await ctx.range(1).select(refuse(brasa.col('id'))).collect();`,
+    '{ apiToken: {} }',
+  );
+  const args = ['submit', file, '--api-token', 'tok-998877', '--report', report];
+  const { stderr } = await runCli(args, { env: { MYSQL_PWD: 'hunter22' } });
+  for (const text of [stderr, readFileSync(report, 'utf8')]) {
+    expect(text).toContain('Refused *** *** mysql://me:***@db/x');
+    expect(text).not.toMatch(/tok-998877|hunter22|in-a-url/);
+  }
+});

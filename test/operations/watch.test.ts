@@ -53,4 +53,5 @@ test('secrets are masked by their name, and in URLs as written and decoded', () 
   };
   const masked = new Mask(secretsAmong(given)).text('k-12345 order_id p@ss/w t0ken /home https://a:other@b/c');
   expect(masked).toBe('*** order_id *** *** /home https://a:***@b/c');
+  expect(new Mask([]).text('like mysql://user:password@host/db')).toBe('like mysql://user:password@host/db');
 });

@@ -1,9 +1,9 @@
 import { Option } from 'commander';
 import { BrasaError } from '../../base/errors.js';
-import { secretsAmong } from '../../base/secrets.js';
 import { type CommandSpec, firstOperand, parseCommand } from '../command.js';
 import { type EngineFlags, engineFlags } from '../flags.js';
 import { paramFlags, takeParams } from '../job-params.js';
+import { learnSecrets } from '../known-secrets.js';
 import { loadJob } from '../load-job.js';
 import { runEngine } from '../run-engine.js';
 import { sendConsoleToStderr } from '../streams.js';
@@ -38,6 +38,6 @@ export async function run(args: readonly string[]): Promise<void> {
   if (!parsed) return;
   const [values, { detach, ...settings }] = takeParams(params, parsed.flags);
   if (detach) return (await import('../detach/submit-detached.js')).submitDetached(path, job.name, values, settings);
-  const secrets = secretsAmong({ ...values, nats: settings.nats });
+  const secrets = learnSecrets({ ...values, nats: settings.nats });
   await runEngine(job.name, settings, (ctx) => job.run(ctx, values as never), { secrets });
 }

@@ -2,8 +2,8 @@ import { existsSync } from 'node:fs';
 import type { FromDriver, ToDriver } from '../../actors/detached/order.js';
 import type { Beacon } from '../../actors/watch/beacon.js';
 import { BrasaError } from '../../base/errors.js';
-import { Mask, secretsAmong } from '../../base/secrets.js';
 import { describeFailure, exitStatusOf } from '../failure.js';
+import { learnSecrets } from '../known-secrets.js';
 import { importJob } from '../load-job.js';
 import { runEngine } from '../run-engine.js';
 import { unpackJob } from './job-package.js';
@@ -28,7 +28,7 @@ function tell(message: FromDriver): Promise<unknown> {
 async function drive({ order, nats, folder }: Extract<ToDriver, { kind: 'drive' }>): Promise<number> {
   const { id, user, name, cwd, generation } = order;
   const { code, params, flags } = order.payload as Payload;
-  const secrets = secretsAmong({ ...params, nats });
+  const secrets = learnSecrets({ ...params, nats });
   const onStart = (started: Beacon): void => {
     beacon = started;
     if (generation > 0) beacon.log.add('notice', `Restart ${generation}: streams resume from their checkpoints.`);
@@ -48,8 +48,7 @@ async function drive({ order, nats, folder }: Extract<ToDriver, { kind: 'drive' 
     await runEngine(name, { ...flags, nats, workDir: folder }, (ctx) => job.run(ctx, params as never), run);
     return 0;
   } catch (error) {
-    const mask = new Mask([...secrets, ...secretsAmong(process.env)]);
-    await tell({ kind: 'failed', message: mask.text(describeFailure(error)).trim() });
+    await tell({ kind: 'failed', message: describeFailure(error).trim() });
     return exitStatusOf(error);
   }
 }

@@ -30,6 +30,8 @@ export async function bundleJob(entry: string, outfile: string, relocate?: Reloc
       conditions: [],
       mainFields: ['main'],
       sourcemap: 'inline',
+      // A bundle that moves would look for its sources around its new folder.
+      sourceRoot: relocate && `${pathToFileURL(dirname(outfile)).href}/`,
       logLevel: 'silent',
       banner: { js: `const require = process.getBuiltinModule('module').createRequire(${base});` },
       plugins: [packagesInPlace(relocate), ownLocations],

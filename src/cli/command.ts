@@ -2,7 +2,9 @@ import { Command, CommanderError, type Option } from 'commander';
 import { BrasaError } from '../base/errors.js';
 
 export interface CommandSpec {
-  /** What follows `brasa` in the usage line. */
+  /** How the usage line begins, if not with `brasa`. */
+  readonly program?: string;
+  /** What follows that. */
   readonly usage: string;
   readonly description: string;
   /** Names of the arguments that are not flags, as `<required>` or `[optional]`. */
@@ -41,8 +43,9 @@ export function firstOperand(spec: CommandSpec, args: readonly string[]): string
   }
 }
 
-function toCommander({ usage, description, operands = [], flags, examples }: CommandSpec): Command {
-  const command = new Command('brasa')
+function toCommander(spec: CommandSpec): Command {
+  const { program = 'brasa', usage, description, operands = [], flags, examples } = spec;
+  const command = new Command(program)
     .usage(usage)
     .description(description)
     .exitOverride()

@@ -5,7 +5,7 @@ type Labels = Readonly<Record<string, string>>;
 type Sample = readonly [Labels, number];
 
 const WORKER_STATES: readonly WorkerView['status'][] = ['alive', 'draining', 'stopped', 'dead'];
-const JOB_STATES: readonly JobSummary['status'][] = ['running', 'succeeded', 'failed', 'cancelled'];
+const JOB_STATES: readonly JobSummary['status'][] = ['running', 'restarting', 'succeeded', 'failed', 'cancelled'];
 
 /** The cluster's figures, in Prometheus's text format. */
 export async function metricsOf(watch: ClusterWatch): Promise<string> {

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { setTimeout as pause } from 'node:timers/promises';
 import { gunzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
-import { runCli } from '../support/cli.js';
+import { runCli, spawnCli } from '../support/cli.js';
 import { jobFile } from '../support/job-file.js';
 import { hasNats } from '../support/nats.js';
 import { oracle } from '../support/oracle.js';
@@ -56,6 +56,7 @@ describe.skipIf(!(await hasNats())).concurrent('submit --detach', () => {
     const following = brasa('logs', id, '--follow');
     writeFileSync(gate, '');
     const { stdout: log } = await following;
+    expect(log).toContain(`(${join(project, 'job.ts')}:10:`);
     expect(log).toContain(`total ${7 * (0 + 1 + 2 + 3) + 4 * 100} from a data file 10 ***`);
     expect(await job(id)).toMatchObject({ detached: true, status: 'failed', error: expect.stringContaining(': ***') });
     await scheduler.stop();
@@ -65,7 +66,7 @@ describe.skipIf(!(await hasNats())).concurrent('submit --detach', () => {
   });
 
   test('a stream resumes after its worker dies or stops, and not after a kill', async ({ expect, onTestFinished }) => {
-    const { role, brasa, rows, log } = await startCluster({}, onTestFinished);
+    const { url, children, role, brasa, rows, log } = await startCluster({}, onTestFinished);
     const workers = await Promise.all([role('worker'), role('worker')]);
     const dir = tempDir({ 'in/0.json': '{"n":0}\n' });
     const file = jobFile(
@@ -82,7 +83,9 @@ describe.skipIf(!(await hasNats())).concurrent('submit --detach', () => {
       renameSync(join(dir, 'next'), join(dir, 'in', `${n}.json`));
       await expect.poll(() => log(id), SLOWLY).toContain(`batch ${n}`);
     };
-    await expect.poll(() => log(id), SLOWLY).toContain('batch 0');
+    const follower = spawnCli(['logs', id, '--follow', '--nats', url]);
+    children.push(follower);
+    await follower.waitFor(/batch 0/);
     await workers.find((worker) => stderr.includes(worker.id))?.stop('SIGKILL');
     const third = await role('worker');
     await feed(1);
@@ -95,6 +98,9 @@ describe.skipIf(!(await hasNats())).concurrent('submit --detach', () => {
     expect(written).toEqual([{ n: 0 }, { n: 1 }, { n: 2 }]);
 
     await rows('kill', id);
+    const { stdout: followed } = await follower.exited;
+    expect(followed.match(/(?<=: )batch \d/g), followed).toEqual(['batch 0', 'batch 1', 'batch 2']);
+    expect(followed).toContain('The job was killed.');
     // Longer than the silence after which it would be restarted.
     await pause(8000);
     expect(await rows('jobs')).toEqual([]);

@@ -16,6 +16,7 @@ import {
   type DriveOrder,
   type DriveReply,
   type HostCall,
+  heldSubject,
   hostSubject,
 } from './order.js';
 import { place } from './place.js';
@@ -116,15 +117,20 @@ export class Custodian {
   }
 
   private hold(order: DriveOrder): Held {
-    const held = this.held.get(order.id) ?? {
-      ...{ order, silent: 0 },
-      unserve: this.world.bus.serve(cancelSubject(order.id), () => this.end(order.id)),
-    };
+    const held = this.held.get(order.id) ?? { order, silent: 0, unserve: this.answerFor(order.id) };
     const setbacks = Math.max(order.setbacks, held.order.setbacks);
     if (order.generation > held.order.generation) held.order = { ...order, setbacks };
     held.silent = 0;
     this.held.set(order.id, held);
     return held;
+  }
+
+  private answerFor(id: string): Unsubscribe {
+    const { bus } = this.world;
+    const stops = [bus.serve(cancelSubject(id), () => this.end(id)), bus.serve(heldSubject(id), () => true)];
+    return () => {
+      for (const stop of stops) stop();
+    };
   }
 
   private end(id: string): true {

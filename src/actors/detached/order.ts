@@ -43,6 +43,11 @@ export function hostSubject(worker: string): string {
   return `brasa.detached.host.${worker}`;
 }
 
+/** All who run a job or hold a copy of its order answer here, so silence means that it will not start again. */
+export function heldSubject(id: string): string {
+  return `brasa.detached.held.${id}`;
+}
+
 /** A request here ends a job for good, on all who run it or hold a copy of its order. */
 export function cancelSubject(id: string): string {
   return `brasa.detached.cancel.${id}`;

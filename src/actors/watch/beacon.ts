@@ -4,7 +4,7 @@ import type { Bus, Unsubscribe } from '../../bus/bus.js';
 import type { JobStatus } from '../job.js';
 import type { Ledger } from '../ledger.js';
 import type { Story } from '../story.js';
-import type { ClusterWatch, JobDetail, JobRecord, JobSummary, StageView } from './cluster-watch.js';
+import type { ClusterWatch, JobDetail, JobRecord, JobSummary, LogLine, StageView } from './cluster-watch.js';
 import { History } from './history.js';
 import { JobLog } from './job-log.js';
 import { censusReplyTo, type JobCall, jobSubject, type Printed, printSubject, WATCH } from './subjects.js';
@@ -71,7 +71,7 @@ export class Beacon {
   }
 
   fail(error: string): void {
-    this.error = this.mask.text(error.trim()).slice(0, 4000);
+    this.error = this.mask.text(error.replace(/^error: /, '').trim()).slice(0, 4000);
     this.log.add('error', error);
   }
 
@@ -84,7 +84,7 @@ export class Beacon {
     this.ending = { status, durationMs: this.ledger.elapsedMs };
     const keeper = await this.bus.request(WATCH.keeper, { kind: 'ping' }, this.bus.connected ? KEEPER_MS : 0);
     if (keeper.kind === 'reply') await this.bus.request(WATCH.keeper, { kind: 'keep', ...this.record() }, KEEPER_MS);
-    this.announce(WATCH.news);
+    this.announce(WATCH.news, keeper.kind === 'reply' ? undefined : this.log.tail());
     for (const unsubscribe of this.subscriptions.splice(0)) unsubscribe();
     this.leaveRecord();
   }
@@ -94,8 +94,8 @@ export class Beacon {
     this.watcher?.stop();
   }
 
-  private announce(subject: string | undefined): void {
-    if (subject) this.bus.publish(subject, { job: this.summary() });
+  private announce(subject: string | undefined, tail?: readonly LogLine[]): void {
+    if (subject) this.bus.publish(subject, { job: this.summary(), ...(tail && { tail }) });
   }
 
   private answer(call: JobCall): unknown {

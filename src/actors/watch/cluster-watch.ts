@@ -22,7 +22,8 @@ export interface JobSummary {
   /** Where its driver runs. */
   readonly host: string;
   readonly detached: boolean;
-  readonly status: 'running' | JobStatus;
+  /** `restarting` is a detached stream that has lost its driver and waits for the next. */
+  readonly status: 'running' | 'restarting' | JobStatus;
   readonly startedAt: number;
   readonly durationMs: number;
   /** Of the stages planned so far. */

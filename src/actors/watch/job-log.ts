@@ -3,6 +3,7 @@ import type { LogLine } from './cluster-watch.js';
 
 export const LOG_LINES_KEPT = 1000;
 const LINE_LENGTH = 2000;
+const TAIL_LENGTH = 200_000;
 
 /** The latest lines of a job, without its secrets. */
 export class JobLog {
@@ -22,6 +23,14 @@ export class JobLog {
       this.lines.push({ seq: this.count++, time, kind, source: 'driver', ...from, text: line });
       if (this.lines.length > LOG_LINES_KEPT) this.lines.shift();
     }
+  }
+
+  /** The latest lines, as many as fit in one message. */
+  tail(): LogLine[] {
+    const kept = [...this.lines];
+    let length = kept.reduce((sum, { text }) => sum + text.length, 0);
+    while (length > TAIL_LENGTH) length -= kept.shift()?.text.length ?? 0;
+    return kept;
   }
 
   from(seq: number): LogLine[] {

@@ -37,6 +37,8 @@ export async function startKeeper(bus: Bus, archive: Archive, log: Log, teardown
 export interface Visit extends ClusterWatch {
   /** Whether a standing scheduler answers. Without one, only what runs now can be seen. */
   readonly hasHistory: boolean;
+  /** Whether some role runs the detached job, or would start it again. */
+  isHeld(id: string): Promise<boolean>;
 }
 
 /** The watch of a command, which asks running jobs itself and a standing scheduler for the rest. */
@@ -53,9 +55,11 @@ export async function visit(bus: Bus): Promise<Visit> {
     jobs: async () => (await ask<Awaited<ReturnType<Visit['jobs']>>>({ kind: 'jobs' })) ?? own.jobs(),
     job: async (id) => (await own.job(id)) ?? (await record(id))?.detail,
     async logs(id, from = 0) {
-      const live = await own.logs(id, from);
-      return live?.length ? live : ((await record(id))?.logs.filter(({ seq }) => seq >= from) ?? live);
+      // While a driver answers, any record is that of an earlier run.
+      const lines = (await own.driverLogs(id, from)) ?? (await record(id))?.logs ?? (await own.logs(id, from));
+      return lines?.filter(({ seq }) => seq >= from);
     },
     kill: (id) => own.kill(id),
+    isHeld: (id) => own.isHeld(id),
   };
 }

@@ -11,9 +11,15 @@ export const WATCH = {
 
 export const KILLED = 'The job was killed.';
 
-export type News =
-  | { readonly worker: Omit<WorkerView, 'lastSeen'>; readonly job?: undefined }
-  | { readonly job: JobSummary; readonly worker?: undefined };
+/** Of a worker, a job or a kill. */
+export interface News {
+  readonly worker?: Omit<WorkerView, 'lastSeen'>;
+  readonly job?: JobSummary;
+  /** With a job's end, where no scheduler keeps its log: the last lines, which a follower could no longer ask for. */
+  readonly tail?: readonly LogLine[];
+  /** The id of a detached job, which may have had no driver to tell of its end. */
+  readonly killed?: string;
+}
 
 export type JobCall = { readonly kind: 'ping' | 'detail' | 'kill' } | { readonly kind: 'logs'; readonly from: number };
 

@@ -2,12 +2,12 @@ import { setTimeout as pause } from 'node:timers/promises';
 import { BrasaError } from '../../base/errors.js';
 import type { Bus, Unsubscribe } from '../../bus/bus.js';
 import { every, systemClock } from '../clock.js';
-import { cancelSubject } from '../detached/order.js';
+import { cancelSubject, heldSubject } from '../detached/order.js';
 import { newAddress } from '../protocol.js';
 import type { ClusterWatch, JobDetail, JobRecord, JobSummary, LogLine, WorkerView } from './cluster-watch.js';
 import type { History } from './history.js';
 import { LOG_LINES_KEPT } from './job-log.js';
-import { isJobId, type JobCall, jobSubject, type News, WATCH } from './subjects.js';
+import { isJobId, type JobCall, jobSubject, KILLED, type News, WATCH } from './subjects.js';
 
 const CENSUS_MS = 1000;
 /** How long the answers to the first census are waited for. */
@@ -20,6 +20,8 @@ const DRIVER_LOST = "The job's driver died or lost its connection.";
 interface Running {
   summary: JobSummary;
   silent: number;
+  /** Set by a kill, since a driver that is too busy to obey is ended with no last word. */
+  killed?: boolean;
   /** A copy, so that the last lines of a driver that dies are not lost with it. */
   logs: LogLine[];
 }
@@ -28,6 +30,8 @@ interface Running {
 export class Watcher implements ClusterWatch {
   private readonly seen = new Map<string, { view: WorkerView; silent: number }>();
   private readonly running = new Map<string, Running>();
+  /** Detached streams whose last driver was taken from them, for as long as some role would start another. */
+  private readonly restarting = new Set<string>();
   private readonly replyTo = `brasa.watch.reply.${newAddress('r')}`;
   private readonly firstCensus = pause(FIRST_CENSUS_MS);
   private readonly stops: Unsubscribe[];
@@ -50,32 +54,56 @@ export class Watcher implements ClusterWatch {
     await this.firstCensus;
     const finished = this.history.summaries().filter(({ id }) => !this.running.has(id));
     const running = [...this.running.values()].map(({ summary }) => summary);
-    return [...running, ...finished].sort((a, b) => b.startedAt - a.startedAt);
+    return [...running, ...finished.map((job) => this.current(job))].sort((a, b) => b.startedAt - a.startedAt);
   }
 
   async job(id: string): Promise<JobDetail | undefined> {
-    return (await this.call<JobDetail>(id, { kind: 'detail' })) ?? this.recordOf(id)?.detail;
+    const detail = (await this.call<JobDetail>(id, { kind: 'detail' })) ?? this.recordOf(id)?.detail;
+    return detail && this.current(detail);
   }
 
   async logs(id: string, from = 0): Promise<LogLine[] | undefined> {
-    const live = await this.call<LogLine[]>(id, { kind: 'logs', from });
-    return live ?? this.recordOf(id)?.logs.filter(({ seq }) => seq >= from);
+    return (await this.driverLogs(id, from)) ?? this.recordOf(id)?.logs.filter(({ seq }) => seq >= from);
+  }
+
+  /** Gives nothing if the job has no driver. */
+  driverLogs(id: string, from: number): Promise<LogLine[] | undefined> {
+    return this.call(id, { kind: 'logs', from });
   }
 
   async kill(id: string): Promise<boolean> {
     // A detached job is ended by those who would restart it, even if it has no driver now or a busy one.
     const detached = isJobId(id) && (await this.bus.request(cancelSubject(id), null, CALL_MS)).kind === 'reply';
+    if (detached) this.bus.publish(WATCH.news, { killed: id } satisfies News);
     return detached || (await this.call(id, { kind: 'kill' })) === true;
   }
 
   keep(record: JobRecord): void {
-    if (!isJobId(record.detail.id)) return;
-    this.running.delete(record.detail.id);
+    const { id, detached, streams, status, error } = record.detail;
+    if (!isJobId(id)) return;
+    this.running.delete(id);
     this.history.add(record);
+    const wasInterrupted = error === DRIVER_LOST || (status === 'cancelled' && error !== KILLED);
+    if (detached && streams > 0 && wasInterrupted) this.restarting.add(id);
+    else if (status === 'succeeded' || error === KILLED) this.restarting.delete(id);
+    if (this.restarting.has(id)) void this.checkRestart(id);
+  }
+
+  /** Whether some role runs the detached job, or would start it again. */
+  async isHeld(id: string): Promise<boolean> {
+    return isJobId(id) && (await this.bus.request(heldSubject(id), null, CALL_MS)).kind === 'reply';
   }
 
   stop(): void {
     for (const stop of this.stops.splice(0)) stop();
+  }
+
+  private current<T extends JobSummary>(job: T): T {
+    return job.status !== 'running' && this.restarting.has(job.id) ? { ...job, status: 'restarting' } : job;
+  }
+
+  private async checkRestart(id: string): Promise<void> {
+    if (!(await this.isHeld(id)) && this.bus.connected) this.restarting.delete(id);
   }
 
   /** Gives nothing if the job has no driver. */
@@ -92,7 +120,8 @@ export class Watcher implements ClusterWatch {
     return job ? bareRecord(job.summary, job.logs) : this.history.record(id);
   }
 
-  private hear({ worker, job }: News): void {
+  private hear({ worker, job, tail, killed }: News): void {
+    if (killed) this.hearKill(killed);
     if (typeof worker?.id === 'string')
       this.seen.set(worker.id, { view: { ...worker, lastSeen: Date.now() }, silent: 0 });
     if (!job || !isJobId(job.id)) return;
@@ -101,8 +130,16 @@ export class Watcher implements ClusterWatch {
     const past = this.history.summary(job.id);
     // News can arrive after the record, and only a driver that was taken for lost can come back.
     if (past?.startedAt === job.startedAt && past.error !== DRIVER_LOST) return;
-    if (job.status === 'running') this.running.set(job.id, { summary: job, silent: 0, logs });
-    else this.keep(bareRecord(job, logs));
+    if (job.status === 'running') this.running.set(job.id, { ...before, summary: job, silent: 0, logs });
+    else this.keep(bareRecord(job, tail ?? logs));
+    if (job.status === 'running' && job.streams > 0) this.restarting.delete(job.id);
+  }
+
+  private hearKill(id: string): void {
+    const job = this.running.get(id);
+    const record = !job && this.restarting.has(id) && this.history.record(id);
+    if (job) job.killed = true;
+    else if (record) this.keep({ ...record, detail: { ...record.detail, status: 'cancelled', error: KILLED } });
   }
 
   private round(): void {
@@ -114,6 +151,7 @@ export class Watcher implements ClusterWatch {
     const gone = [...this.seen].filter(([, { silent }]) => silent > SILENT_ROUNDS);
     for (const [id] of gone.slice(0, -GONE_WORKERS_KEPT)) this.seen.delete(id);
     for (const job of this.running.values()) this.follow(job).catch(() => {});
+    for (const id of this.restarting) void this.checkRestart(id);
     this.bus.publish(WATCH.census, this.replyTo);
   }
 
@@ -124,10 +162,11 @@ export class Watcher implements ClusterWatch {
     if (++job.silent > SILENT_ROUNDS) {
       if ((await this.call(summary.id, { kind: 'ping' })) || this.running.get(summary.id) !== job) return;
       const tasks = { ...summary.tasks, running: 0 };
-      const last = { seq: next(), time: Date.now(), kind: 'error', source: 'driver', text: DRIVER_LOST } as const;
-      this.keep(bareRecord({ ...summary, status: 'failed', tasks, error: DRIVER_LOST }, [...logs, last]));
+      const [status, error] = job.killed ? (['cancelled', KILLED] as const) : (['failed', DRIVER_LOST] as const);
+      const last = { seq: next(), time: Date.now(), kind: 'error', source: 'driver', text: error } as const;
+      this.keep(bareRecord({ ...summary, status, tasks, error }, [...logs, last]));
     } else if (summary.logLines > next()) {
-      const lines = (await this.call<LogLine[]>(summary.id, { kind: 'logs', from: next() })) ?? [];
+      const lines = (await this.driverLogs(summary.id, next())) ?? [];
       logs.push(...lines.filter(({ seq }) => seq >= next()));
       logs.splice(0, logs.length - LOG_LINES_KEPT);
     }

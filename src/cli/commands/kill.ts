@@ -37,7 +37,7 @@ export async function run(args: readonly string[]): Promise<void> {
 async function outcome(watch: Visit, id: string): Promise<string> {
   for (let waited = 0; waited < WAIT_MS; waited += POLL_MS) {
     const status = await statusOf(watch, id);
-    if (status !== 'running') return status ?? 'cancelled';
+    if (status !== 'running' && status !== 'restarting') return status ?? 'cancelled';
     await pause(POLL_MS);
   }
   throw new BrasaError('cluster', `The job ${id} was told to stop, and still runs. Check it with: brasa logs ${id}`);

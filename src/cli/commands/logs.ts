@@ -62,9 +62,11 @@ async function followLogs(
     // A restarted job numbers its lines afresh.
     const from = last && last.time >= (job?.startedAt ?? 0) ? last.seq + 1 : 0;
     const lines = (await watch.logs(id, from).catch(whileBusy)) ?? [];
+    const missed = (lines[0]?.seq ?? from) - from;
+    if (missed > 0) process.stderr.write(`The next ${missed} lines are no longer kept.\n`);
     print(lines);
     last = lines.at(-1) ?? last;
-    running = job?.status === 'running';
+    running = job?.status === 'running' || (await watch.isHeld(id));
   }
 }
 

@@ -5,6 +5,7 @@ import { BrasaError } from '../../base/errors.js';
 import { kernelVersion } from '../../kernel/kernel.js';
 import { withCluster } from '../cluster-command.js';
 import type { EngineFlags } from '../flags.js';
+import { formatRecords } from '../print-records.js';
 import { packJob } from './job-package.js';
 
 export interface Payload {
@@ -45,6 +46,6 @@ export async function submitDetached(
       `Running ${name}: ${shown}, detached on ${worker}. Follow it with: brasa logs ${id} --follow\n`,
     );
     if (!watch.hasHistory) process.stderr.write('No standing scheduler runs, so its logs and outcome end with it.\n');
-    process.stdout.write(`${flags.format === 'jsonl' ? JSON.stringify({ id }) : id}\n`);
+    process.stdout.write(formatRecords([id], { id: () => id }, flags.format, flags.format === 'csv'));
   });
 }

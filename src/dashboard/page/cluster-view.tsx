@@ -4,6 +4,7 @@ import type { JobSummary, WorkerView } from '../../actors/watch/cluster-watch.js
 import { request } from './api.js';
 import { sum } from './figures.js';
 import { formatCount, formatDuration, formatSize, formatTime } from './format.js';
+import { isLiveJob } from './job/is-live.js';
 import { Card, Empty, Meter, Search, Status, Tile, Title } from './parts/basics.js';
 import { KillButton } from './parts/kill-button.js';
 import { Loaded } from './parts/loaded.js';
@@ -11,7 +12,6 @@ import { type Column, numberColumn, Table } from './parts/table.js';
 import { usePoll } from './use-poll.js';
 
 const isLive = ({ status }: WorkerView): boolean => status === 'alive' || status === 'draining';
-const isRunning = ({ status }: JobSummary): boolean => status === 'running';
 
 const WORKER_COLUMNS: Column<WorkerView>[] = [
   { name: 'Worker', value: ({ id }) => id, cell: ({ id }) => <code>{id}</code> },
@@ -33,7 +33,9 @@ const JOB_COLUMNS: Column<JobSummary>[] = [
         </a>
         {streams > 0 && <span class="tag">stream</span>}
         {detached && <span class="tag">detached</span>}
-        <small class="clip">{status === 'failed' && error ? error : id}</small>
+        <small class="clip">
+          {error && (status === 'failed' || status === 'restarting') ? `${id} · ${error}` : id}
+        </small>
       </>
     ),
   },
@@ -51,7 +53,7 @@ const JOB_COLUMNS: Column<JobSummary>[] = [
   },
   numberColumn('Started', ({ startedAt }) => startedAt, formatTime),
   numberColumn('Duration', ({ durationMs }) => durationMs, formatDuration),
-  { name: 'Action', numeric: true, cell: (job) => isRunning(job) && <KillButton job={job} /> },
+  { name: 'Action', numeric: true, cell: (job) => isLiveJob(job) && <KillButton job={job} /> },
 ];
 
 export function ClusterView(): VNode {
@@ -68,7 +70,7 @@ function Cluster({ workers, jobs }: { readonly workers: WorkerView[]; readonly j
   const count = (status: string): number => jobs.filter((job) => job.status === status).length;
   const found = jobs
     .filter((job) => [job.name, job.id, job.user, job.status].join(' ').toLowerCase().includes(search.toLowerCase()))
-    .sort((a, b) => Number(isRunning(b)) - Number(isRunning(a)));
+    .sort((a, b) => Number(isLiveJob(b)) - Number(isLiveJob(a)));
   return (
     <>
       <div class="heading">

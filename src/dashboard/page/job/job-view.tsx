@@ -8,6 +8,7 @@ import { KillButton } from '../parts/kill-button.js';
 import { Loaded } from '../parts/loaded.js';
 import { StreamView } from '../stream/stream-view.js';
 import { usePoll } from '../use-poll.js';
+import { isLiveJob } from './is-live.js';
 import { Logs } from './logs.js';
 import { Overview } from './overview.js';
 import { Plans } from './plans.js';
@@ -26,12 +27,13 @@ export function LiveJob({ id, tab }: { readonly id: string; readonly tab: string
     async (last) => {
       const job = await request<JobDetail>(`jobs/${id}`);
       // A detached job that starts again begins a new log.
-      const before = last && last.job.logLines <= job.logLines ? last.logs : [];
+      const before = last && last.job.startedAt === job.startedAt ? last.logs : [];
       const from = (before.at(-1)?.seq ?? -1) + 1;
       const fresh = job.logLines > from ? await request<LogLine[]>(`jobs/${id}/logs?from=${from}`) : [];
       return { job, logs: fresh.length > 0 ? before.concat(fresh).slice(-LINES_KEPT) : before };
     },
-    ({ job }) => job.status !== 'running' && job.story !== undefined,
+    // A detached stream that seems to have ended may yet start again.
+    ({ job }) => !isLiveJob(job) && job.story !== undefined && !job.detached,
   );
   return <Loaded polled={polled} view={(data) => <JobView {...data} tab={tab} />} />;
 }
@@ -52,7 +54,7 @@ export function JobView({ job, logs, tab }: Props): VNode {
         <Title text={job.name || job.id} />
         <Status of={job.status} />
         <span class="spacer" />
-        {job.status === 'running' && !saved && <KillButton job={job} />}
+        {isLiveJob(job) && !saved && <KillButton job={job} />}
       </div>
       <p class="facts">
         <code>{job.id}</code>
@@ -60,7 +62,7 @@ export function JobView({ job, logs, tab }: Props): VNode {
         <span>started {formatTime(job.startedAt)}</span>
         <span>{formatDuration(job.durationMs)}</span>
       </p>
-      {job.error && job.status === 'failed' && (
+      {job.error && (job.status === 'failed' || job.status === 'restarting') && (
         <pre class="failure" role="alert">
           {job.error}
         </pre>

@@ -1,0 +1,6 @@
+import type { JobSummary } from '../../../actors/watch/cluster-watch.js';
+
+/** Whether the job has yet to end, and so can be killed. */
+export function isLiveJob({ status }: Pick<JobSummary, 'status'>): boolean {
+  return status === 'running' || status === 'restarting';
+}

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { Outputs } from '../../src/actors/story-edges.js';
 import { formatDuration } from '../../src/dashboard/page/format.js';
-import { layOut } from '../../src/dashboard/page/job/dag-layout.js';
+import { layOut, spreadOut } from '../../src/dashboard/page/job/dag-layout.js';
 import { stagesOf } from '../../src/dashboard/page/job/stage-model.js';
 import { layOutLanes } from '../../src/dashboard/page/job/timeline-layout.js';
 
@@ -22,6 +22,21 @@ test('a slow task is a straggler and a large one is skew, but not among two task
   expect(stage(3, [attempt(0), attempt(1), attempt(2, heavy)])).toMatchObject({ stragglers: 1, skew: 8 });
   expect(stage(2, [attempt(0), attempt(1, heavy)])).toMatchObject({ stragglers: 0, skew: undefined });
   expect(stage(3, [attempt(0), attempt(1), attempt(2, { ms: 300 })])).toMatchObject({ stragglers: 0 });
+});
+
+test('only the task that read too much is marked as skewed', () => {
+  const { attempts } = stage(3, [attempt(0), attempt(1, { rowsIn: 8000 }), attempt(2, { rowsIn: 1900 })]);
+  expect(attempts.map(({ isSkewed }) => isSkewed)).toEqual([false, true, false]);
+});
+
+test('labels of edges that would cover each other are moved apart', () => {
+  const points = [
+    [0, 15],
+    [0, 10],
+    [9, 12],
+    [0, 90],
+  ].map(([x, y]) => ({ x, y }));
+  expect(spreadOut(points, 30).map(({ x, y }) => `${x} ${y}`)).toEqual(['0 10', '9 12', '0 40', '0 90']);
 });
 
 test('attempts that overlap get lanes of their own, and one that follows reuses a lane', () => {

@@ -4,6 +4,11 @@ export interface Place {
   readonly row: number;
 }
 
+export interface Point {
+  readonly x: number;
+  readonly y: number;
+}
+
 interface Node {
   readonly id: number;
   readonly inputs: readonly number[];
@@ -39,4 +44,16 @@ export function layOut(nodes: readonly Node[]): Map<number, Place> {
   };
   for (const node of nodes) if (readersOf(node).length === 0) place(node);
   return places;
+}
+
+/** Moves points down until those that share an `x` lie at least `gap` apart. */
+export function spreadOut<T extends Point>(points: readonly T[], gap: number): T[] {
+  const freeFrom = new Map<number, number>();
+  return points
+    .toSorted((a, b) => a.y - b.y)
+    .map((point) => {
+      const y = Math.max(point.y, freeFrom.get(point.x) ?? point.y);
+      freeFrom.set(point.x, y + gap);
+      return { ...point, y };
+    });
 }

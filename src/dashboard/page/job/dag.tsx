@@ -3,19 +3,22 @@ import type { Edge } from '../../../actors/story-edges.js';
 import { most } from '../figures.js';
 import { formatCount, formatDuration, formatShort, formatSize } from '../format.js';
 import { Meter, Scroller } from '../parts/basics.js';
-import { layOut } from './dag-layout.js';
-import { hueOf, type Stage } from './stage-model.js';
+import { layOut, type Point, spreadOut } from './dag-layout.js';
+import { hueOf, type Stage, stepsOf } from './stage-model.js';
 import { Flags, type Selection } from './stage-table.js';
 
-const NODE = { width: 208, height: 112 };
+const NODE = { width: 208, height: 104 };
 const GAP = { x: 100, y: 16 };
+const LABEL = { width: 70, height: 34 };
 const MARGIN = 6;
 /** Below this the text cannot be read, so a wider graph scrolls. */
 const LEAST_SCALE = 0.72;
 
-interface Point {
-  readonly x: number;
-  readonly y: number;
+interface Link {
+  readonly id: string;
+  readonly edge: Edge;
+  readonly from: Point;
+  readonly to: Point;
 }
 
 export function Dag({ stages, selected, onSelect }: Selection): VNode {
@@ -25,13 +28,25 @@ export function Dag({ stages, selected, onSelect }: Selection): VNode {
     return { x: MARGIN + column * (NODE.width + GAP.x), y: MARGIN + row * (NODE.height + GAP.y) };
   };
   const width = most(stages, ({ id }) => corner(id).x) + NODE.width + MARGIN;
-  const height = most(stages, ({ id }) => corner(id).y) + NODE.height + MARGIN;
   const links = stages.flatMap((stage) =>
     edgesOf(stage, stages)
       .filter(({ from }) => places.has(from))
       .sort((a, b) => corner(a.from).y - corner(b.from).y)
-      .map((edge, index, all) => ({ edge, to: stage.id, share: (index + 1) / (all.length + 1) })),
+      .map(
+        (edge, index, all): Link => ({
+          id: `${edge.from}-${stage.id}`,
+          edge,
+          from: { x: corner(edge.from).x + NODE.width, y: corner(edge.from).y + NODE.height / 2 },
+          to: { x: corner(stage.id).x, y: corner(stage.id).y + (NODE.height * (index + 1)) / (all.length + 1) },
+        }),
+      ),
   );
+  const labels = spreadOut(
+    links.map((link) => ({ ...link, ...labelPoint(link) })),
+    LABEL.height + 2,
+  );
+  const lowest = most(stages, ({ id }) => corner(id).y) + NODE.height;
+  const height = Math.max(lowest, most(labels, ({ y }) => y) + LABEL.height / 2) + MARGIN;
   const heaviest = most(links, ({ edge }) => edge.bytes) || 1;
   return (
     <Scroller label="Graph">
@@ -41,14 +56,11 @@ export function Dag({ stages, selected, onSelect }: Selection): VNode {
         viewBox={`0 0 ${width} ${height}`}
         style={{ maxWidth: `${width}px`, minWidth: `${width * LEAST_SCALE}px` }}
       >
-        {links.map(({ edge, to, share }) => (
-          <Link
-            key={`${edge.from}-${to}`}
-            edge={edge}
-            weight={edge.bytes / heaviest}
-            from={{ x: corner(edge.from).x + NODE.width, y: corner(edge.from).y + NODE.height / 2 }}
-            to={{ x: corner(to).x, y: corner(to).y + NODE.height * share }}
-          />
+        {links.map((link) => (
+          <Line {...link} key={link.id} weight={link.edge.bytes / heaviest} />
+        ))}
+        {labels.map((label) => (
+          <Label {...label} key={label.id} />
         ))}
         {stages.map((stage) => (
           <foreignObject key={stage.id} {...corner(stage.id)} {...NODE}>
@@ -71,18 +83,29 @@ function edgesOf({ story, inputs }: Stage, stages: readonly Stage[]): readonly E
   return story?.edges ?? stages.filter(({ id }) => inputs.includes(id)).map(whole);
 }
 
-function Link({ edge, weight, from, to }: { edge: Edge; weight: number; from: Point; to: Point }): VNode {
+function Line({ edge, from, to, weight }: Link & { readonly weight: number }): VNode {
   const [bend, tip] = [to.x - GAP.x, to.x - 8];
   const middle = (bend + tip) / 2;
   const path = `M${from.x} ${from.y}H${bend}C${middle} ${from.y} ${middle} ${to.y} ${tip} ${to.y}`;
-  const isLong = bend > from.x;
-  const [x, y] = isLong ? [bend - NODE.width / 2, from.y] : [middle + 2, (from.y + to.y) / 2];
   return (
-    <g class={edge.broadcast ? 'edge broadcast' : 'edge'}>
-      <title>{`${formatCount(edge.rows)} rows from stage ${edge.from}${edge.broadcast ? ', broadcast' : ''}`}</title>
+    <g class={classOf(edge)}>
       <path d={path} stroke-width={1.25 + 3.5 * Math.sqrt(weight)} />
       <path class="tip" d={`M${tip - 1} ${to.y - 6}l9 6l-9 6z`} />
-      <rect x={x - 35} y={y - 17} width={70} height={34} rx={6} />
+    </g>
+  );
+}
+
+function labelPoint({ from, to }: Link): Point {
+  const bend = to.x - GAP.x;
+  if (bend > from.x) return { x: bend - NODE.width / 2, y: from.y };
+  return { x: to.x - GAP.x / 2 - 2, y: (from.y + to.y) / 2 };
+}
+
+function Label({ edge, x, y }: Point & { readonly edge: Edge }): VNode {
+  return (
+    <g class={classOf(edge)}>
+      <title>{`${formatCount(edge.rows)} rows from stage ${edge.from}${edge.broadcast ? ', broadcast' : ''}`}</title>
+      <rect x={x - LABEL.width / 2} y={y - LABEL.height / 2} {...LABEL} rx={6} />
       <text x={x} y={y - 3}>
         {formatShort(edge.rows)} {edge.rows === 1 ? 'row' : 'rows'}
       </text>
@@ -93,10 +116,17 @@ function Link({ edge, weight, from, to }: { edge: Edge; weight: number; from: Po
   );
 }
 
+function classOf({ broadcast }: Edge): string {
+  return broadcast ? 'edge broadcast' : 'edge';
+}
+
 function StageNode(props: { stage: Stage; isSelected: boolean; onSelect(id: number): void }): VNode {
-  const { id, status, operators, story, done, running, tasks, ms, rowsOut } = props.stage;
-  const sources = story?.sources.map((label) => label.replace(/^.*[\\/](?=.)/, '')).join(', ');
-  const steps = operators.join(' › ');
+  const { id, status, story, done, running, tasks, ms, rowsOut } = props.stage;
+  const sources = story?.sources
+    .filter((label) => label !== 'range')
+    .map((label) => label.replace(/^.*[\\/](?=.)/, ''))
+    .join(', ');
+  const steps = stepsOf(props.stage);
   return (
     <button
       type="button"

@@ -11,11 +11,12 @@ const COLUMNS: Column<Attempt>[] = [
   {
     name: 'Task',
     value: ({ partition }) => partition,
-    cell: ({ partition, previous, isStraggler, error }) => (
+    cell: ({ partition, previous, isStraggler, isSkewed, error }) => (
       <>
         {partition}
         {previous && <span class="tag warn">retry</span>}
         {isStraggler && <span class="tag warn">straggler</span>}
+        {isSkewed && <span class="tag warn">skewed</span>}
         {error && <small class="clip">{error}</small>}
       </>
     ),

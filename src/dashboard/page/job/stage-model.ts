@@ -12,6 +12,8 @@ export interface Attempt extends AttemptView {
   /** The attempt of the same task before it, which makes this one a retry. */
   readonly previous: Attempt | undefined;
   readonly isStraggler: boolean;
+  /** Whether it read far more rows than its stage's median task. */
+  readonly isSkewed: boolean;
 }
 
 export interface Stage extends Omit<StageView, 'attempts'> {
@@ -43,11 +45,13 @@ function summarise(stage: StageView, story: StageStory | undefined, isLive: bool
   const medianMs = median(times);
   const hasPeers = stage.tasks >= OUTLIER.among && times.length >= OUTLIER.among - 1;
   const slowMs = hasPeers ? Math.max(OUTLIER.ratio * medianMs, medianMs + OUTLIER.ms) : Number.POSITIVE_INFINITY;
+  const { usualRows, heavyRows } = rowsOf(stage.attempts);
   const latest = new Map<number, Attempt>();
   const succeeded = new Map<number, Attempt>();
   const attempts = stage.attempts.map((view, index) => {
     const isStraggler = view.ms > slowMs && view.status !== 'lost' && view.status !== 'failed';
-    const attempt: Attempt = { ...view, stage: stage.id, index, previous: latest.get(view.partition), isStraggler };
+    const marks = { isStraggler, isSkewed: view.status === 'succeeded' && view.rowsIn > heavyRows };
+    const attempt: Attempt = { ...view, stage: stage.id, index, previous: latest.get(view.partition), ...marks };
     latest.set(view.partition, attempt);
     if (view.status === 'succeeded') succeeded.set(view.partition, attempt);
     return attempt;
@@ -65,7 +69,7 @@ function summarise(stage: StageView, story: StageStory | undefined, isLive: bool
     running,
     retries: attempts.length - latest.size,
     stragglers: sum(attempts, ({ isStraggler }) => Number(isStraggler)),
-    skew: skewOf(accepted),
+    skew: accepted.some(({ isSkewed }) => isSkewed) ? most(accepted, ({ rowsIn }) => rowsIn) / usualRows : undefined,
     ms: most(attempts, ({ startMs, ms }) => startMs + ms) - (attempts[0]?.startMs ?? 0),
     medianMs,
     rowsIn: sum(accepted, ({ rowsIn }) => rowsIn),
@@ -75,11 +79,18 @@ function summarise(stage: StageView, story: StageStory | undefined, isLive: bool
   };
 }
 
-function skewOf(accepted: readonly Attempt[]): number | undefined {
-  const usual = Math.max(1, median(accepted.map(({ rowsIn }) => rowsIn)));
-  const largest = most(accepted, ({ rowsIn }) => rowsIn);
-  const standsOut = largest > Math.max(OUTLIER.ratio * usual, usual + OUTLIER.rows);
-  return standsOut && accepted.length >= OUTLIER.among ? largest / usual : undefined;
+/** The rows that the median task read, and those above which one stands out. */
+function rowsOf(attempts: readonly AttemptView[]): { usualRows: number; heavyRows: number } {
+  const read = new Map(attempts.filter(({ status }) => status === 'succeeded').map((it) => [it.partition, it.rowsIn]));
+  const usualRows = Math.max(1, median([...read.values()]));
+  const heavyRows = Math.max(OUTLIER.ratio * usualRows, usualRows + OUTLIER.rows);
+  return { usualRows, heavyRows: read.size >= OUTLIER.among ? heavyRows : Number.POSITIVE_INFINITY };
+}
+
+/** What a stage does, in a line. A probe's operators say little, so it goes by its purpose. */
+export function stepsOf({ operators, story }: Stage): string {
+  const purpose = /^(Find|Sample) .*/.exec(story?.plan ?? '')?.[0];
+  return purpose ?? operators.join(' › ');
 }
 
 /** The name of the CSS variable that holds a stage's colour. */

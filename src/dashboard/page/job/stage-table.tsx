@@ -3,7 +3,7 @@ import { most } from '../figures.js';
 import { formatCount, formatDuration, formatShort, formatSize, plural } from '../format.js';
 import { Meter, Status } from '../parts/basics.js';
 import { type Column, numberColumn, Table } from '../parts/table.js';
-import { hueOf, type Stage } from './stage-model.js';
+import { hueOf, type Stage, stepsOf } from './stage-model.js';
 
 const BARS = 20;
 
@@ -30,7 +30,7 @@ export function StageTable({ stages, selected, onSelect }: Selection): VNode {
             Stage {stage.id}
           </button>
           <Flags stage={stage} />
-          <small class="clip">{stage.operators.join(' › ')}</small>
+          <small class="clip">{stepsOf(stage)}</small>
         </>
       ),
     },

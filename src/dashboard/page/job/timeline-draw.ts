@@ -7,6 +7,7 @@ import { AXIS_HEIGHT, type Lanes, type Span } from './timeline-layout.js';
 export const GUTTER = 104;
 const TICK_PIXELS = 110;
 const MOST_LINKS = 200;
+const SKEW_RULE = 3;
 
 export interface Scene {
   readonly lanes: Lanes;
@@ -54,7 +55,8 @@ export function drawTimeline(canvas: HTMLCanvasElement, scene: Scene): void {
   pen.clip();
 
   const visible = scene.lanes.attempts.filter((attempt) => isInView(scene, attempt));
-  const standsOut = (attempt: Attempt): boolean => attempt.status !== 'succeeded' || attempt.isStraggler;
+  const standsOut = (attempt: Attempt): boolean =>
+    attempt.status !== 'succeeded' || attempt.isStraggler || attempt.isSkewed;
   // Trouble is drawn last, so that a crowd of short tasks cannot hide it.
   for (const attempt of visible) if (!standsOut(attempt)) drawBar(pen, scene, attempt, colour);
   for (const attempt of visible) if (standsOut(attempt)) drawBar(pen, scene, attempt, colour);
@@ -86,28 +88,33 @@ function drawFrame(pen: Pen, scene: Scene, colour: Colour): void {
 }
 
 function drawBar(pen: Pen, scene: Scene, attempt: Attempt, colour: Colour): void {
-  const { stage, status, partition, isStraggler } = attempt;
+  const { stage, status, partition, isStraggler, isSkewed } = attempt;
   const [x, y, width, height] = boxOf(scene, attempt);
   const isBad = status === 'failed' || status === 'lost';
   const isDimmed = scene.selected !== undefined && scene.selected !== stage;
   const fill = isBad ? '--bad-fill' : isStraggler ? '--warn-fill' : status === 'cancelled' ? '--idle' : hueOf(stage);
   pen.globalAlpha = isDimmed ? 0.18 : status === 'running' ? 0.6 : 1;
   pen.fillStyle = colour(fill);
-  if (width < 6) {
-    pen.fillRect(x, y, width, height);
-    return;
+  if (width < 6) pen.fillRect(x, y, width, height);
+  else {
+    // Neighbours may overlap a little, and would then look like one.
+    pen.clearRect(x - 1, y, 1, height);
+    pen.beginPath();
+    pen.roundRect(x, y, width, height, 3);
+    pen.fill();
   }
-  pen.beginPath();
-  pen.roundRect(x, y, width, height, 3);
-  pen.fill();
-  if (width < 44 || height < 14) return;
-  const note = status === 'succeeded' ? (isStraggler ? ' straggler' : '') : ` ${status}`;
+  if (isSkewed) {
+    pen.fillStyle = colour('--text');
+    pen.fillRect(x, y + height - SKEW_RULE, width, SKEW_RULE);
+  }
+  if (width < 30 || height < 14) return;
+  const note = status !== 'succeeded' ? ` ${status}` : isSkewed ? ' skewed' : isStraggler ? ' straggler' : '';
   const label = [`${stage}.${partition}${note}`, `${stage}.${partition}`].find(
-    (text) => pen.measureText(text).width < width - 16,
+    (text) => pen.measureText(text).width < width - 10,
   );
   pen.globalAlpha = isDimmed ? 0.4 : 1;
   pen.fillStyle = colour('--on-fill');
-  pen.fillText(label ?? '', x + 9, y + height / 2 + 0.5);
+  pen.fillText(label ?? '', x + 7, y + height / 2 + 0.5);
 }
 
 function drawRetry(pen: Pen, scene: Scene, retry: Attempt, colour: Colour, isLinked: boolean): void {
@@ -118,7 +125,11 @@ function drawRetry(pen: Pen, scene: Scene, retry: Attempt, colour: Colour, isLin
     const [fromX, fromY, fromWidth] = boxOf(scene, retry.previous);
     pen.beginPath();
     pen.setLineDash([3, 3]);
-    pen.moveTo(Math.min(x, fromX + fromWidth), fromY + height / 2);
+    // It runs along the edge of the retry's lane, so that it crosses out no label.
+    const [start, edge] = [Math.min(x, fromX + fromWidth + 0.5), y < fromY ? y + height + 2.5 : y - 2.5];
+    pen.moveTo(start, fromY + height / 2);
+    pen.lineTo(start, edge);
+    pen.lineTo(x, edge);
     pen.lineTo(x, middle);
     pen.stroke();
   }

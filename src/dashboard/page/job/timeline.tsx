@@ -80,6 +80,7 @@ export function Timeline({ stages, selected, onSelect }: Selection): VNode {
       )}
       <span class="key bad">failed or lost</span>
       <span class="key slow">straggler</span>
+      <span class="key skewed">skewed</span>
       <span class="key idle">cancelled</span>
       <span class="key retry">retry</span>
     </>

@@ -23,8 +23,8 @@ export function StreamView({ stream }: { readonly stream: StreamStory }): VNode 
       <dl class="tiles">
         <Tile
           label="Latest batch"
-          value={last ? String(last.batchId) : '–'}
-          note={last && plural(last.inputRows, 'row')}
+          value={last ? `#${last.batchId}` : '–'}
+          note={last && `of ${plural(last.inputRows, 'row')}`}
         />
         <Tile label="Processing rate" value={formatShort(last?.processedRowsPerSecond ?? 0)} note="rows/s" />
         <Tile label="Watermark" value={last?.watermark ? formatTime(Date.parse(last.watermark)) : '–'} />

@@ -13,6 +13,8 @@ COPY --from=build /opt/brasa/node_modules node_modules
 COPY --from=build /opt/brasa/dist dist
 COPY --from=build /opt/brasa/jobs jobs
 RUN install -d -o node -g node /data
+# The default catalog lies under the working folder, which this user cannot write.
+ENV BRASA_CATALOG=/data/catalog
 USER node
 ENTRYPOINT ["node", "/opt/brasa/dist/cli.js"]
 CMD ["--role=worker"]

@@ -50,7 +50,8 @@ function isRunning(stateFile: string): boolean {
 try {
   const parsed = parseCommand<Omit<Layout, 'stopFile' | 'stateFile'>>(
     {
-      usage: 'cluster start|stop [flags]',
+      program: 'npm run cluster --',
+      usage: 'start|stop [flags]',
       description: 'Starts or stops NATS, a scheduler and workers on this machine, each a process, on loopback.',
       operands: ['<action>'],
       flags: [

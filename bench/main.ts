@@ -4,6 +4,7 @@ import { dirname } from 'node:path';
 import setUp from '../test/support/global-setup.js';
 import { folderBytes } from './data.js';
 import type { StartedEngine } from './engine.js';
+import { timeStreams } from './kafka/streams.js';
 import { measure } from './measure.js';
 import { parseOptions } from './options.js';
 import { COMPARED } from './registry.js';
@@ -50,7 +51,14 @@ try {
   }
   console.log(`\n${formatMeans(cases, COMPARED)}`);
 
-  const results = { version: 1, date: new Date().toISOString(), machine, versions, cores, memory, scale, runs, cases };
+  for (const engine of started.values()) await engine.stop();
+  const streaming = ['embedded', 'pyspark'].filter((name) => started.has(name));
+  started.clear();
+  console.log();
+  const streams = options.kafka && streaming.length > 0 ? await timeStreams(['backlog'], streaming, cores) : [];
+
+  const date = new Date().toISOString();
+  const results = { version: 1, date, machine, versions, cores, memory, scale, runs, cases, streams };
   mkdirSync(dirname(json), { recursive: true });
   writeFileSync(json, `${JSON.stringify(results, null, 2)}\n`);
   console.log(`\nWrote ${json}`);

@@ -31,7 +31,7 @@ export function parseOptions(): BenchOptions {
       positive(Number.isFinite, 'number'),
       10,
     )
-    .option('--no-kafka', 'Leave out the Kafka cases, which otherwise follow when no cases are named')
+    .option('--no-kafka', 'Leave out the Kafka backlog, which otherwise follows when no cases are named')
     .option('--cores <n>', 'Cores that each engine is told to use', positive(Number.isInteger, 'whole number'), 2)
     .option('--memory <size>', "Each executor's memory, and DuckDB's limit, such as 1GB")
     .option('--invoices <dir>', 'A folder of real invoices, with orders.csv and order_items.csv')

@@ -53,6 +53,18 @@ test('keeps each folder in the order of the rows, however many folders there are
   }
 });
 
+test.each([2, 40])('keeps apart the rows of %i folders of numbers and dates, with nulls', async (folders) => {
+  const out = newPath();
+  const rows = Array.from({ length: 2000 }, (_, n) => ({
+    n,
+    k: n % folders === 0 ? null : -(n % folders),
+    day: n % 3 === 0 ? null : `2024-01-0${n % 3}`,
+  }));
+  await ctx.fromRows(rows, { n: 'int', k: 'int', day: 'date' }).write.parquet(out, { partitionBy: ['k', 'day'] });
+  const read = ctx.read.parquet(out).withColumn('day', col('day').cast('string'));
+  expect(await read.orderBy('n').collect()).toEqual(rows);
+});
+
 test('an empty result keeps its columns, until rows are added', async () => {
   const out = newPath();
   await keyed().write.parquet(out, { partitionBy: 'k' });

@@ -19,6 +19,7 @@ import {
 } from '../partitions/write.js';
 import { resolveLocation } from '../storage/location.js';
 import { storageFor } from '../storage/storage.js';
+import { mapConcurrently } from './concurrently.js';
 
 /** All that a file format adds to the commit protocol. */
 export interface FileFormat<Options> {
@@ -117,17 +118,23 @@ export function fileWriter<Options>(format: FileFormat<Options>): Writer<FileSin
       }
       const { partitioning } = settings;
       const isPartitioned = partitioning.by.length > 0;
-      const parts = isPartitioned ? await splitByFolder(query, partitioning, environment.session) : [{ query }];
-      const written = { rows: 0, receipt: [] as StagedFile[] };
-      for (const [index, part] of parts.entries()) {
+      const parts: { query: Sql }[] = isPartitioned
+        ? await splitByFolder(query, partitioning, environment.session)
+        : [{ query }];
+      // The session writes one file at a time, while those before it are synced or uploaded.
+      let turn = Promise.resolve(0);
+      const writeFile: typeof format.writeFile = (...args) => {
+        turn = turn.then(() => format.writeFile(...args));
+        return turn;
+      };
+      const staged = await mapConcurrently(parts, (part, index) => {
         // Two folders are one where the file system ignores letter case, so their files' names must differ.
         const suffix = isPartitioned ? `.c${String(index).padStart(3, '0')}` : '';
         const named = { ...part, columns: partitioning.data, suffix };
-        const { rows, file } = await stagePart(format, settings, named, environment);
-        written.rows += rows;
-        if (rows > 0) written.receipt.push(file);
-      }
-      return written;
+        return stagePart({ ...format, writeFile }, settings, named, environment);
+      });
+      const written = staged.filter(({ rows }) => rows > 0);
+      return { rows: written.reduce((sum, { rows }) => sum + rows, 0), receipt: written.map(({ file }) => file) };
     },
   };
 }

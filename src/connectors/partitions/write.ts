@@ -1,8 +1,8 @@
-import { type Field, isNested, sameName, typeName } from '../../base/data-type.js';
+import { type DataType, type Field, isInteger, isNested, STRING, sameName, typeName } from '../../base/data-type.js';
 import { BrasaError } from '../../base/errors.js';
 import { didYouMean } from '../../base/nearest.js';
 import type { Session } from '../../kernel/kernel.js';
-import { identifier, joinSql, type Sql, sql, text } from '../../kernel/sql.js';
+import { castSql, identifier, joinSql, type Sql, sql, text } from '../../kernel/sql.js';
 import { formatValue } from '../../plan/functions/to-text.js';
 import { isVisible } from '../commit/layout.js';
 import { codeSql } from '../files/code-sql.js';
@@ -11,8 +11,8 @@ import { folderName, folderValues, isPlaceholder, layoutOf, NULL_FOLDER } from '
 
 export const MAX_FOLDERS = 10_000;
 const MAX_NAME_BYTES = 255;
-/** Up to here, a pass over the rows for each folder costs less than sorting them. */
-const FEW_FOLDERS = 16;
+/** Up to here, passing over the rows again for each folder costs less than sorting them. */
+const MOST_PASSES = 16;
 
 export interface Partitioning {
   readonly by: readonly Field[];
@@ -71,6 +71,13 @@ export async function checkLayout(storage: Storage, folder: string, { by }: Part
   );
 }
 
+interface Folder {
+  readonly values: readonly (string | null)[];
+  readonly rows: number;
+  readonly first: number;
+  readonly last: number;
+}
+
 /** Runs the query once, into a table that can spill, and gives each folder's name and a query for its rows in order. */
 export async function splitByFolder(
   query: Sql,
@@ -78,35 +85,47 @@ export async function splitByFolder(
   session: Session,
 ): Promise<{ folder: string; query: Sql }[]> {
   const { by, data, timeZone } = partitioning;
-  const keys = by.map((_, i) => sql`k${i}`);
-  const texts = by.map(({ name, type }, i) => {
-    const value = codeSql(formatValue(identifier(name), type, timeZone));
-    return sql`coalesce(nullif(${value}, ''), ${text(NULL_FOLDER)}) AS k${i}`;
-  });
-  const stored = data.map(({ name }, i) => sql`${identifier(name)} AS d${i}`);
-  await session.run(sql`CREATE OR REPLACE TEMP TABLE folder_rows AS SELECT ${texts}, ${stored} FROM (${query})`);
+  const columns = by.map((field, i) => ({ key: sql`k${i}`, ...folderKey(field, timeZone) }));
+  const keys = columns.map(({ key }) => key);
+  const stored = [
+    ...columns.map(({ key, value }) => sql`${value} AS ${key}`),
+    ...data.map(({ name }, i) => sql`${identifier(name)} AS d${i}`),
+  ];
+  await session.run(sql`CREATE OR REPLACE TEMP TABLE folder_rows AS SELECT ${stored} FROM (${query})`);
   // The task reports the figures of the last query that was profiled.
   await session.run(sql`PRAGMA disable_profiling`);
 
-  const list = () =>
-    session.rows<{ values: string[]; first: number; last: number }>(
-      sql`SELECT [${keys}] AS "values", min(rowid) AS first, max(rowid) AS last FROM folder_rows
-        GROUP BY ${keys} ORDER BY ${keys} LIMIT ${MAX_FOLDERS + 1}`,
-    );
-  let folders = await list();
+  const folders = await session.rows<Folder>(
+    sql`SELECT [${keys.map((key) => castSql(key, STRING))}] AS "values", count(*) AS rows, min(rowid) AS first, max(rowid) AS last
+      FROM folder_rows GROUP BY ${keys} ORDER BY ${keys} LIMIT ${MAX_FOLDERS + 1}`,
+  );
   checkFolderCount(folders.length, partitioning);
-  if (folders.length > FEW_FOLDERS) {
+  const sorts = folders.reduce((excess, { rows, first, last }) => excess + last - first - MOST_PASSES * rows, 0) > 0;
+  if (sorts)
     await session.run(sql`CREATE OR REPLACE TEMP TABLE folder_rows AS FROM folder_rows ORDER BY ${keys}, rowid`);
-    folders = await list();
-  }
+
   const named = data.map(({ name }, i) => sql`t.d${i} AS ${identifier(name)}`);
-  return folders.map(({ values, first, last }) => {
-    const tests = values.map((value, i) => sql`t.k${i} = ${text(value)}`);
+  let before = 0;
+  return folders.map((folder) => {
+    const [first, last] = sorts ? [before, before + folder.rows - 1] : [folder.first, folder.last];
+    before += folder.rows;
+    const tests = columns.map(({ key, type }, i) => {
+      const value = folder.values[i] ?? null;
+      return value === null ? sql`t.${key} IS NULL` : sql`t.${key} = ${castSql(text(value), type)}`;
+    });
+    const where = joinSql([sql`t.rowid BETWEEN ${first} AND ${last}`, ...(sorts ? [] : tests)], sql` AND `);
     return {
-      folder: by.map(({ name }, i) => checkedName(name, values[i] ?? null)).join('/'),
-      query: sql`SELECT ${named} FROM folder_rows t WHERE t.rowid BETWEEN ${first} AND ${last} AND ${joinSql(tests, sql` AND `)}`,
+      folder: by.map(({ name }, i) => checkedName(name, folder.values[i] ?? null)).join('/'),
+      query: sql`SELECT ${named} FROM folder_rows t WHERE ${where}`,
     };
   });
+}
+
+/** Equal for the rows of one folder. It is the folder's text, unless the value tells as much and is cheaper to sort. */
+function folderKey({ name, type }: Field, timeZone: string): { value: Sql; type: DataType } {
+  if (isInteger(type) || type.kind === 'date') return { value: identifier(name), type };
+  const written = codeSql(formatValue(identifier(name), type, timeZone));
+  return { value: sql`coalesce(nullif(${written}, ''), ${text(NULL_FOLDER)})`, type: STRING };
 }
 
 /** A name that no file system takes would fail only once the commit was under way. */

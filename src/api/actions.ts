@@ -101,17 +101,17 @@ export abstract class Actions<Row> {
 
   /** The columns' names. */
   async columns(): Promise<string[]> {
-    return (await this.schema()).map((field) => field.name);
+    return (await this.#engine.schema(this.#query, 'names')).map((field) => field.name);
   }
 
   /** The columns' names and types, such as `{ name: 'price', type: 'decimal(8,2)' }`. */
   async schema(): Promise<SchemaField[]> {
-    return (await this.#engine.schema(this.#query)).map(({ name, type }) => ({ name, type: typeName(type) }));
+    return (await this.#engine.schema(this.#query, 'types')).map(({ name, type }) => ({ name, type: typeName(type) }));
   }
 
   /** Prints the columns and their types as a tree. */
   async printSchema(): Promise<void> {
-    await printText(schemaTree(await this.#engine.schema(this.#query)), this.#engine.settings.format);
+    await printText(schemaTree(await this.#engine.schema(this.#query, 'types')), this.#engine.settings.format);
   }
 
   /** Prints the plan, and returns it. */

@@ -143,10 +143,12 @@ export class Engine {
     this.settings.job.onNotice(message);
   }
 
-  schema(query: Query): Promise<Field[]> {
-    return this.perform(query, { dry: true, settled: true }, async (_, { output }) =>
-      output.map(({ name, type }) => ({ name, type })),
-    );
+  /** `settled` is for types that will be stored: no later action can then revise them. */
+  schema(query: Query, needed: 'names' | 'types' | 'settled'): Promise<Field[]> {
+    return this.perform(query, { dry: true, settled: needed === 'settled' }, async (execution, program) => {
+      if (needed !== 'settled') await execution.confirmTypes(program, needed);
+      return program.output.map(({ name, type }) => ({ name, type }));
+    });
   }
 
   async explain(query: Query): Promise<string> {

@@ -52,7 +52,7 @@ export async function saveTable(engine: Engine, query: Query, name: TableName, g
   checkChoice(format, FILE_FORMATS, 'The format');
   const location = path === undefined ? (old?.location ?? (await newLocation(tables, name))) : resolveLocation(path);
   if (mode === 'overwrite' && location !== old?.location) await checkUnused(tables, location, name);
-  const fields = (await engine.schema(query)).map((field) => ({
+  const fields = (await engine.schema(query, 'settled')).map((field) => ({
     ...field,
     type: mapLeafTypes(field.type, (leaf) => (leaf.kind === 'null' ? STRING : leaf)),
   }));
@@ -127,7 +127,7 @@ async function addToTable(engine: Engine, query: Query, table: Table, given: Sav
     throw new BrasaError('output', `${displayName(table)} is read with "${odd}", which no writer has. ${advice}`);
   }
 
-  const names = (await engine.schema(query)).map((field) => field.name);
+  const names = (await engine.schema(query, 'names')).map((field) => field.name);
   const lacking = table.columns.filter((column) => !names.some((name) => sameName(name, column.name)));
   if (lacking.length > 0) {
     const list = lacking.map(({ name }) => `"${name}"`).join(', ');

@@ -114,7 +114,7 @@ function insert(engine: Engine, words: Words, select: Select): CatalogStatement 
   return {
     async change() {
       const table = await storedTable(engine, name);
-      const given = (await engine.schema(query)).map((field) => field.name);
+      const given = (await engine.schema(query, 'names')).map((field) => field.name);
       const names = isByName ? given : (listed ?? table.columns.map((column) => column.name));
       if (names.length !== given.length) {
         const wanted = `${names.length} columns (${names.join(', ')})`;

@@ -44,6 +44,8 @@ export interface Source {
    * the code `wrong-guess`; the driver then calls this for a source that guesses nothing, and plans again.
    */
   settle?(): Promise<Source>;
+  /** Whether the named columns' types hold for every value. Present where that is quicker to learn than settling. */
+  confirm?(columns: readonly string[]): Promise<boolean>;
   /** Whether settling may add columns or fields, so that it is worth trying when a query names an unknown one. */
   readonly mayLackColumns?: boolean;
 }

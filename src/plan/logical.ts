@@ -255,6 +255,11 @@ export function inputsOf(plan: Plan): readonly Plan[] {
   return 'input' in plan ? [plan.input] : [];
 }
 
+export function scansOf({ plan, shared }: Program): ScanNode[] {
+  const within = (node: Plan): ScanNode[] => (node.kind === 'scan' ? [node] : inputsOf(node).flatMap(within));
+  return [plan, ...shared.values()].flatMap(within);
+}
+
 export function mapInputs(plan: Plan, change: (input: Plan) => Plan): Plan {
   if (plan.kind === 'join') return { ...plan, left: change(plan.left), right: change(plan.right) };
   if ('branches' in plan) return { ...plan, branches: plan.branches.map((b) => ({ ...b, plan: change(b.plan) })) };

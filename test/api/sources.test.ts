@@ -129,7 +129,7 @@ test('write.csv writes a folder, and keeps one that exists', async () => {
 
 test('logging a context or a frame shows nothing of the engine', () => {
   expect(inspect([ctx, ctx.range(1)], { depth: null, breakLength: Infinity })).toBe(
-    '[ Context { read: DataFrameReader {} }, DataFrame {} ]',
+    '[ Context { read: DataFrameReader {}, readStream: DataStreamReader {}, udf: UdfRegistry {}, catalog: Catalog {} }, DataFrame {} ]',
   );
 });
 
@@ -146,4 +146,22 @@ test('fromRows refuses a value that contains itself, and a struct field named __
   loop.next = [new Map([['again', loop]])];
   expect(() => ctx.fromRows([{ loop }])).toThrow('row 1, column "loop": a value contains itself');
   expect(() => ctx.fromRows([{ s: {} }], 's struct<__proto__:int>')).toThrow('cannot have a field named "__proto__"');
+});
+
+test.each([
+  ['1', '2', 'bigint'],
+  ['1', '2.5', 'double'],
+  ['1.5', '007', 'string'],
+  ['1.5', '12345678901234567890.25', 'decimal(38,2)'],
+  ['2024-01-31', '2024-01-31 10:00:00', 'timestamp'],
+  ['', '3', 'bigint'],
+])('the schema of a CSV column of %j that ends in %j has %s', async (usual, last, type) => {
+  const path = join(tempDir({ 'late.csv': `k,v\n${`key,${usual}\n`.repeat(70_000)}key,${last}\n` }), 'late.csv');
+  expect(await ctx.read.csv(path).select('v').schema()).toEqual([{ name: 'v', type }]);
+});
+
+test('the names of columns cost no pass over a CSV file', async () => {
+  const path = join(tempDir({ 'late.csv': `k,v\n${'key,1\n'.repeat(70_000)}too,many,values\n` }), 'late.csv');
+  expect(await ctx.read.csv(path).columns()).toEqual(['k', 'v']);
+  await expect(ctx.read.csv(path).schema()).rejects.toThrow('line 70,002');
 });

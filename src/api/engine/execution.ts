@@ -6,7 +6,7 @@ import { analyze } from '../../plan/analysis/analyze.js';
 import type { AnalysisHost } from '../../plan/analysis/host.js';
 import { type NamedColumn, named } from '../../plan/analysis/scope.js';
 import type { Literal } from '../../plan/expression.js';
-import type { Program } from '../../plan/logical.js';
+import { type Program, scansOf } from '../../plan/logical.js';
 import { optimize } from '../../plan/optimizer/optimize.js';
 import { printProgram } from '../../plan/print-plan.js';
 import type { Query, QueryOf } from '../../plan/query.js';
@@ -130,6 +130,16 @@ export class Execution {
     return { flow: await lowerProgram(optimized, host, demand), host };
   }
 
+  /** Fails as a task would, unless the guessed types of the columns that the program reads hold for every value. */
+  async confirmTypes(program: Program, needed: 'names' | 'types'): Promise<void> {
+    const scans = needed === 'types' ? scansOf(optimize(program)) : [];
+    for (const [frame, { source }] of this.reads) {
+      const names = scans.flatMap((scan) => (scan.source === frame ? scan.columns.map(({ name }) => name) : []));
+      if (source.settle && !(await source.confirm?.(names)))
+        throw new BrasaError('wrong-guess', `${source.label} must be read through.`, { detail: { source: frame } });
+    }
+  }
+
   /** Whether the error came of a source's guess that is now put right, so that another try may succeed. */
   async revise(error: unknown): Promise<boolean> {
     if (!(error instanceof BrasaError)) return false;
@@ -143,6 +153,7 @@ export class Execution {
     // A value may have been refused only because a type was guessed too narrow, or a name because no sample had it.
     for (const { read, source } of this.reads.values()) {
       if (error.code === 'analysis' && !source.mayLackColumns) continue;
+      if (await source.confirm?.(source.schema.map(({ name }) => name))) continue;
       if (source.settle && !sameSchema(source, await sources.settle(read, source))) return true;
     }
     return false;

@@ -4,11 +4,11 @@ import { castSql, identifier, NOTHING, type Sql, sql, text } from '../../kernel/
 import { formatDate } from '../../plan/functions/format-date.js';
 import { toLocal } from '../../plan/functions/time-zone.js';
 import type { DriverEnvironment, Sink, SinkSpec } from '../connector.js';
+import { codeSql } from '../files/code-sql.js';
 import { type FileFormat, fileWriter, openFileSink, SINK_OPTIONS } from '../files/file-sink.js';
 import { flagOption } from '../files/option-values.js';
 import { partitioningOf } from '../partitions/write.js';
 import { type CsvSettings, csvSettings, patternUse, type ValueFormat } from './settings.js';
-import { render } from './values.js';
 
 interface CsvWriteSettings extends CsvSettings {
   readonly quoteAll: boolean;
@@ -69,11 +69,11 @@ export async function openSink(
 
 function valueText({ name, type }: Field, { date, timestamp, timeZone }: ValueFormat): Sql {
   const value = identifier(name);
-  if (type.kind === 'date' && date) return render(formatDate(castSql(value, TIMESTAMP), date, patternUse('UTC')));
+  if (type.kind === 'date' && date) return codeSql(formatDate(castSql(value, TIMESTAMP), date, patternUse('UTC')));
   if (type.kind !== 'timestamp') return value;
-  if (timestamp) return render(formatDate(value, timestamp, patternUse(timeZone)));
+  if (timestamp) return codeSql(formatDate(value, timestamp, patternUse(timeZone)));
   if (timeZone === 'UTC') return value;
-  const local = render(toLocal(value, timeZone));
+  const local = codeSql(toLocal(value, timeZone));
   // Without its offset, a time in the hour that clocks repeat would name two instants.
   const minutes = sql`date_diff('minute', ${value}, ${local})`;
   return sql`CAST(${local} AS VARCHAR) || CASE WHEN ${minutes} < 0 THEN '-' ELSE '+' END

@@ -13,7 +13,7 @@ import { matchColumns } from './match-columns.js';
 import type { CsvScan } from './scan.js';
 import { type CsvReadSettings, csvReadSettings, type ValueFormat } from './settings.js';
 import { splitFile } from './splits.js';
-import { isGuessed, surveyTypes } from './survey.js';
+import { isGuessed, scansCleanly, surveyTypes } from './survey.js';
 import { doubtAbout, noticeOf, type Reading, type Study, sampledColumns, studyFiles, surveyFiles } from './table.js';
 import type { CsvColumn } from './values.js';
 
@@ -131,7 +131,20 @@ function sourceOf(table: Table, isSettled: boolean, environment: DriverEnvironme
     },
   };
   if (isSettled) return source;
-  return { ...source, settle: async () => sourceOf(await settle(table, environment), true, environment) };
+  const confirmed = new Set<CsvColumn>();
+  return {
+    ...source,
+    settle: async () => sourceOf(await settle(table, environment), true, environment),
+    async confirm(names) {
+      const isNamed = (column: CsvColumn): boolean => names.some((name) => sameName(name, column.name));
+      const open = indexed.filter((column) => isGuessed(column) && isNamed(column) && !confirmed.has(column));
+      if (open.length === 0) return true;
+      const files = (await table.studies()).map(({ file }) => file);
+      const holds = await scansCleanly({ label, columns: open, checked, format, isSettled, mode }, files, environment);
+      if (holds) for (const column of open) confirmed.add(column);
+      return holds;
+    },
+  };
 }
 
 /** The files are read through only once that is needed: asking for a given schema reads nothing. */

@@ -1,13 +1,16 @@
 import { mkdtemp, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { type DataType, STRING } from '../../base/data-type.js';
-import { type Sql, sql } from '../../kernel/sql.js';
-import type { DriverEnvironment } from '../connector.js';
+import { BrasaError } from '../../base/errors.js';
+import { identifier, type Sql, sql } from '../../kernel/sql.js';
+import type { DriverEnvironment, TaskEnvironment } from '../connector.js';
 import { MAX_COPIED_BYTES } from '../files/remote-inputs.js';
 import { storageFor } from '../storage/storage.js';
 import type { CsvFile, CsvPart } from './csv-file.js';
 import { emptyProfile, mergeProfiles, type Profile, typeOf } from './forms.js';
 import { rawColumn, rawQuery } from './raw-query.js';
+import { reader } from './reader.js';
+import type { CsvScan } from './scan.js';
 import type { ValueFormat } from './settings.js';
 import { alignParts, splitFile } from './splits.js';
 import { type CsvColumn, formOf } from './values.js';
@@ -38,33 +41,63 @@ export async function surveyTypes(
   const measures = stacks.map((stack, i) => profileSql(sql`s${i}`, stack[0]?.type ?? STRING, format));
   const indexes = open.map(([index]) => index);
   const profiles = new Map(indexes.map((index) => [index, emptyProfile()]));
-  const { signal } = environment;
-  const kernel = await environment.kernel();
-
-  for await (const parts of batches(files, signal)) {
-    const scratchDir = await mkdtemp(join(environment.scratchDir, 'survey-'));
-    try {
-      const raw = await rawQuery(
-        parts,
-        indexes.map((index) => ({ index, isText: false })),
-        { scratchDir, signal },
-      );
-      const query = sql`SELECT level, [${measures}] AS found FROM (SELECT ${levels}, ${stacked} FROM (${raw})) GROUP BY level`;
-      const rows = await kernel.session((session) => session.rows<{ level: number; found: Profile[] }>(query), signal);
-      for (const { level, found } of rows) {
-        found.forEach((profile, i) => {
-          const index = stacks[i]?.[level]?.index;
-          if (index !== undefined) profiles.set(index, mergeProfiles(profiles.get(index) ?? emptyProfile(), profile));
-        });
-      }
-    } finally {
-      await rm(scratchDir, { recursive: true, force: true });
+  await readInBatches(files, environment, async (parts, task) => {
+    const raw = await rawQuery(
+      parts,
+      indexes.map((index) => ({ index, isText: false })),
+      task,
+    );
+    const query = sql`SELECT level, [${measures}] AS found FROM (SELECT ${levels}, ${stacked} FROM (${raw})) GROUP BY level`;
+    const rows = await task.session.rows<{ level: number; found: Profile[] }>(query);
+    for (const { level, found } of rows) {
+      found.forEach((profile, i) => {
+        const index = stacks[i]?.[level]?.index;
+        if (index !== undefined) profiles.set(index, mergeProfiles(profiles.get(index) ?? emptyProfile(), profile));
+      });
     }
-  }
+  });
   return columns.map((column, index) => {
     const profile = profiles.get(index);
     return profile ? { name: column.name, type: typeOf(profile), origin: 'inferred' } : column;
   });
+}
+
+/** Whether a scan meets no value, row or file that the samples did not foresee. */
+export async function scansCleanly(
+  scan: CsvScan,
+  files: readonly CsvFile[],
+  environment: DriverEnvironment,
+): Promise<boolean> {
+  const counts = scan.columns.map(({ name }) => sql`count(${identifier(name)})`);
+  try {
+    await readInBatches(files, environment, async (parts, task) => {
+      const { query } = await reader.open(scan, parts, task);
+      await task.session.run(sql`SELECT ${counts} FROM (${query})`);
+    });
+    return true;
+  } catch (error) {
+    if (error instanceof BrasaError && error.code !== 'cancelled') return false;
+    throw error;
+  }
+}
+
+/** Reads on the driver, as a series of tasks would. */
+async function readInBatches(
+  files: readonly CsvFile[],
+  environment: DriverEnvironment,
+  read: (parts: readonly CsvPart[], task: TaskEnvironment) => Promise<void>,
+): Promise<void> {
+  const { jobId, signal } = environment;
+  const kernel = await environment.kernel();
+  for await (const parts of batches(files, signal)) {
+    const scratchDir = await mkdtemp(join(environment.scratchDir, 'survey-'));
+    const task = { worker: 'driver', partition: 0, attemptId: jobId, scratchDir, signal };
+    try {
+      await kernel.session((session) => read(parts, { ...task, session }), signal);
+    } finally {
+      await rm(scratchDir, { recursive: true, force: true });
+    }
+  }
 }
 
 /** What each query reads. Remote files are copied to the driver's disk, so only so many bytes go in one. */

@@ -1,10 +1,9 @@
 import { BIGINT, DATE, type DataType, DOUBLE, type Field, TIMESTAMP } from '../../base/data-type.js';
 import { castSql, joinSql, type Sql, sql, text, typeSql } from '../../kernel/sql.js';
-import { type Code, toTemplate } from '../../plan/functions/code.js';
 import { parseText } from '../../plan/functions/from-text.js';
 import { parseDate } from '../../plan/functions/parse-date.js';
 import { fromLocal } from '../../plan/functions/time-zone.js';
-import { templateSql } from '../../plan/render-scalar.js';
+import { codeSql } from '../files/code-sql.js';
 import { Form, formPatterns, formsOf } from './forms.js';
 import { patternUse, type ValueFormat } from './settings.js';
 import { whenUsual } from './usual.js';
@@ -12,10 +11,6 @@ import { whenUsual } from './usual.js';
 export interface CsvColumn extends Field {
   /** `given` by the user, `inferred` from values, or taken for text because the sample had it `empty`. */
   readonly origin: 'given' | 'inferred' | 'empty';
-}
-
-export function render(code: Code): Sql {
-  return templateSql(toTemplate(code).template, []);
 }
 
 /** The kernel's cast. It is fast, but rounds `1.5` to an integer and drops the zeros of `007`. */
@@ -31,7 +26,7 @@ export function typedValue(raw: Sql, loose: Sql, column: CsvColumn, format: Valu
   const { type, origin } = column;
   if (origin === 'empty') return sql`CASE WHEN ${isNull(raw, format)} OR ${raw} IS NULL THEN ${raw} ELSE ${misfit} END`;
   if (type.kind === 'string') return raw;
-  const quick = type.kind === 'timestamp' ? render(fromLocal(loose, format.timeZone)) : loose;
+  const quick = type.kind === 'timestamp' ? codeSql(fromLocal(loose, format.timeZone)) : loose;
   const careful = origin === 'given' ? parse(raw, type, format) : parseInferred(raw, type, format);
   return sql`CASE ${whenUsual(raw, loose, type, format, quick)} WHEN ${raw} IS NULL OR ${isNull(raw, format)} THEN NULL
     ELSE coalesce(${careful}, ${misfit}) END`;
@@ -63,6 +58,13 @@ export function formOf(raw: Sql, likely: DataType, format: ValueFormat): Sql {
   };
   const usualForm = usualForms[likely.kind];
   if (usualForm) cases.unshift(whenUsual(raw, looseCast(raw, likely), likely, format, usualForm));
+  // Under a date pattern, plain digits may be a date.
+  if (likely.kind === 'double' && !format.date && !format.timestamp) {
+    const isPlain = sql`strlen(${raw}) <= 15 AND regexp_full_match(${raw}, '-?(?:0|[1-9][0-9]*)(?:[.][0-9]*)?')`;
+    cases.unshift(
+      sql`WHEN ${isPlain} THEN CASE WHEN contains(${raw}, '.') THEN ${Form.fraction} ELSE ${Form.short} END`,
+    );
+  }
   return sql`CASE WHEN ${raw} IS NULL OR ${isNull(raw, format)} THEN 0 ${joinSql(cases, sql` `)} ELSE ${Form.text} END`;
 }
 
@@ -88,10 +90,10 @@ function parseInferred(raw: Sql, type: DataType, format: ValueFormat): Sql {
 function parse(raw: Sql, type: DataType, format: ValueFormat): Sql {
   const { date, timestamp, timeZone } = format;
   const trimmed = sql`trim(${raw})`;
-  const byPattern = (pattern: string, zone: string): Sql => render(parseDate(trimmed, pattern, patternUse(zone)));
+  const byPattern = (pattern: string, zone: string): Sql => codeSql(parseDate(trimmed, pattern, patternUse(zone)));
   if (type.kind === 'date' && date) return castSql(byPattern(date, 'UTC'), type);
   const cast = parseText(raw, type, timeZone);
-  const standard = cast ? render(cast) : sql`NULL`;
+  const standard = cast ? codeSql(cast) : sql`NULL`;
   if (type.kind !== 'timestamp') return standard;
   // A date is a timestamp at midnight.
   const day = date ? byPattern(date, timeZone) : sql`CASE WHEN strlen(${trimmed}) = 10 THEN ${standard} END`;

@@ -31,7 +31,7 @@ export interface FileSet {
 }
 
 /** A format's view of its files. It knows nothing of partition folders. */
-export interface FileSource extends Pick<Source, 'schema' | 'estimate' | 'mayLackColumns'> {
+export interface FileSource extends Pick<Source, 'schema' | 'estimate' | 'mayLackColumns' | 'confirm'> {
   /** Leaves out, unopened, the files whose paths are in `pruned`. */
   plan(request: ScanRequest, pruned: ReadonlySet<string>): Promise<ScanPlan<object, FilePart>>;
   settle?(): Promise<FileSource>;
@@ -93,6 +93,7 @@ function withPartitions(
   return {
     label,
     mayLackColumns: inner.mayLackColumns,
+    confirm: inner.confirm,
     // As in Spark, the folder's value wins over a column of the same name in the file.
     schema: [...inner.schema.filter(inFiles), ...fields],
     estimate: { ...estimate, bytes: estimate.bytes + estimate.rows * fields.length * BYTES_PER_VALUE },

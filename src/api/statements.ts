@@ -76,7 +76,7 @@ function create(engine: Engine, words: Words, select: Select): CatalogStatement 
   words.expect('table', 'TABLE or TEMP VIEW');
   const mode = replaces ? 'overwrite' : words.take('if', 'not', 'exists') ? 'ignore' : 'error';
   const name = tableName(words);
-  let options: SaveTableOptions = { mode };
+  let options: SaveTableOptions = { mode, partitionBy: [] };
   while (!words.take('as')) {
     if (words.take('using')) options = { ...options, format: words.name().toLowerCase() as 'csv' };
     else if (words.take('location')) options = { ...options, path: words.text() };

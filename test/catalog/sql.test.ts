@@ -66,6 +66,9 @@ test('statements make, fill, list and drop tables', async () => {
     expect(() => ctx.sql('create table\n t (a int)')).toThrow('At line 2, column 4');
     await ctx.sql('insert overwrite db.t from v');
     expect(await rows('select count(*) from db.t')).toEqual([[2]]);
+    await ctx.sql('create or replace table db.t partitioned by (id) as from db.t');
+    await ctx.sql('create or replace table db.t as select count(*) as n from db.t');
+    expect(await rows('from db.t')).toEqual([[2]]);
     await ctx.sql('drop table db.t');
     await ctx.sql('drop table if exists db.t');
     expect(await rows('show databases')).toEqual([]);

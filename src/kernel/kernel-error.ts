@@ -15,11 +15,14 @@ const CODES: Record<string, ErrorCode> = {
   'Not implemented': 'analysis',
 };
 
-/** Gives a kernel error its code, and drops the excerpt of generated SQL, which no user wrote. */
+/** An excerpt of the query, or the name of a column in it. No user wrote either. */
+const GENERATED = /\n+LINE \d+:.*$| when casting from source column \w+/gs;
+
+/** Gives a kernel error its code, and drops what it says of generated SQL. */
 export function kernelError(error: unknown): BrasaError {
   if (error instanceof BrasaError) return error;
   const whole = messageOf(error);
   const [, kind = '', message = whole] = /^(?:Failed to [^:]+: )?([\w ]+?) Error: (.*)$/s.exec(whole) ?? [];
   const code = /No space left on device|Disk quota exceeded/.test(message) ? 'output' : (CODES[kind] ?? 'internal');
-  return new BrasaError(code, message.replace(/\n+LINE \d+:.*$/s, '').trim(), { cause: error });
+  return new BrasaError(code, message.replace(GENERATED, '').trim(), { cause: error });
 }

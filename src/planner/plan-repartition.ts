@@ -27,7 +27,7 @@ export async function planRepartition(node: RepartitionNode, planning: Planning,
   return { ...readEachBucket(await write(flow, planning, byHash(keys, count))), clusters: [keys] };
 }
 
-export async function dealRoundRobin(flow: Flow, count: number, host: PlannerHost): Promise<Flow> {
+async function dealRoundRobin(flow: Flow, count: number, host: PlannerHost): Promise<Flow> {
   const token = newAttribute('row', BIGINT);
   // Each task starts at another bucket, so that many small tasks still fill the buckets evenly.
   const bucket = call('bucket', BIGINT)`(${reference(token)} + (${reference(token)} >> 40)) % ${count}`;

@@ -32,7 +32,7 @@ export function link(outer: Plan, inner: Plan, keysOnly: boolean, context: Conte
 }
 
 /** The common form, in which only conditions that can be lifted out of the subquery use the outer row. */
-export function directLink(outer: Plan, inner: Plan): Link | undefined {
+function directLink(outer: Plan, inner: Plan): Link | undefined {
   const own = columnsOf(outer);
   const lifted: Scalar[] = [];
   const right = liftConditions(inner, own, lifted);

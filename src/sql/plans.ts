@@ -1,9 +1,9 @@
 import { BIGINT, BOOLEAN } from '../base/data-type.js';
-import { sql } from '../kernel/sql.js';
+import { rowNumber } from '../plan/analysis/distinct.js';
 import { extend } from '../plan/analysis/scope.js';
 import { call, conjunction, literal } from '../plan/build-scalar.js';
 import { columnsOf, type JoinKey, type JoinNode, newAttribute, type Plan } from '../plan/logical.js';
-import { type Attribute, reference, type Scalar, type SortKey, usesOnly, type WindowCall } from '../plan/scalar.js';
+import { type Attribute, reference, type Scalar, type SortKey, usesOnly } from '../plan/scalar.js';
 
 export function oneRow(): Plan {
   return { kind: 'range', column: newAttribute('row', BIGINT), start: 0, step: 1, count: 1 };
@@ -42,7 +42,7 @@ export function define(
   );
 }
 
-export function copyOf(value: Scalar): Scalar {
+function copyOf(value: Scalar): Scalar {
   return call('copy', value.type, { total: true })`${value}`;
 }
 
@@ -67,14 +67,7 @@ export function limitEach(
   { count, offset }: { count: number | null; offset: number },
 ): Plan {
   const column = newAttribute('position', BIGINT);
-  const value: WindowCall = {
-    kind: 'window',
-    name: 'rowNumber',
-    args: [],
-    template: [sql`row_number()`],
-    type: BIGINT,
-    over: { partitionBy, orderBy },
-  };
+  const value = rowNumber({ partitionBy, orderBy });
   const position = reference(column);
   const bound = (rows: number): Scalar => literal(String(rows), BIGINT);
   return filtered({ kind: 'window', input, partitionBy, functions: [{ column, value }] }, [

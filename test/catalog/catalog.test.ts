@@ -46,6 +46,13 @@ describe('the crawler', () => {
     await expect(ctx.table('db.t').collect()).rejects.toThrow('crawl it again');
   });
 
+  test("says to crawl again when a new file outgrows a column's type", async () => {
+    const dir = tempDir({ 'a.csv': 'id,n\n1,2\n' });
+    await crawl(dir, 't');
+    put(dir, 'b.csv', 'id,n\n2,2.5\n');
+    await expect(ctx.table('db.t').collect()).rejects.toThrow(/line 2.*crawl the table again/s);
+  });
+
   test('keeps one spelling of a database', async () => {
     await ctx.catalog.crawl(tempDir({ 'a.csv': 'id\n1\n' }), { database: 'Db', table: 'a' });
     await crawl(tempDir({ 'b.csv': 'id\n1\n' }), 'b');

@@ -5,7 +5,7 @@ import type { Answer, Bus, Unsubscribe } from '../../src/bus/bus.js';
 import { FakeClock } from './fake-clock.js';
 
 /** Loses and repeats each message with probability `faults`, and delays it by up to 20 ms, which reorders. */
-export class FakeBus implements Bus {
+class FakeBus implements Bus {
   connected = true;
   private readonly subscribers = new Set<{ subject: string; receive: (message: unknown) => void }>();
   private readonly servers = new Map<string, (message: unknown) => unknown>();

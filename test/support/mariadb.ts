@@ -1,12 +1,11 @@
 import { execFile } from 'node:child_process';
 import { existsSync, readdirSync, readFileSync, realpathSync } from 'node:fs';
-import { mkdir, mkdtemp, rename, rm } from 'node:fs/promises';
 import { userInfo } from 'node:os';
 import { dirname, join } from 'node:path';
 import { promisify } from 'node:util';
 import { type Connection, createConnection } from 'mysql2/promise';
 import { Child } from './child.js';
-import { cacheDir } from './paths.js';
+import { debianFiles } from './debian.js';
 import { available, freePort, onPath } from './server.js';
 import { tempDir } from './temp.js';
 
@@ -29,31 +28,12 @@ export interface MariaDb {
 async function program(): Promise<{ path: string; env?: NodeJS.ProcessEnv }> {
   const installed = onPath('mariadbd');
   if (installed) return { path: realpathSync(installed) };
-  const home = join(cacheDir, 'mariadb');
-  if (!existsSync(home)) await unpack(home);
+  const home = await debianFiles('mariadb', async (apt) => {
+    const needs = await apt('apt-cache', ['depends', 'mariadb-server-core']);
+    return ['mariadb-server-core', ...(needs.match(/(?<=Depends: )lib(aio|uring|numa|pmem)\S*/g) ?? [])];
+  });
   const libraries = readdirSync(join(home, 'usr', 'lib')).map((name) => join(home, 'usr', 'lib', name));
   return { path: join(home, 'usr', 'sbin', 'mariadbd'), env: { LD_LIBRARY_PATH: libraries.join(':') } };
-}
-
-async function unpack(home: string): Promise<void> {
-  await mkdir(cacheDir, { recursive: true });
-  const dir = await mkdtemp(`${home}-`);
-  try {
-    // Package lists of its own, since the system's may be absent or stale and only root can update them.
-    await mkdir(join(dir, 'lists', 'partial'), { recursive: true });
-    const apt = ['-o', `Dir::State::Lists=${join(dir, 'lists')}`, '-o', `Dir::Cache=${dir}`];
-    await run('apt-get', [...apt, 'update']);
-    const { stdout } = await run('apt-cache', [...apt, 'depends', 'mariadb-server-core']);
-    const libraries = stdout.match(/(?<=Depends: )lib(aio|uring|numa|pmem)\S*/g) ?? [];
-    await run('apt-get', [...apt, 'download', 'mariadb-server-core', ...libraries], { cwd: dir });
-    for (const name of readdirSync(dir).filter((file) => file.endsWith('.deb')))
-      await run('dpkg-deb', ['-x', name, 'root'], { cwd: dir });
-    await rename(join(dir, 'root'), home);
-  } catch (error) {
-    if (!existsSync(home)) throw error;
-  } finally {
-    await rm(dir, { recursive: true, force: true });
-  }
 }
 
 /** For `describe.skipIf(!(await hasMariaDb()))`. */

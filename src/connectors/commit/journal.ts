@@ -26,7 +26,7 @@ export interface Commit {
 export type Journal = Commit | { readonly kind: 'veto' };
 
 export const claimFile = (claim: string): string => `${COMMITS}/${claim}.claim`;
-export const journalFile = (claim: string): string => `${COMMITS}/${claim}.journal`;
+const journalFile = (claim: string): string => `${COMMITS}/${claim}.journal`;
 
 export async function listClaims({ storage, folder }: Output): Promise<string[]> {
   const files = await storage.list(storage.join(folder, COMMITS));

@@ -72,7 +72,7 @@ export async function diagnose(
         const cell = isRow ? cellOf(record, place, file) : null;
         const spelling = file.spellings?.[place];
         if (column && cell !== null && (spelling ? respell(cell, spelling) : cell)?.trim() === value.trim()) {
-          throw lineError(file.path, line, misfitText(column, cell, scan.format), column.name);
+          throw lineError(file.path, line, misfitText(column, cell, scan), column.name);
         }
         return false;
       });
@@ -82,8 +82,7 @@ export async function diagnose(
     throw found;
   }
   return (
-    column &&
-    new BrasaError('input', `${scan.label}, column "${column.name}": ${misfitText(column, value, scan.format)}`)
+    column && new BrasaError('input', `${scan.label}, column "${column.name}": ${misfitText(column, value, scan)}`)
   );
 }
 
@@ -93,7 +92,9 @@ export function misfitReason({ type }: CsvColumn, value: string, format: ValueFo
   return `${excerpt(value)} is not ${wanted}${pattern ? ` of the form ${pattern}` : ''}`;
 }
 
-function misfitText(column: CsvColumn, value: string, format: ValueFormat): string {
+function misfitText(column: CsvColumn, value: string, { format, isSlice }: CsvScan): string {
+  if (isSlice)
+    return `${misfitReason(column, value, format)}.\nFix the file, or widen the column: crawl the table again, or change the stream's schema.`;
   const { kind } = column.type;
   const option = kind === 'date' || kind === 'timestamp' ? `${kind}Format` : 'nullValue';
   return (

@@ -13,4 +13,6 @@ export interface CsvScan {
   readonly format: ValueFormat;
   /** Whether every file was read through, so that nothing rests on a sample. */
   readonly isSettled: boolean;
+  /** Whether the files are some of a catalog table's or a stream's. */
+  readonly isSlice?: boolean;
 }

@@ -28,6 +28,7 @@ interface Table {
   readonly format: ValueFormat;
   readonly estimate: Estimate;
   readonly reading: Reading;
+  readonly isSlice?: boolean;
   /** Says what was skipped or guessed, unless that has been said. */
   tell(studies: readonly Study[], columns: readonly CsvColumn[]): void;
 }
@@ -61,6 +62,7 @@ async function openFiles(set: FileSet, settings: CsvReadSettings, environment: D
   const table: Table = {
     label,
     reading,
+    isSlice: set.isSlice,
     studies: async () => studies,
     columns: sampledColumns(studies, reading),
     format: { nullValue, date, timestamp, timeZone },
@@ -123,7 +125,7 @@ function sourceOf(table: Table, isSettled: boolean, environment: DriverEnvironme
         const doubt = wanted.map((column) => doubtAbout(study, column, column.index)).find(Boolean);
         if (doubt) throw doubt;
       }
-      const settings: CsvScan = { label, columns: wanted, checked, format, isSettled, mode };
+      const settings: CsvScan = { label, columns: wanted, checked, format, isSettled, mode, isSlice: table.isSlice };
       const parts = await mapConcurrently(studies, ({ file }) =>
         splitFile(file, request.splitBytes, environment.signal),
       );

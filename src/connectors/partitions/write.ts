@@ -9,7 +9,7 @@ import { codeSql } from '../files/code-sql.js';
 import type { Storage } from '../storage/storage.js';
 import { folderName, folderValues, isPlaceholder, layoutOf, NULL_FOLDER } from './folder-name.js';
 
-export const MAX_FOLDERS = 10_000;
+const MAX_FOLDERS = 10_000;
 const MAX_NAME_BYTES = 255;
 /** Up to here, passing over the rows again for each folder costs less than sorting them. */
 const MOST_PASSES = 16;

@@ -1,12 +1,11 @@
 import { BIGINT, type DataType, NULL, sameName, typeName } from '../../base/data-type.js';
 import { BrasaError, must } from '../../base/errors.js';
-import { sql } from '../../kernel/sql.js';
 import { literal } from '../build-scalar.js';
 import { castTo, commonType } from '../functions/coerce.js';
 import { newAttribute, type Plan, type UnionNode } from '../logical.js';
 import type { QueryOf } from '../query.js';
-import { type Attribute, reference, type WindowCall } from '../scalar.js';
-import { distinctRows } from './distinct.js';
+import { type Attribute, reference } from '../scalar.js';
+import { distinctRows, rowNumber } from './distinct.js';
 import type { AnalysisHost } from './host.js';
 import { extend, freshScope, listNames, type NamedColumn, type Scope } from './scope.js';
 
@@ -48,15 +47,7 @@ export function intersectOrExcept(
 function numberCopies({ plan, columns }: Branch): Branch {
   const column = newAttribute('copy', BIGINT);
   const partitionBy = columns.map(reference);
-  const over = { partitionBy, orderBy: [] };
-  const value: WindowCall = {
-    kind: 'window',
-    name: 'rowNumber',
-    args: [],
-    template: [sql`row_number()`],
-    type: BIGINT,
-    over,
-  };
+  const value = rowNumber({ partitionBy, orderBy: [] });
   return {
     plan: { kind: 'window', input: plan, partitionBy, functions: [{ column, value }] },
     columns: [...columns, column],

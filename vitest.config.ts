@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os';
 import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
 
@@ -6,6 +7,8 @@ export default defineConfig(({ mode }) => ({
   test: {
     // The install tests reach the npm registry, so they run only when asked for.
     include: mode === 'install' ? ['test/install/*.test.ts'] : ['test/**/*.test.ts', '!test/install/**'],
+    // Many tests mostly wait for a server or a time-out, so more files run at once than there are cores.
+    maxWorkers: Math.min(availableParallelism() + 1, 8),
     globalSetup: ['test/support/global-setup.ts'],
     env: { BRASA_TEST_SERVERS: mode === 'quick' ? 'off' : 'on' },
     // These only end a hang: no test is timed, and the machine may be busy.

@@ -128,3 +128,15 @@ test("a task's error shows no secret, on the terminal or in the report", async (
     expect(text).not.toMatch(/tok-998877|hunter22|in-a-url/);
   }
 });
+
+test('a plan shows no secret that the job uses as a value', async () => {
+  const file = jobFile(
+    `const frame = ctx.range(1).select(brasa.length(brasa.lit(params.apiToken)).as('n'));
+    await frame.explain();
+    await frame.collect();`,
+    '{ apiToken: {} }',
+  );
+  const { stdout } = await runCli(['submit', file, '--api-token', 'tok-998877', '--explain']);
+  expect(stdout).toContain("'***'");
+  expect(stdout).not.toContain('tok-998877');
+});

@@ -82,7 +82,8 @@ describe('the record', () => {
 
   test('has a case for every function', () => {
     // Random numbers come from another generator than Spark's, and SQL text is in another dialect.
-    const names = Object.keys(functions).filter((name) => !['rand', 'randn', 'expr'].includes(name));
+    // The record of streams has `window`.
+    const names = Object.keys(functions).filter((name) => !['rand', 'randn', 'expr', 'window'].includes(name));
     expect(names.filter((name) => !answered.includes(`${pythonFunction(name)}(`))).toEqual([]);
   });
 

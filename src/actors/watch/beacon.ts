@@ -35,7 +35,7 @@ export class Beacon {
   markResumable = (): void => {};
   private kill = (): void => {};
   private readonly id: string;
-  private readonly mask: Mask;
+  readonly mask: Mask;
   private readonly startedAt = Date.now();
   private readonly subscriptions: Unsubscribe[] = [];
   private error: string | undefined;

@@ -118,7 +118,7 @@ export class Execution {
       return size?.rows ?? 1;
     });
     const stages = this.mode.dry ? 'Stages, by estimated sizes; measured ones may change them' : 'Stages';
-    this.mode.print?.(`== Logical plan ==\n${printProgram(optimized)}\n\n== ${stages} ==`);
+    this.print(() => `== Logical plan ==\n${printProgram(optimized)}\n\n== ${stages} ==`);
     if (!this.mode.dry) job.story.addPlan(this.inStory(), () => printProgram(optimized));
     const host: PlannerHost = {
       sizing: new Sizing(await job.executors(environment.signal), settings.tuning, this.mode.thrift),
@@ -204,7 +204,7 @@ export class Execution {
   private async run(draft: StageDraft): Promise<FinishedStage> {
     const { job, environment, nextStageId } = this.shared;
     const id = this.mode.dry ? this.imagined++ : nextStageId();
-    this.mode.print?.(printStage(id, draft));
+    this.print(() => printStage(id, draft));
     if (this.mode.dry) return imagineStage(id, draft);
     const { userCode } = draft;
     const lone = this.mode.thrift === 'lone-tasks';
@@ -217,6 +217,10 @@ export class Execution {
     const result = await job.runStage(stage, environment.signal);
     job.story.finishStage(id, result);
     return { id, ...result };
+  }
+
+  private print(plan: () => string): void {
+    this.mode.print?.(this.shared.job.beacon.mask.text(plan()));
   }
 
   private inStory(): number {

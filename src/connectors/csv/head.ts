@@ -22,6 +22,8 @@ export interface Head {
 }
 
 const MAX_COLUMNS = 10_000;
+/** A sample costs by its rows, so of short ones it takes fewer than its bytes hold. */
+const SAMPLE_BYTES_A_ROW = 128;
 /** Spark and Brasa name their files so, and mean every space and empty row in them. */
 const ENGINE_OUTPUT = /(^|\/)part-\d{5}-[^/]*$/;
 
@@ -106,7 +108,8 @@ export async function readHead(
 
   const row = new RecordCursor(text, dialect, isWhole, file.dataStart);
   const rows: Head['rows'][number][] = [];
-  for (; row.next(); line += 1 + row.breaks) {
+  const mostRows = isWhole ? Number.POSITIVE_INFINITY : bytes / SAMPLE_BYTES_A_ROW;
+  for (; rows.length < mostRows && row.next(); line += 1 + row.breaks) {
     if (tally.add(row, file, line) && !row.isBlank) rows.push({ offset: row.start, cells: cellsOf(row, file) });
   }
   const endsInTotal =

@@ -24,7 +24,9 @@ export function cellOf(record: RecordCursor, place: number, { isVerbatim, nullVa
 }
 
 export function cellsOf(record: RecordCursor, file: Rules): Cells {
-  return Array.from({ length: file.width }, (_, place) => cellOf(record, place, file));
+  const cells: (string | null)[] = [];
+  for (let place = 0; place < file.width; place++) cells.push(cellOf(record, place, file));
+  return cells;
 }
 
 /** Counts the ways in which records depart from what the kernel reads as it stands. */

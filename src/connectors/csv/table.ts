@@ -32,14 +32,17 @@ export function studyFiles(heads: readonly Head[], files: readonly CsvFile[], re
   const studies = files.map((file, index): Study => {
     const head = must(heads[index], 'a head');
     const evidence = freshEvidence(file, reading);
-    for (const { cells } of head.rows)
-      for (const [place, column] of evidence.entries()) column.add(cells[place] ?? null);
+    for (const [place, column] of evidence.entries()) for (const cell of distinctCells(head.rows, place)) column.add(cell);
     return { file, head, evidence, verdicts: [], notes: [], unreadable: new Map() };
   });
   const { decimalMark } = reading.settings;
   const isOdd = (study: Study): boolean =>
     study.file.isUntidy || study.verdicts.some(Boolean) || (decimalMark ? decimalMark === ',' : mayHideGroups(study));
   return surveyFiles(judged(studies, reading), isOdd, reading);
+}
+
+function distinctCells(rows: Head['rows'], place: number): Set<string> {
+  return new Set(rows.map(({ cells }) => cells[place] ?? ''));
 }
 
 /** Whether a given type would accept a later `1.234` as a fraction, though nothing yet shows that it is one. */
@@ -92,9 +95,9 @@ export function sampledColumns(studies: readonly Study[], { names, given, settin
     for (const { file, head } of studies) {
       const place = file.places[index] ?? -1;
       const spelling = file.spellings?.[place];
-      for (const { offset, cells } of head.rows) {
-        if (profile.forms & Form.text || offset >= (file.dataEnd ?? Number.POSITIVE_INFINITY)) break;
-        const cell = cells[place] ?? '';
+      const body = head.rows.filter(({ offset }) => offset < (file.dataEnd ?? Number.POSITIVE_INFINITY));
+      for (const cell of distinctCells(body, place)) {
+        if (profile.forms & Form.text) break;
         observe(profile, (spelling && cell !== file.nullValue ? respell(cell, spelling) : cell) ?? '');
       }
     }

@@ -10,7 +10,10 @@ export default defineConfig(({ mode }) => ({
     // Many tests mostly wait for a server or a time-out, so more files run at once than there are cores.
     maxWorkers: Math.min(availableParallelism() + 1, 8),
     globalSetup: ['test/support/global-setup.ts'],
-    env: { BRASA_TEST_SERVERS: mode === 'quick' ? 'off' : 'on' },
+    env: {
+      BRASA_TEST_SERVERS: mode === 'quick' ? 'off' : 'on',
+      BRASA_TEST_THOROUGH: mode === 'thorough' ? 'on' : 'off',
+    },
     // These only end a hang: no test is timed, and the machine may be busy.
     testTimeout: 120_000,
     hookTimeout: 120_000,

@@ -17,7 +17,10 @@ export const duckdb: Engine = {
     launch({ peers, udf }, { paths, ...rounds }): Child {
       const settings = { threads: String(cores), ...(memory && { memory_limit: `${parseSize(memory, '--memory')}B` }) };
       const work = JSON.stringify({ ...rounds, settings, udf, queries: paths.map((each) => peers.duckdb?.(each)) });
-      return new Child(process.execPath, [PROGRAM, 'work.json'], { cwd: tempDir({ 'work.json': work }) });
+      return new Child(process.execPath, [PROGRAM, 'work.json'], {
+        cwd: tempDir({ 'work.json': work }),
+        env: { NODE_EXTRA_CA_CERTS: undefined },
+      });
     },
     async stop(): Promise<void> {},
   }),

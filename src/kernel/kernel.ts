@@ -26,6 +26,9 @@ export function kernelVersion(): string {
 
 /** One DuckDB instance. Work is done through sessions, which may run side by side. */
 export class Kernel {
+  /** The statement that last set them, which is slow to repeat. */
+  private limits: Sql | undefined;
+
   private constructor(private readonly instance: DuckDBInstance) {}
 
   static async open(options: KernelOptions): Promise<Kernel> {
@@ -58,10 +61,12 @@ export class Kernel {
     return new Session(await this.instance.connect(), signal);
   }
 
-  setLimits({ threads, memoryBytes }: KernelLimits): Promise<void> {
-    return this.session((session) =>
-      session.run(sql`SET threads = ${threads}; SET memory_limit = ${text(`${Math.floor(memoryBytes)}B`)}`),
-    );
+  async setLimits({ threads, memoryBytes }: KernelLimits): Promise<void> {
+    const statement = sql`SET threads = ${threads}; SET memory_limit = ${text(`${Math.floor(memoryBytes)}B`)}`;
+    if (statement === this.limits) return;
+    this.limits = undefined;
+    await this.session((session) => session.run(statement));
+    this.limits = statement;
   }
 
   close(): void {

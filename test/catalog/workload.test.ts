@@ -11,6 +11,7 @@ import { oracle } from '../support/oracle.js';
 import { adoptEnv, hasS3, type S3Server, startS3 } from '../support/s3.js';
 import { type S3Proxy, startS3Proxy } from '../support/s3-proxy.js';
 import { tempDir } from '../support/temp.js';
+import { thorough } from '../support/thorough.js';
 
 const HEADER = 'id_evento,FECHA,tipo,usuario,importe,texto_1,texto_2,texto_3,texto_4,texto_5,texto_6\n';
 const eventFile = (...ids: number[]): string =>
@@ -121,8 +122,9 @@ for (const place of ['a local folder', 'S3']) {
         await put(source, '0.csv', eventFile(...ids));
         await ctx.catalog.crawl(source, { database: 'lab' });
         await runWhole();
+        const stride = thorough ? 1 : isS3 ? 5 : 3;
         let step = 1;
-        for (let isKilled = true; isKilled; step++) {
+        for (let isKilled = true; isKilled; step += stride) {
           ids.push(2 * step, 2 * step + 1);
           await put(source, `${step}.csv`, eventFile(...ids.slice(-2)));
           const { status, stderr } = await runUntil(step).exited;
@@ -140,7 +142,7 @@ for (const place of ['a local folder', 'S3']) {
         expect(step).toBeGreaterThan(10);
         expect((await brasa(catalog, ...job, '--bookmark')).stderr).toContain('Nothing is new');
         const shown = await brasa(catalog, 'catalog', 'bookmarks');
-        expect(shown.rows).toEqual([{ bookmark: 'catalog-etl', table: 'lab.eventos', files: step }]);
+        expect(shown.rows).toEqual([{ bookmark: 'catalog-etl', table: 'lab.eventos', files: ids.length / 2 }]);
         await brasa(catalog, 'catalog', 'reset-bookmark', 'catalog-etl');
         expect(await ctx.table('lab.eventos', { bookmark: true }).count()).toBe(ids.length);
       } finally {

@@ -9,9 +9,10 @@ import { hasMariaDb, startMariaDb } from '../support/mariadb.js';
 import { hasNats, startNats } from '../support/nats.js';
 import { oracle } from '../support/oracle.js';
 import { tempDir } from '../support/temp.js';
+import { someOf } from '../support/thorough.js';
 
 const seed = Number(process.env.BRASA_SEED ?? 1);
-const FAULTS = ['worker', 'worker', 'driver', 'driver', 'driver', 'broker'];
+const FAULTS = someOf(['worker', 'driver', 'broker', 'worker', 'driver', 'driver'], 3);
 const T0 = 1_700_000_010;
 
 /** Ten seconds of event time, give or take twenty. */
@@ -46,7 +47,7 @@ it.skipIf(!able)(
         events.map((event, i) => ({ key: `${i}`, value: JSON.stringify(event) })),
       );
     const flow = (async () => {
-      for (let index = 0; flowing; index++) {
+      for (let index = 0; flowing || index < 30; index++) {
         await send(round(index));
         sent.push(...round(index));
         await sleep(200);

@@ -3,6 +3,7 @@ import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { tempDir } from '../support/temp.js';
+import { thorough } from '../support/thorough.js';
 import { notices, openCsv, readCsv, scan } from './harness.js';
 
 const file = (content: string | Buffer, name = 'data.csv'): string => join(tempDir({ [name]: content }), name);
@@ -110,7 +111,7 @@ describe('past the sample', () => {
         const { rows } = await readCsv(path, { schema }, split);
         expect(rows.slice(LEAD)).toEqual(lines.filter(([text]) => text.includes('x')).map(() => row));
       }),
-      { seed: 11, numRuns: 30 },
+      { seed: 11, numRuns: thorough ? 30 : 10 },
     );
   });
 

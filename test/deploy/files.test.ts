@@ -6,6 +6,7 @@ import { root } from '../support/paths.js';
 import { pythonEnv } from '../support/python.js';
 import { available, onPath } from '../support/server.js';
 import { tempDir } from '../support/temp.js';
+import { thorough } from '../support/thorough.js';
 
 const deploy = join(root, 'deploy');
 const linters = () => pythonEnv(['cfn-lint==1.64.0', 'check-jsonschema==0.40.0']);
@@ -18,7 +19,7 @@ function spoiled(name: string, right: string, wrong: string): string {
   return join(tempDir({ [copy]: readFileSync(join(deploy, name), 'utf8').replace(right, wrong) }), copy);
 }
 
-describe.skipIf(!(await available(linters, 'cfn-lint is needed: install Python 3 with venv and pip.')))(
+describe.skipIf(!thorough || !(await available(linters, 'cfn-lint is needed: install Python 3 with venv and pip.')))(
   'linters',
   () => {
     test('the CloudFormation template passes cfn-lint', async () => {

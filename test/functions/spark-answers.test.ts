@@ -2,6 +2,7 @@ import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { Column } from '../../src/api/column.js';
 import * as functions from '../../src/api/functions/index.js';
 import { type Context, connect, type DataFrame, Window } from '../../src/index.js';
+import { someOf } from '../support/thorough.js';
 import { SUITES } from './cases/index.js';
 import type { Suite } from './cases/suite.js';
 import { caseSources, pythonFunction, pythonMethod } from './spark/python-source.js';
@@ -36,7 +37,7 @@ async function expectAnswer(answer: Answer, run: (keep?: (id: number) => boolean
   const fails = (id: number): boolean => Object.hasOwn(Object(answer.values[id]), 'failed');
   const rows = answer.values.flatMap((value, id) => (fails(id) ? [] : [[id, value]]));
   await expectRows(
-    run((id) => !fails(id)),
+    run(rows.length < answer.values.length ? (id) => !fails(id) : undefined),
     ['int', answer.type],
     rows,
   );
@@ -51,12 +52,14 @@ for (const [name, suite] of Object.entries(SUITES)) {
   const columns = suite.cases({ ...functions, Window });
   const query = suite.query ?? ((frame, column) => frame.select('id', column.as('value')));
 
-  for (const partitions of suite.query ? [undefined, 3] : [undefined]) {
+  for (const partitions of suite.query ? someOf([3, undefined], 1) : [undefined]) {
     describe(partitions ? `${name}, in ${partitions} partitions` : name, () => {
       let ctx: Context;
+      let whole: DataFrame;
       beforeAll(async () => {
         expect(record?.input, RECORD_AGAIN).toEqual(inputOf(suite));
         ctx = await connect({ timeZone: suite.timeZone, partitions });
+        whole = frameOf(ctx, suite);
       });
       afterAll(() => ctx?.close());
 
@@ -65,7 +68,7 @@ for (const [name, suite] of Object.entries(SUITES)) {
           const answer = record?.answers[source];
           expect(answer, RECORD_AGAIN).toBeTruthy();
           await expectAnswer(answer as Answer, (keep) => {
-            const frame = frameOf(ctx, suite, keep);
+            const frame = keep ? frameOf(ctx, suite, keep) : whole;
             return query(partitions ? frame.repartition(partitions) : frame, columns[index] as Column);
           });
         });

@@ -8,6 +8,7 @@ import { hasNats, startNats } from '../support/nats.js';
 import { oracle } from '../support/oracle.js';
 import { comparable, overStore, readAnswer, STORE_QUERIES } from '../support/store.js';
 import { tempDir } from '../support/temp.js';
+import { someOf } from '../support/thorough.js';
 
 const JOB = 'jobs/store-exercises.ts';
 const stores = { string: tempDir(), typed: tempDir() };
@@ -94,7 +95,7 @@ test('95% of the generated sales are of one product, in one file', async () => {
   });
 });
 
-test('embedded, all six equal an independent answer', () => expectAllSix(stores.string));
+test('embedded, all six equal an independent answer', () => expectAllSix(stores.typed));
 
 test('with no output, exercise 3 prints product 0', async () => {
   const { stdout } = await submit(JOB, '--input', stores.string, '--exercise', '3', '--format', 'csv');
@@ -114,10 +115,10 @@ describe.skipIf(!(await hasNats()))('on two workers, with automatic broadcast of
     await nats?.stop();
   });
 
-  describe.each(Object.entries(stores))('on %s columns', (_, input) => {
+  describe.each(someOf(Object.entries(stores), 1))('on %s columns', (_, input) => {
     test('all six equal an independent answer', () => expectAllSix(input, ...cluster()));
 
-    test.each([{ flags: [] }, { flags: ['--partitions', '4'] }, { flags: ['--partitions', '16'] }])(
+    test.each(someOf([{ flags: [] }, { flags: ['--partitions', '4'] }, { flags: ['--partitions', '16'] }], 1))(
       'exercise 1 is salted into even tasks, given $flags',
       async ({ flags }) => {
         const output = tempDir();

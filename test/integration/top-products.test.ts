@@ -6,6 +6,7 @@ import { hasNats, startNats } from '../support/nats.js';
 import { oracle } from '../support/oracle.js';
 import { sharedData } from '../support/shared-data.js';
 import { tempDir } from '../support/temp.js';
+import { someOf, thorough } from '../support/thorough.js';
 import { expectedTopProducts, readTopProducts } from '../support/top-products.js';
 
 const invoices = sharedData('online-retail');
@@ -61,7 +62,7 @@ async function topProducts(input, flags) {
 
 beforeAll(() => generate(generated));
 
-test('the generator gives the same rows however its work is split', async () => {
+test.runIf(thorough)('the generator gives the same rows however its work is split', async () => {
   const again = tempDir();
   await generate(again, '--partitions', '3', '--split-size', '64KB');
   for (const [table, rows] of [
@@ -95,7 +96,7 @@ test('money is exact to the cent, and equal totals rank by product', async () =>
   ]);
 });
 
-for (const { name, input, expected } of INPUTS) {
+for (const { name, input, expected } of someOf(INPUTS.toReversed(), 1)) {
   describe.skipIf(!input)(`embedded, on ${name}`, () => {
     test('the job prints every row when it has no output', async () => {
       const { stdout } = await succeed(['submit', 'jobs/top-products.ts', '--input', input, '--format', 'csv']);
@@ -122,7 +123,7 @@ describe.skipIf(!(await hasNats()))('on plain NATS with two workers', () => {
     await nats?.stop();
   });
 
-  for (const { name, input, expected } of INPUTS) {
+  for (const { name, input, expected } of INPUTS.filter((each) => thorough || each.input === (invoices ?? generated))) {
     test.skipIf(!input).each(JOINS)(`both workers share a $join of ${name}`, async ({ join, flags }) => {
       const run = await topProducts(input, ['--nats', nats.url, '--workers', '2', ...SPLIT, ...flags]);
       expect(run.rows).toEqual(await expected());

@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { type ConnectOptions, connect } from '../../src/index.js';
 import { oracle } from '../support/oracle.js';
+import { thorough } from '../support/thorough.js';
 import { randomPlan } from './random-plans.js';
 
 const SETTINGS: ConnectOptions[] = [
@@ -31,7 +32,7 @@ test('a random plan gives the rows of a plain query, in order, under every strat
       expect(rows.map(comparable), JSON.stringify(SETTINGS[index])).toEqual(expected.map(comparable));
     }
   });
-  const [seed, numRuns] = [Number(process.env.BRASA_SEED ?? 7), Number(process.env.BRASA_RUNS ?? 40)];
+  const [seed, numRuns] = [Number(process.env.BRASA_SEED ?? 7), Number(process.env.BRASA_RUNS ?? (thorough ? 40 : 12))];
   const outcome = await fc.check(property, { seed, numRuns, endOnFailure: true });
   const reports = await Promise.all(contexts.map((ctx) => ctx.close()));
 

@@ -3,6 +3,7 @@ import { expect, test } from 'vitest';
 import { col, connect, count, rowNumber, sum, Window } from '../../src/index.js';
 import { oracle } from '../support/oracle.js';
 import { tempDir } from '../support/temp.js';
+import { thorough } from '../support/thorough.js';
 
 const key = fc.option(fc.integer({ min: -6, max: 3 }), { freq: 6 });
 /** Among them, text that looks like further rows of the file. */
@@ -59,6 +60,6 @@ test('no split size or partition count changes a result', { timeout: 120_000 }, 
       );
     },
   );
-  await fc.assert(property, { seed: 11, numRuns: 20, endOnFailure: true });
+  await fc.assert(property, { seed: 11, numRuns: thorough ? 20 : 6, endOnFailure: true });
   expect(mostTasks).toBeGreaterThan(10);
 });

@@ -1,4 +1,5 @@
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { someOf } from '../support/thorough.js';
 import { sameTables } from './tables.js';
 
 const TABLES = {
@@ -115,10 +116,15 @@ const IN_ONE_TASK = [
   'select id from t order by id limit (select count(*) from u)',
 ];
 
-describe.each([
-  ['in one task', {}],
-  ['over three partitions', { partitions: 3, broadcastThreshold: 0 }],
-])('%s', (_, options) => {
+describe.each(
+  someOf(
+    [
+      ['in one task', {}],
+      ['over three partitions', { partitions: 3, broadcastThreshold: 0 }],
+    ],
+    1,
+  ),
+)('%s', (_, options) => {
   let both: Awaited<ReturnType<typeof sameTables>>;
   beforeAll(async () => {
     both = await sameTables(TABLES, options);

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { testContext } from '../api/support.js';
+import { someOf } from '../support/thorough.js';
 import { expected, expectSame, sample } from './support.js';
 
 const frame = sample(await testContext({ partitions: 3 })).repartition(3);
@@ -47,7 +48,7 @@ function conditions(seed: number, count: number): string[] {
   return [...new Set(Array.from({ length: count }, () => condition(2)))];
 }
 
-test.each([1, 2, 3, 4, 5, 6, 7, 8])(
+test.each(someOf([1, 2, 3, 4, 5, 6, 7, 8], 2))(
   'random conditions of seed %i mean what they mean to DuckDB alone',
   async (seed) => {
     const all = conditions(seed, 50);

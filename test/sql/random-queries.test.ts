@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { thorough } from '../support/thorough.js';
 import { sameTables } from './tables.js';
 
 const TABLES = {
@@ -81,8 +82,8 @@ function randomQuery(choose: (count: number) => number): string {
 }
 
 test.each([
-  ['in one task', {}, 80],
-  ['over three partitions', { partitions: 3, broadcastThreshold: 0 }, 20],
+  ['in one task', {}, thorough ? 80 : 30],
+  ['over three partitions', { partitions: 3, broadcastThreshold: 0 }, thorough ? 20 : 8],
 ])('random queries give the answers of DuckDB alone, %s', { timeout: 1_200_000 }, async (_, options, runs) => {
   const both = await sameTables(TABLES, options);
   const queries = fc.array(fc.noBias(fc.nat(839)), { minLength: 200, maxLength: 200 }).map((draws) => {

@@ -7,7 +7,7 @@ import { oracle } from '../support/oracle.js';
 import { roundedRows, tpchData, tpchViews } from '../support/tpch.js';
 import { TPCH_QUERIES, TPCH_TABLES } from '../support/tpch-queries.js';
 
-describe.skipIf(!hasNats)('TPC-H on two workers, with forced partitions', () => {
+describe.skipIf(!(await hasNats()))('TPC-H on two workers, with forced partitions', () => {
   let dir, nats, ctx;
   let workers = [];
   beforeAll(async () => {

@@ -1,6 +1,6 @@
-import { fileURLToPath } from 'node:url';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { bag, testContext } from '../api/support.js';
+import { bundled } from '../support/bundled.js';
 import { Child } from '../support/child.js';
 import { hasMariaDb, type MariaDb, startMariaDb } from '../support/mariadb.js';
 import { root } from '../support/paths.js';
@@ -8,6 +8,7 @@ import { tempDir } from '../support/temp.js';
 import { Inbox } from './support.js';
 
 const ctx = await testContext();
+const script = await bundled(new URL('dying-driver.ts', import.meta.url));
 const inbox = new Inbox(
   [
     [1, 'a'],
@@ -35,8 +36,7 @@ const PUBLISHED = [`before ${JOURNAL}`, `after ${JOURNAL}`, 'before publish k=b'
 
 /** Each run but the last dies a step later in the same batch, and the next starts at once. */
 async function dieAtEach(steps: readonly string[], target: string): Promise<void> {
-  const script = fileURLToPath(new URL('dying-driver.ts', import.meta.url));
-  const args = ['--import', 'tsx', script, inbox.folder, tempDir(), target];
+  const args = [script, inbox.folder, tempDir(), target];
   const run = (step: string) => new Child(process.execPath, [...args, step], { cwd: root }).exited;
   for (const step of steps) expect(await run(step), step).toMatchObject({ signal: 'SIGKILL' });
   expect(await run('never create ^$')).toMatchObject({ status: 0, stderr: expect.not.stringContaining('Waiting') });

@@ -3,6 +3,7 @@ import { count, type DataFrame, lit, max, sum, unixSeconds, window } from 'brasa
 import { expect, test } from 'vitest';
 import { testContext, values } from '../api/support.js';
 import { tempDir } from '../support/temp.js';
+import { thorough } from '../support/thorough.js';
 import { drain, type Event, Inbox, sorted } from './support.js';
 
 const read = (name: string): string => readFileSync(new URL(`spark/${name}`, import.meta.url), 'utf8');
@@ -52,13 +53,16 @@ test.each(ANSWERS)(
   },
 );
 
-test('a stream resumed after each file, with other numbers of workers and partitions, emits the same', async () => {
-  const [inbox, checkpoint] = [new Inbox(), tempDir()];
-  const emitted: unknown[][] = [];
-  for (const [index, file] of FILES.entries()) {
-    inbox.add(file);
-    emitted.push(...(await drain(QUERIES.tumbling(inbox.events(index % 2 ? spread : ctx)), { checkpoint })).batches);
-  }
-  const { batches } = ANSWERS.find(({ query, mode, pace }) => `${query} ${mode} ${pace}` === 'tumbling append live');
-  expect(emitted.map(sorted)).toEqual(batches.map(sorted));
-});
+test.runIf(thorough)(
+  'a stream resumed after each file, with other numbers of workers and partitions, emits the same',
+  async () => {
+    const [inbox, checkpoint] = [new Inbox(), tempDir()];
+    const emitted: unknown[][] = [];
+    for (const [index, file] of FILES.entries()) {
+      inbox.add(file);
+      emitted.push(...(await drain(QUERIES.tumbling(inbox.events(index % 2 ? spread : ctx)), { checkpoint })).batches);
+    }
+    const { batches } = ANSWERS.find(({ query, mode, pace }) => `${query} ${mode} ${pace}` === 'tumbling append live');
+    expect(emitted.map(sorted)).toEqual(batches.map(sorted));
+  },
+);

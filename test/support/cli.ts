@@ -6,7 +6,8 @@ import { tempDir } from './temp.js';
 export function spawnCli(args: readonly string[], { cwd = root, env }: ChildOptions = {}): Child {
   return new Child(process.execPath, [cliPath, ...args], {
     cwd,
-    env: { NATS_URL: undefined, BRASA_CATALOG: undefined, ...env },
+    // Node reads the extra certificates at every start, which takes longer than the start itself.
+    env: { NODE_EXTRA_CA_CERTS: undefined, NATS_URL: undefined, BRASA_CATALOG: undefined, ...env },
   });
 }
 

@@ -33,7 +33,15 @@ async function install(home: string, packages: readonly string[], pointer: strin
   const dir = await mkdtemp(join(home, 'env-'));
   try {
     await run(windows ? 'python' : 'python3', ['-m', 'venv', dir]);
-    await run(envAt(dir).python, ['-m', 'pip', 'install', '--quiet', '--disable-pip-version-check', ...packages]);
+    await run(envAt(dir).python, [
+      '-m',
+      'pip',
+      'install',
+      '--quiet',
+      '--no-compile',
+      '--disable-pip-version-check',
+      ...packages,
+    ]);
     await writeFile(join(dir, 'name.txt'), basename(dir));
     await link(join(dir, 'name.txt'), pointer);
   } catch (error) {

@@ -32,7 +32,8 @@ export function studyFiles(heads: readonly Head[], files: readonly CsvFile[], re
   const studies = files.map((file, index): Study => {
     const head = must(heads[index], 'a head');
     const evidence = freshEvidence(file, reading);
-    for (const [place, column] of evidence.entries()) for (const cell of distinctCells(head.rows, place)) column.add(cell);
+    for (const [place, column] of evidence.entries())
+      for (const cell of distinctCells(head.rows, place)) column.add(cell);
     return { file, head, evidence, verdicts: [], notes: [], unreadable: new Map() };
   });
   const { decimalMark } = reading.settings;

@@ -27,7 +27,7 @@ test.skipIf(!samples)('files from other writers read as pyarrow reads them', { t
   const paths = readdirSync(samples)
     .filter((name) => name.endsWith('.parquet') && !/lz4|int96/.test(name))
     .map((name) => join(samples, name));
-  const { python } = await pythonEnv(['pyspark==4.1.4', 'pyarrow==21.0.0']);
+  const { python } = await pythonEnv(['pyarrow==21.0.0']);
   const expected = JSON.parse(execFileSync(python, ['-c', ARROW_ROWS, ...paths], { maxBuffer: 2 ** 26 }).toString());
   expect(paths.length).toBeGreaterThan(0);
   for (const [i, path] of paths.entries())

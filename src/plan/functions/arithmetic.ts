@@ -1,5 +1,5 @@
 import { DATE, type DataType, DOUBLE, decimal, INT, isFloating, isInteger, TIMESTAMP } from '../../base/data-type.js';
-import { type Sql, sql } from '../../kernel/sql.js';
+import { type Sql, sql, text } from '../../kernel/sql.js';
 import type { Scalar } from '../scalar.js';
 import { type Code, code, kernelCast, type Part, raise, toCall } from './code.js';
 import { addDecimals, type Decimal, divideDecimals, multiplyDecimals, quotientType } from './decimal-math.js';
@@ -74,8 +74,9 @@ function dividing([a, b]: Pair, type: DataType, result: Part, f: Binding): Scala
   if (f.name === 'tryDivide') {
     return toCall(f.name, type, code`CASE WHEN ${b} <> 0 THEN ${result} END`, { total: cannotOverflow });
   }
-  const failure = raise`${a} cannot be divided by zero. Use tryDivide to get null, or leave out those rows.`;
-  return f.call(type)`CASE WHEN ${b} = 0 THEN CASE WHEN ${a} IS NOT NULL THEN ${failure} END ELSE ${result} END`;
+  // A null makes the message null, which raises nothing.
+  const advice = text(' cannot be divided by zero. Use tryDivide to get null, or leave out those rows.');
+  return f.call(type)`CASE WHEN ${b} = 0 THEN error(CAST(${a} AS VARCHAR) || ${advice}) ELSE ${result} END`;
 }
 
 const divide = define([number, number], (pair, f) => {

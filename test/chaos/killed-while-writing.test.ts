@@ -68,7 +68,7 @@ describe.skipIf(!(await hasS3()) || !(await hasNats()))('a write on a cluster', 
     const victim = await startRole('worker', { nats: nats.url, env: proxy.env });
     onTestFinished(async () => void (await victim.stop()));
     const reportFile = join(tempDir(), 'report.json');
-    const job = submit(overwrite(output, rows), ['--workers', '2', '--report', reportFile]);
+    const job = submit(overwrite(output, rows), ['--workers', '2', '--no-speculation', '--report', reportFile]);
     await Promise.race([isWriting(victim), job.exited]);
     await victim.stop('SIGKILL');
     const { status, stderr } = await job.exited;

@@ -45,7 +45,7 @@ describe('a UDF', () => {
   });
 });
 
-it('plans again when a task runs out of memory, and gives the right answer', async () => {
+it.runIf(thorough)('plans again when a task runs out of memory, and gives the right answer', async () => {
   // A list cannot spill, and all of them together are 400 MB.
   const job = jobFile(`
     const { col, collectList, repeat, size, sum } = brasa;

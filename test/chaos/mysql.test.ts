@@ -58,7 +58,7 @@ describe.skipIf(!(await hasMariaDb()) || !(await hasNats()))('a write to MySQL',
     const report = join(tempDir(), 'report.json');
     const job = spawnCli([
       ...write(200_000, { url: proxy.url, table: 'grown', mode: 'append' }),
-      ...['--nats', nats.url, '--workers', '2', '--split-size', '1MB', '--report', report],
+      ...['--nats', nats.url, '--no-speculation', '--workers', '2', '--split-size', '1MB', '--report', report],
     ]);
     const busy = (): typeof workers => workers.filter(({ logs }) => !logs.includes('"outcome":"succeeded"'));
     await expect.poll(() => proxy.stalled() && busy().length, PATIENT).toBe(1);

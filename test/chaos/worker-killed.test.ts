@@ -25,6 +25,7 @@ it.skipIf(!(await hasNats()))('a job outlives a worker that is killed and loses 
     ...[
       '--nats',
       nats.url,
+      '--no-speculation',
       '--workers',
       '2',
       '--split-size',

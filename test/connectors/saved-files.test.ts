@@ -174,7 +174,7 @@ it('skips as many lines as it is told to', async () => {
   expect(await column(file('a,b\nc,d\ne,f\n'), { skipRows: 1 })).toEqual(['e']);
 });
 
-it('refuses too many columns, and a row that never ends', async () => {
+it.runIf(thorough)('refuses too many columns, and a row that never ends', async () => {
   await expect(openCsv(file(`${'a,'.repeat(10_000)}a\n`))).rejects.toThrow('the limit is 10000');
   await expect(openCsv(file(gzipSync(Buffer.alloc(70 << 20, 'x'))))).rejects.toThrow('longer than 64');
 });

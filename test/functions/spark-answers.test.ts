@@ -41,7 +41,7 @@ async function expectAnswer(answer: Answer, run: (keep?: (id: number) => boolean
     ['int', answer.type],
     rows,
   );
-  for (const id of [...answer.values.keys()].filter(fails)) {
+  for (const id of someOf([...answer.values.keys()].filter(fails), 1)) {
     await expect(run((other) => other === id).collect({ bigints: true }), `row ${id}`).rejects.toMatchObject(failure);
   }
 }

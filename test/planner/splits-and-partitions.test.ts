@@ -61,5 +61,5 @@ test('no split size or partition count changes a result', { timeout: 120_000 }, 
     },
   );
   await fc.assert(property, { seed: 11, numRuns: thorough ? 20 : 6, endOnFailure: true });
-  expect(mostTasks).toBeGreaterThan(10);
+  expect(mostTasks).toBeGreaterThan(thorough ? 10 : 5);
 });

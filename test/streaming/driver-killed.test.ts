@@ -5,6 +5,7 @@ import { Child } from '../support/child.js';
 import { hasMariaDb, type MariaDb, startMariaDb } from '../support/mariadb.js';
 import { root } from '../support/paths.js';
 import { tempDir } from '../support/temp.js';
+import { someOf, thorough } from '../support/thorough.js';
 import { Inbox } from './support.js';
 
 const ctx = await testContext();
@@ -42,11 +43,16 @@ async function dieAtEach(steps: readonly string[], target: string): Promise<void
   expect(await run('never create ^$')).toMatchObject({ status: 0, stderr: expect.not.stringContaining('Waiting') });
 }
 
-test.each([
-  ['around the offsets and the state, and midway through publishing', [...LOGGED, PUBLISHED[0], PUBLISHED[2]]],
-  ['once the files are decided', [PUBLISHED[1]]],
-  ['once the files are out, and around the commit', [PUBLISHED[3], ...COMMITTED]],
-])('files hold each window once when the driver dies %s', async (_, steps) => {
+test.each(
+  someOf(
+    [
+      ['around the offsets and the state, and midway through publishing', [...LOGGED, PUBLISHED[0], PUBLISHED[2]]],
+      ['once the files are decided', [PUBLISHED[1]]],
+      ['once the files are out, and around the commit', [PUBLISHED[3], ...COMMITTED]],
+    ],
+    1,
+  ),
+)('files hold each window once when the driver dies %s', async (_, steps) => {
   const output = tempDir();
   await dieAtEach(steps, output);
   expect(await bag(ctx.read.parquet(output).select('start', 'k', 'n'))).toEqual(CLOSED);
@@ -59,11 +65,14 @@ describe.skipIf(!(await hasMariaDb()))('MySQL', () => {
   });
   afterAll(() => server.stop());
 
-  test('holds each count once when the driver dies at each step, and after a run from a new checkpoint', async () => {
-    for (const steps of [[...LOGGED, ...COMMITTED], []]) {
-      await dieAtEach(steps, server.url);
-      const rows = await server.query('SELECT start, k, n FROM counts ORDER BY start, k');
-      expect(rows.map((row) => row.join(' '))).toEqual([...CLOSED, '90 z 1']);
-    }
-  });
+  test.runIf(thorough)(
+    'holds each count once when the driver dies at each step, and after a run from a new checkpoint',
+    async () => {
+      for (const steps of [[...LOGGED, ...COMMITTED], []]) {
+        await dieAtEach(steps, server.url);
+        const rows = await server.query('SELECT start, k, n FROM counts ORDER BY start, k');
+        expect(rows.map((row) => row.join(' '))).toEqual([...CLOSED, '90 z 1']);
+      }
+    },
+  );
 });

@@ -11,6 +11,7 @@ import { runCli } from '../../support/cli.js';
 import { jobFile } from '../../support/job-file.js';
 import { KAFKA_LOGIN } from '../../support/kafka.js';
 import { tempDir } from '../../support/temp.js';
+import { thorough } from '../../support/thorough.js';
 import { numbered, texts, type World } from './support.js';
 
 export function accessSuite(world: World): void {
@@ -70,24 +71,27 @@ export function accessSuite(world: World): void {
     expect(made).toContain('PROMISE');
   });
 
-  test('follows the leaders of two brokers when one goes, and waits for a partition that has none', async () => {
-    const { ctx, kafka } = world;
-    const second = await kafka.addBroker();
-    onTestFinished(() => second.stop());
-    await vi.waitFor(() => kafka.peer.create('copied', 4, {}, 2), { timeout: 60_000, interval: 200 });
-    await kafka.peer.create('single', 2);
-    const sent = [0, 1, 2, 3].flatMap((partition) => numbered(10 * partition, 10 * partition + 10, { partition }));
-    await kafka.peer.send('copied', sent);
-    const copied = ctx.read.kafka({ brokers: [second.brokers, kafka.brokers], topic: 'copied' });
-    expect(await texts(copied)).toEqual(sent.map(({ value }) => value));
+  test.runIf(thorough)(
+    'follows the leaders of two brokers when one goes, and waits for a partition that has none',
+    async () => {
+      const { ctx, kafka } = world;
+      const second = await kafka.addBroker();
+      onTestFinished(() => second.stop());
+      await vi.waitFor(() => kafka.peer.create('copied', 4, {}, 2), { timeout: 60_000, interval: 200 });
+      await kafka.peer.create('single', 2);
+      const sent = [0, 1, 2, 3].flatMap((partition) => numbered(10 * partition, 10 * partition + 10, { partition }));
+      await kafka.peer.send('copied', sent);
+      const copied = ctx.read.kafka({ brokers: [second.brokers, kafka.brokers], topic: 'copied' });
+      expect(await texts(copied)).toEqual(sent.map(({ value }) => value));
 
-    await second.stop();
-    expect(await texts(copied)).toEqual(sent.map(({ value }) => value));
-    const { stderr } = await printed(() =>
-      expect(ctx.read.kafka({ brokers: kafka.brokers, topic: 'single', retryTimeoutMs: 1500 }).count()).rejects.toThrow(
-        /was not available for \d+ s \(partition \d of the Kafka topic "single" has no leader\)/,
-      ),
-    );
-    expect(stderr).toMatch(/is not available .* Waiting for it/);
-  });
+      await second.stop();
+      expect(await texts(copied)).toEqual(sent.map(({ value }) => value));
+      const { stderr } = await printed(() =>
+        expect(
+          ctx.read.kafka({ brokers: kafka.brokers, topic: 'single', retryTimeoutMs: 1500 }).count(),
+        ).rejects.toThrow(/was not available for \d+ s \(partition \d of the Kafka topic "single" has no leader\)/),
+      );
+      expect(stderr).toMatch(/is not available .* Waiting for it/);
+    },
+  );
 }

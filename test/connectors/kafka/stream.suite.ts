@@ -6,6 +6,7 @@ import { printed } from '../../api/support.js';
 import { runCli } from '../../support/cli.js';
 import { KAFKA_LOGIN } from '../../support/kafka.js';
 import { tempDir } from '../../support/temp.js';
+import { thorough } from '../../support/thorough.js';
 import { numbered, texts, type World } from './support.js';
 
 export function streamSuite(world: World): void {
@@ -112,7 +113,7 @@ export function streamSuite(world: World): void {
     expect(stored + JSON.stringify(query.recentProgress)).not.toContain(KAFKA_LOGIN.password);
   });
 
-  test('the trending job ranks what the tweet producer sent', async () => {
+  test.runIf(thorough)('the trending job ranks what the tweet producer sent', async () => {
     const { brokers, peer } = world.kafka;
     const flags = ['--brokers', brokers, '--from', 'earliest', '--available-now', '--format', 'csv'];
     const { status, stdout, stderr } = await runCli(['submit', 'jobs/trending.ts', ...flags]);

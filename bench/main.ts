@@ -22,6 +22,12 @@ const machine = {
   node: process.version,
 };
 
+/** A case that fails is left out, and the others still run. */
+function fail(error: unknown): undefined {
+  console.error(`error: ${error instanceof Error ? error.message : error}`);
+  process.exitCode = 1;
+}
+
 const tearDown = await setUp();
 const started = new Map<string, StartedEngine>();
 try {
@@ -42,9 +48,11 @@ try {
     const inputBytes = folderBytes(data.input);
     console.log(`\n${benchCase.name}, ${megabytes(inputBytes)}\n`);
     const contenders = new Map([...started].filter(([name]) => able.includes(name)));
-    const engines = summarise(
-      await measure(benchCase, data.input, contenders, { runs, budgetMs: 1000 * budget }).finally(data.stop),
-    );
+    const samples = await measure(benchCase, data.input, contenders, { runs, budgetMs: 1000 * budget })
+      .finally(data.stop)
+      .catch(fail);
+    if (!samples) continue;
+    const engines = summarise(samples);
     console.log(formatTable(engines));
     if (data.rows) console.log(`\n${formatRates(data.rows, engines)}`);
     cases.push({ name: benchCase.name, inputBytes, rows: data.rows, engines });
@@ -63,8 +71,7 @@ try {
   writeFileSync(json, `${JSON.stringify(results, null, 2)}\n`);
   console.log(`\nWrote ${json}`);
 } catch (error) {
-  console.error(`error: ${error instanceof Error ? error.message : error}`);
-  process.exitCode = 1;
+  fail(error);
 } finally {
   for (const engine of started.values()) await engine.stop();
   await tearDown();

@@ -32,7 +32,8 @@ export async function writeBlock(session: Session, query: Sql, path: string): Pr
 export function readBlocks(blocks: readonly LocalBlock[], columns: StoredNode['columns']): Sql {
   if (blocks.length === 0) return noRows(columns.map(({ column }) => column));
   const items = columns.map(({ column, from }) => as(castSql(columnSql(from), column.type), column));
-  return sql`SELECT ${selectList(items)} FROM read_parquet(${pathList(blocks)}, hive_partitioning = false)`;
+  return sql`SELECT ${selectList(items)} FROM read_parquet(${pathList(blocks)}, hive_partitioning = false,
+    explicit_cardinality = ${totalRows(blocks)})`;
 }
 
 export async function countBlockRows(session: Session, paths: readonly { readonly path: string }[]): Promise<number> {

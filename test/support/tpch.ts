@@ -29,7 +29,9 @@ export async function tpchData(scale: number): Promise<string> {
 
 /** Statements that give DuckDB a view of each table. */
 export function tpchViews(dir: string): string {
-  return TPCH_TABLES.map((name) => `CREATE VIEW ${name} AS FROM ${text(join(dir, `${name}.parquet`))};`).join('\n');
+  return TPCH_TABLES.map(
+    (name) => `CREATE OR REPLACE VIEW ${name} AS FROM ${text(join(dir, `${name}.parquet`))};`,
+  ).join('\n');
 }
 
 /** The last bits of an average depend on the order of its rows, and the engines store whole sums in different types. */

@@ -66,9 +66,11 @@ async function neededRanges({ file, layout, spans }: FileRead): Promise<ByteRang
 function tableSql(run: readonly LocalRead[], span?: FileRead['spans'][number]): Sql {
   const names = Array.from({ length: must(run[0], 'a file').layout.width }, (_, place) => sql`f${place}`);
   const rows = span ? sql` WHERE file_row_number >= ${span.start} AND file_row_number < ${span.end}` : NOTHING;
+  // The kernel would take every file to be as long as the first, and build a join's table from the wrong side.
+  const total = run.reduce((sum, { file }) => sum + file.rows, 0);
   // Without `can_have_nan` the kernel trusts bounds that leave NaN out, and skips rows that match.
-  return sql`read_parquet([${run.map(({ local }) => exactPath(local))}], hive_partitioning = false, can_have_nan = true)
-    AS stored(${names})${rows}`;
+  return sql`read_parquet([${run.map(({ local }) => exactPath(local))}], hive_partitioning = false, can_have_nan = true,
+    explicit_cardinality = ${total}) AS stored(${names})${rows}`;
 }
 
 function runQuery(run: readonly LocalRead[], scan: ParquetScan, folders: FolderColumns): Sql {

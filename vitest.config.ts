@@ -10,13 +10,24 @@ const SHARING = [
   'test/connectors/{csv-*,inputs,json,parquet,partitions,read-modes,saved-files}.test.ts',
 ];
 
+/** Left to `npm run test:thorough`, for the time that they or their installs take. */
+const COSTLY = [
+  'test/chaos/{driver-killed,kafka,killed-while-writing,limits,mysql}.test.ts',
+  'test/connectors/peers/exchange.test.ts',
+  'test/dashboard/browser.test.ts',
+  'test/deploy/{local-cluster,namespaces}.test.ts',
+  'test/integration/{many-files,s3}.test.ts',
+  'test/operations/detach.test.ts',
+  'test/sql/expressions.test.ts',
+];
+
 export default defineConfig(({ mode }) => {
   const project = (name: string, include: string[], exclude: string[] = []) => ({
     resolve: { alias: { brasa: fileURLToPath(new URL('src/index.ts', import.meta.url)) } },
     test: {
       name,
       include,
-      exclude,
+      exclude: mode === 'thorough' ? exclude : [...exclude, ...COSTLY],
       isolate: name !== 'sharing',
       env: {
         BRASA_TEST_SERVERS: mode === 'quick' ? 'off' : 'on',

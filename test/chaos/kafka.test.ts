@@ -9,10 +9,9 @@ import { hasMariaDb, startMariaDb } from '../support/mariadb.js';
 import { hasNats, startNats } from '../support/nats.js';
 import { oracle } from '../support/oracle.js';
 import { tempDir } from '../support/temp.js';
-import { someOf } from '../support/thorough.js';
 
 const seed = Number(process.env.BRASA_SEED ?? 1);
-const FAULTS = someOf(['worker', 'driver', 'broker', 'worker', 'driver', 'driver'], 3);
+const FAULTS = ['worker', 'driver', 'broker', 'worker', 'driver', 'driver'];
 const T0 = 1_700_000_010;
 
 /** Ten seconds of event time, give or take twenty. */

@@ -10,7 +10,6 @@ import { root } from '../support/paths.js';
 import { hasS3, type S3Server, startS3 } from '../support/s3.js';
 import { type S3Proxy, startS3Proxy } from '../support/s3-proxy.js';
 import { tempDir } from '../support/temp.js';
-import { someOf } from '../support/thorough.js';
 
 const OLD = { 'out/part-old.csv': 'id\n-1\n', 'out/_SUCCESS': '' };
 /** The count and the sum of the numbers below `rows`. */
@@ -100,16 +99,11 @@ describe.skipIf(!(await hasS3()) || !(await hasNats()))('a write on a cluster', 
     await killWorker(join(work, '..'), 8_000_000, () => until(() => staged().length >= 2));
   });
 
-  it.each(
-    someOf(
-      [
-        ['completes its second upload', /^POST .*uploadId=/, 2, whole(1000)],
-        ['records its commit', /^PUT .*\.journal/, 1, '1 -1'],
-        ['removes the old files', /^POST .*\?delete/, 2, whole(1000)],
-      ],
-      1,
-    ),
-  )('to S3 is whole when the driver is killed as it %s', async (_, fatal, nth, result) => {
+  it.each([
+    ['completes its second upload', /^POST .*uploadId=/, 2, whole(1000)],
+    ['records its commit', /^PUT .*\.journal/, 1, '1 -1'],
+    ['removes the old files', /^POST .*\?delete/, 2, whole(1000)],
+  ])('to S3 is whole when the driver is killed as it %s', async (_, fatal, nth, result) => {
     const output = `${await s3.bucket(OLD)}/out`;
     const driver = submit(overwrite(output, 1000), [], proxy.env);
     let seen = 0;

@@ -6,7 +6,6 @@ import { runCli, spawnCli, startRole } from '../support/cli.js';
 import { jobFile } from '../support/job-file.js';
 import { hasNats, startNats } from '../support/nats.js';
 import { tempDir } from '../support/temp.js';
-import { someOf, thorough } from '../support/thorough.js';
 
 /** Runs a UDF with this body, prints how that ends, and then runs a sound UDF on the same slots. */
 function afterUdf(body: string): Promise<Exit> {
@@ -19,33 +18,24 @@ function afterUdf(body: string): Promise<Exit> {
 }
 
 describe('a UDF', () => {
-  it.each(
-    someOf(
-      [
-        ['exits', 'process.exit(3)', /failed 4 times.*exit status 3/],
-        [
-          'fills the heap',
-          'for (;;) kept.push(new Array(1e5).fill(0.5))',
-          /has 512 MB: its process.*\n.*Raise --memory/,
-        ],
-        ['fills memory outside the heap', 'for (;;) kept.push(Buffer.alloc(1e6, 1))', /outgrew.*\n.*Raise --memory/],
-      ],
-      2,
-    ),
-  )('that %s costs only its slot', async (_, body, message) => {
+  it.each([
+    ['exits', 'process.exit(3)', /failed 4 times.*exit status 3/],
+    ['fills the heap', 'for (;;) kept.push(new Array(1e5).fill(0.5))', /has 512 MB: its process.*\n.*Raise --memory/],
+    ['fills memory outside the heap', 'for (;;) kept.push(Buffer.alloc(1e6, 1))', /outgrew.*\n.*Raise --memory/],
+  ])('that %s costs only its slot', async (_, body, message) => {
     const { stdout, stderr } = await afterUdf(body);
     expect(stdout, stderr).toMatch(message);
     expect(stdout).toMatch(/\n42\n$/);
   });
 
-  it.runIf(thorough)("that needs more than one slot's heap gets the whole worker's", async () => {
+  it("that needs more than one slot's heap gets the whole worker's", async () => {
     const { stdout, stderr } = await afterUdf('while (kept.length < 120) kept.push(new Array(1e5).fill(0.5))');
     expect(stdout, stderr).toBe('6\n42\n');
     expect(stderr).toContain("all of its worker's memory");
   });
 });
 
-it.runIf(thorough)('plans again when a task runs out of memory, and gives the right answer', async () => {
+it('plans again when a task runs out of memory, and gives the right answer', async () => {
   // A list cannot spill, and all of them together are 400 MB.
   const job = jobFile(`
     const { col, collectList, repeat, size, sum } = brasa;

@@ -8,7 +8,6 @@ import { hasNats } from '../support/nats.js';
 import { root } from '../support/paths.js';
 import { hasS3 } from '../support/s3.js';
 import { tempDir } from '../support/temp.js';
-import { thorough } from '../support/thorough.js';
 import { expectedTopProducts } from '../support/top-products.js';
 
 const UNSHARE = ['--user', '--map-root-user', '--net', '--mount'];
@@ -21,7 +20,7 @@ function hasNamespaces(): boolean {
   return false;
 }
 
-const canRun = thorough && (await hasNats()) && (await hasS3()) && (await hasMariaDb()) && hasNamespaces();
+const canRun = (await hasNats()) && (await hasS3()) && (await hasMariaDb()) && hasNamespaces();
 
 test.skipIf(!canRun)(
   'top products runs from S3 to MySQL across hosts, one of which is cut off and rejoins',

@@ -6,11 +6,10 @@ import { submit } from '../support/cli.js';
 import { jobFile } from '../support/job-file.js';
 import { oracle } from '../support/oracle.js';
 import { tempDir } from '../support/temp.js';
-import { thorough } from '../support/thorough.js';
 
 const [FILES, KINDS] = [20_000, 4];
 
-it.runIf(thorough).each(['csv', 'parquet'])('aggregates 20,000 small %s files', async (format) => {
+it.each(['csv', 'parquet'])('aggregates 20,000 small %s files', async (format) => {
   const [originals, input] = [tempDir(), tempDir()];
   const original = (kind: number): string => join(originals, `${kind}.${format}`);
   for (let kind = 0; kind < KINDS; kind++)

@@ -21,6 +21,8 @@ const MACHINE_SHARE = 0.7;
 const PROCESS_BYTES = 80 * MB;
 /** The kernel's limit covers its buffers, not everything that it allocates. */
 const KERNEL_SHARE = 0.8;
+/** The heap seldom fills its half, and the kernel cannot read a Parquet page of 64 MB in less than 205 MB. */
+const KERNEL_SHARE_BESIDE_USER_CODE = 0.6;
 /** With less, the kernel cannot hold the buffers of one scan, nor Node load a package. */
 const LEAST_BYTES = 64 * MB;
 /** A thread holds a row group of its input and one of its output, and can spill neither. */
@@ -43,11 +45,11 @@ export function heapBytes(capacity: Capacity, width: number): number {
   return Math.min(portion(capacity, 0.5), MAX_HEAP_BYTES) * width;
 }
 
-/** The limits of a task that takes `width` slots. User code and the kernel get half of the memory each. */
+/** The limits of a task that takes `width` slots. `processBytes` bounds user code and the kernel together. */
 export function taskLimits(capacity: Capacity, width: number, userCode: boolean): TaskLimits {
   if (userCode) {
     const processBytes = (PROCESS_BYTES + 2 * portion(capacity, 0.5) * width) * PROCESS_SLACK;
-    const memoryBytes = portion(capacity, KERNEL_SHARE / 2) * width;
+    const memoryBytes = portion(capacity, KERNEL_SHARE_BESIDE_USER_CODE) * width;
     return { threads: 1, memoryBytes, userCode: { heapBytes: heapBytes(capacity, width), processBytes } };
   }
   const kernelBytes = portion(capacity, KERNEL_SHARE) * width;

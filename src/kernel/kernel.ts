@@ -1,6 +1,7 @@
 import { type DuckDBConnection, DuckDBInstance, type DuckDBResult, version } from '@duckdb/node-api';
 import type { Field } from '../base/data-type.js';
 import { BrasaError } from '../base/errors.js';
+import { MB } from '../base/size.js';
 import { kernelError } from './kernel-error.js';
 import { fromKernelType } from './kernel-type.js';
 import { readColumn } from './read-vector.js';
@@ -18,6 +19,8 @@ export interface KernelOptions extends KernelLimits {
 }
 
 const INTERRUPT_EVERY_MS = 20;
+/** The kernel's own default. */
+const MOST_UNFLUSHED_BYTES = 512 * MB;
 
 /** Hashes differ between versions, so every executor of a job must have the same one. */
 export function kernelVersion(): string {
@@ -62,7 +65,10 @@ export class Kernel {
   }
 
   async setLimits({ threads, memoryBytes }: KernelLimits): Promise<void> {
-    const statement = sql`SET threads = ${threads}; SET memory_limit = ${text(`${Math.floor(memoryBytes)}B`)}`;
+    const size = (bytes: number): Sql => text(`${Math.floor(bytes)}B`);
+    // Freed pages stay in the process for a second, outside the limit. A large allocation hands them back first.
+    const statement = sql`SET threads = ${threads}; SET memory_limit = ${size(memoryBytes)};
+      SET allocator_bulk_deallocation_flush_threshold = ${size(Math.min(memoryBytes / 8, MOST_UNFLUSHED_BYTES))}`;
     if (statement === this.limits) return;
     this.limits = undefined;
     await this.session((session) => session.run(statement));

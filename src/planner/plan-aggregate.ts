@@ -17,7 +17,9 @@ export async function planAggregate(node: AggregateNode, planning: Planning, dem
   const steps = inTwoSteps(aggregates);
   if (!steps) return aggregated(await cluster(input, by, planning, demand), 'whole', keys, aggregates);
   const partial = aggregated(input, 'partial', uniqueColumns([...keys, ...steps.distinct]), steps.partial);
-  return aggregated(await cluster(partial, by, planning, demand), 'final', keys, steps.final);
+  // The first step may reduce nothing, and too few buckets cannot be put right afterwards.
+  const unreduced = { ...partial, estimate: input.estimate };
+  return aggregated(await cluster(unreduced, by, planning, demand), 'final', keys, steps.final);
 }
 
 export function aggregated(flow: Flow, phase: Phase, keys: readonly Attribute[], aggregates: Aggregates): Flow {

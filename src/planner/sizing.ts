@@ -28,6 +28,8 @@ export class Sizing {
   readonly broadcastBytes: number;
   private readonly partitionBytes: number;
   private readonly splitBytes: number;
+  /** The kernel has less memory beside user code. */
+  private readonly parallelSplitBytes: number;
   private readonly wholeBytes: number;
 
   constructor(
@@ -42,6 +44,7 @@ export class Sizing {
     this.broadcastBytes = thrift ? 0 : (forced.broadcastBytes ?? Math.min(slotBytes / 8, 256 * MB));
     this.partitionBytes = clamp(slotBytes / 4, SMALL_BYTES, 256 * MB) / (thrift ? SHRINK[thrift] : 1);
     this.splitBytes = thrift ? 2 * this.partitionBytes : MAX_SPLIT_BYTES;
+    this.parallelSplitBytes = clamp(slotBytes / 8, SMALL_BYTES, this.splitBytes);
   }
 
   /** One task does best: the input is small, or within the memory of the only executor, whose cores it all takes. */
@@ -51,7 +54,8 @@ export class Sizing {
 
   scanTasks(bytes: number, parallel: boolean, maxTaskBytes = Number.POSITIVE_INFINITY): number {
     if (!parallel && this.takesWhole(bytes) && bytes <= maxTaskBytes) return 1;
-    const rounds = Math.ceil(bytes / (this.slots * Math.min(this.splitBytes, maxTaskBytes)));
+    const splitBytes = Math.min(parallel ? this.parallelSplitBytes : this.splitBytes, maxTaskBytes);
+    const rounds = Math.ceil(bytes / (this.slots * splitBytes));
     if (this.thrift) return this.slots * Math.max(rounds, SHRINK[this.thrift]);
     return this.slots * Math.max(rounds, parallel && bytes > MB ? PARALLEL_TASKS_PER_SLOT : 1);
   }
@@ -59,7 +63,7 @@ export class Sizing {
   /** More than the tasks will be, since buckets can be merged once they are measured but not split. */
   buckets(bytes: number, parallel: boolean): number {
     if (this.forced.partitions !== undefined) return this.forced.partitions;
-    if (!parallel && this.takesWhole(bytes)) return 1;
+    if (!parallel && this.holdsWhole(bytes)) return 1;
     const rounds = Math.ceil((2 * bytes) / (this.partitionBytes * this.slots));
     return Math.min(this.slots * Math.max(this.thrift ? 2 * SHRINK[this.thrift] : 2, rounds), MAX_BUCKETS);
   }
@@ -68,9 +72,14 @@ export class Sizing {
   taskBytes(bytes: number, parallel: boolean): number {
     if (this.forced.partitions !== undefined) return 0;
     if (this.thrift) return Math.min(bytes / (this.slots * SHRINK[this.thrift]), this.partitionBytes);
-    if (!parallel && this.takesWhole(bytes)) return Number.POSITIVE_INFINITY;
+    if (!parallel && this.holdsWhole(bytes)) return Number.POSITIVE_INFINITY;
     // The slack keeps buckets of slightly uneven size from spilling into one task more than there are slots.
     return Math.min((1.1 * bytes) / this.slots, this.partitionBytes);
+  }
+
+  /** Shuffled rows go into a hash table or a sort, where they take several times their size. */
+  private holdsWhole(bytes: number): boolean {
+    return this.takesWhole(bytes <= SMALL_BYTES ? bytes : 4 * bytes);
   }
 }
 

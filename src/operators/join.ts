@@ -9,6 +9,7 @@ const NAMES: Record<JoinStrategy, string> = {
   broadcast: 'BroadcastJoin',
   shuffle: 'ShuffleJoin',
   salted: 'SaltedJoin',
+  keyFilter: 'KeyFilter',
 };
 
 const TYPES: Record<JoinTerms['type'], Sql> = {

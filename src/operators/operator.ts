@@ -33,7 +33,7 @@ export type Operator = { readonly columns: readonly Attribute[] } & (
 type Branch = { readonly input: Operator; readonly columns: readonly Attribute[] };
 
 export type Phase = 'whole' | 'partial' | 'final';
-export type JoinStrategy = 'broadcast' | 'shuffle' | 'salted';
+export type JoinStrategy = 'broadcast' | 'shuffle' | 'salted' | 'keyFilter';
 export type JoinTerms = Pick<JoinNode, 'type' | 'keys' | 'conditions'>;
 
 type Leaf<Kind, Rest> = { readonly kind: Kind } & Readonly<Rest>;

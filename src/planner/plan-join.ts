@@ -1,9 +1,19 @@
 import { formatSize } from '../base/size.js';
 import { type JoinNode, keepsRight, type Side } from '../plan/logical.js';
-import type { TaskInput } from '../scheduler/stage.js';
-import { blocksOf, byHash, cluster, perBucket, readBack, readOperator, readSlices, write } from './exchange.js';
+import {
+  blocksOf,
+  byHash,
+  cluster,
+  perBucket,
+  readBack,
+  readOperator,
+  readSlices,
+  sharedBlocks,
+  write,
+} from './exchange.js';
 import { ANY, type Demand, type Flow, isSingle } from './flow.js';
 import { isPreserved, joinFlow, OTHER, type Sides } from './join-flow.js';
+import { mayBeThinned, thinned } from './key-filter.js';
 import { packUpTo } from './pack.js';
 import { aggregated } from './plan-aggregate.js';
 import type { Planning, Written } from './planning.js';
@@ -55,9 +65,11 @@ export async function planJoin(node: JoinNode, planning: Planning, demand: Deman
         count,
       ),
     );
-  const firstSide = small ?? 'right';
+  const large = (['left', 'right'] as const).find((side) => mayBeThinned(side, node, sides));
+  const firstSide = large ? OTHER[large] : (small ?? 'right');
   const first = await shuffle(firstSide);
-  if (small && fits(first.size.bytes)) return broadcast(small, first, within);
+  if (copyable.includes(firstSide) && fits(first.size.bytes)) return broadcast(firstSide, first, within);
+  if (large) sides[large] = await thinned(large, node, sides, first, planning);
   const second = await shuffle(OTHER[firstSide]);
   const written = firstSide === 'left' ? { left: first, right: second } : { left: second, right: first };
   return (await saltedJoin(node, written, planning)) ?? shuffleJoin(node, written, planning, demand);
@@ -76,7 +88,7 @@ function inOneTask(node: JoinNode, sides: Sides<Flow>, { sizing }: Planning): Fl
 
 function broadcastJoin(node: JoinNode, stream: Flow, side: Side, written: Written, reason: string): Flow {
   const copy = { ...readSlices(written, [{}]), operator: readOperator(written, true) };
-  const all: TaskInput = { kind: 'blocks', reads: [{ stage: written.stage.id }], shared: true };
+  const all = sharedBlocks(written);
   const sides = side === 'left' ? { left: copy, right: stream } : { left: stream, right: copy };
   const tasks = stream.tasks.map((inputs) => (side === 'left' ? [all, ...inputs] : [...inputs, all]));
   return joinFlow(node, sides, { strategy: 'broadcast', reason, tasks, clusters: stream.clusters });

@@ -18,6 +18,8 @@ const SHRINK: Record<Thrift, number> = { 'small-tasks': 2, 'lone-tasks': 16 };
 const SMALL_BYTES = 8 * MB;
 const MAX_SPLIT_BYTES = 256 * MB;
 const MAX_BUCKETS = 2000;
+/** In the kernel's hash table. */
+const BYTES_PER_FILTER_KEY = 48;
 /** User code takes uneven time, so each core gets several tasks. */
 const PARALLEL_TASKS_PER_SLOT = 4;
 
@@ -26,6 +28,8 @@ export class Sizing {
   readonly slots: number;
   readonly executors: number;
   readonly broadcastBytes: number;
+  /** The most keys of a join's one side that every task may hold, to thin the other side by. */
+  readonly filterKeys: number;
   private readonly partitionBytes: number;
   private readonly splitBytes: number;
   /** The kernel has less memory beside user code. */
@@ -42,6 +46,7 @@ export class Sizing {
     const slotBytes = Math.min(...executors.map(({ memoryBytes, slots }) => memoryBytes / slots));
     this.wholeBytes = Math.max(SMALL_BYTES, executors.length === 1 ? slotBytes * this.slots : 0);
     this.broadcastBytes = thrift ? 0 : (forced.broadcastBytes ?? Math.min(slotBytes / 8, 256 * MB));
+    this.filterKeys = thrift ? 0 : Math.min(slotBytes / 8, 256 * MB) / BYTES_PER_FILTER_KEY;
     this.partitionBytes = clamp(slotBytes / 4, SMALL_BYTES, 256 * MB) / (thrift ? SHRINK[thrift] : 1);
     this.splitBytes = thrift ? 2 * this.partitionBytes : MAX_SPLIT_BYTES;
     this.parallelSplitBytes = clamp(slotBytes / 8, SMALL_BYTES, this.splitBytes);

@@ -5,7 +5,7 @@ import { inputsOfOperator, type Operator, type TaskBody } from '../../operators/
 import { printBody } from '../../operators/print-operator.js';
 import type { Thrift } from '../../planner/sizing.js';
 
-const JOINS = { broadcast: 'Broadcast join', shuffle: 'Shuffle join', salted: 'Salted join' };
+const JOINS = { broadcast: 'Broadcast join', shuffle: 'Shuffle join', salted: 'Salted join', keyFilter: 'Key filter' };
 const THRIFT = { 'small-tasks': 'Smaller tasks, no broadcasts', 'lone-tasks': 'One task to a worker' };
 
 /** A stage in words, with what the planner chose for it and why. */

@@ -8,6 +8,7 @@ import { orderJoins } from './order-joins.js';
 import { pruneColumns } from './prune-columns.js';
 import { pushDownFilters } from './push-down-filters.js';
 import { pushDownLimits } from './push-down-limits.js';
+import { pushDownSemiJoins } from './push-down-semi-joins.js';
 import { removeNeedlessSorts } from './remove-needless-sorts.js';
 import { estimateRows, type LeafRows } from './row-estimates.js';
 
@@ -20,6 +21,7 @@ const RULES: readonly Rule[] = [
   onEachPlan(mergeUnions),
   onEachPlan(factorDisjunctions),
   onEachPlan(pushDownFilters),
+  onEachPlan(pushDownSemiJoins),
   onEachPlan(orderJoins),
   // Again, for the conditions that the new order has moved.
   onEachPlan(pushDownFilters),

@@ -1,0 +1,68 @@
+import { BIGINT } from '../base/data-type.js';
+import { inputsOfOperator, type Operator } from '../operators/operator.js';
+import { call } from '../plan/build-scalar.js';
+import type { JoinNode, Side } from '../plan/logical.js';
+import { reference, type Scalar } from '../plan/scalar.js';
+import { readMerged, readOperator, readSlices, sharedBlocks, write } from './exchange.js';
+import { ANY, type Flow } from './flow.js';
+import { isPreserved, joinFlow, OTHER, type Sides } from './join-flow.js';
+import { aggregated } from './plan-aggregate.js';
+import type { PlannerHost, Written } from './planning.js';
+import { withValue } from './probe.js';
+
+/** Fewer rows are shuffled before the keys could be gathered. */
+const MIN_ROWS = 1_000_000;
+
+/** Whether `side` is so much the larger that the other side's keys may be worth gathering, to thin it by. */
+export function mayBeThinned(side: Side, { type }: JoinNode, sides: Sides<Flow>): boolean {
+  const dropsUnmatched = type === 'semi' || !isPreserved(side, type);
+  return dropsUnmatched && sides[side].estimate.rows >= Math.max(MIN_ROWS, 2 * sides[OTHER[side]].estimate.rows);
+}
+
+/**
+ * Drops the rows of `side` that can match nothing, before they are shuffled. `other` is the other side, shuffled by its
+ * keys. Keys are compared by hash: a row that passes by chance is dropped by the join.
+ */
+export async function thinned(
+  side: Side,
+  node: JoinNode,
+  sides: Sides<Flow>,
+  other: Written,
+  host: PlannerHost,
+): Promise<Flow> {
+  const flow = sides[side];
+  const most = Math.min(host.sizing.filterKeys, flow.estimate.rows / 4);
+  // Even if each key came a hundred times there would be too many.
+  if (other.size.rows > 100 * most) return flow;
+  const hashes = withValue(readMerged(other, host, ANY), 'key', keyHash(node, OTHER[side]));
+  const keys = await write(aggregated(hashes.flow, 'whole', [hashes.column], []), host);
+  // A whole table of distinct keys is likely to have every key that refers to it.
+  const isSelective = keys.size.rows <= other.size.rows / 2 || isNarrowed(sides[OTHER[side]].operator);
+  if (keys.size.rows > most || !isSelective) return flow;
+
+  const semi: JoinNode = {
+    ...node,
+    type: 'semi',
+    keys: [{ left: keyHash(node, side), right: reference(hashes.column), nullSafe: false }],
+    conditions: [],
+  };
+  const right = { ...readSlices(keys, [{}]), operator: readOperator(keys, true) };
+  return joinFlow(
+    semi,
+    { left: flow, right },
+    {
+      strategy: 'keyFilter',
+      reason: `the other side has ${Math.round(keys.size.rows)} keys`,
+      tasks: flow.tasks.map((inputs) => [...inputs, sharedBlocks(keys)]),
+      clusters: flow.clusters,
+    },
+  );
+}
+
+function keyHash({ keys }: JoinNode, side: Side): Scalar {
+  return call('hash', BIGINT, { total: true })`CAST(hash(${keys.map((key) => key[side])}) >> 1 AS BIGINT)`;
+}
+
+function isNarrowed(operator: Operator): boolean {
+  return ['filter', 'join', 'aggregate'].includes(operator.kind) || inputsOfOperator(operator).some(isNarrowed);
+}

@@ -43,6 +43,8 @@ export class Kernel {
       autoload_known_extensions: 'false',
       // Local files are in the page cache already, and may change between two jobs.
       enable_external_file_cache: 'false',
+      // Without one, an idle process keeps the memory of its last query.
+      allocator_background_threads: 'true',
     });
     const kernel = new Kernel(instance);
     await kernel.session((session) => session.run(sql`SET GLOBAL TimeZone = 'UTC'; SET GLOBAL Calendar = 'gregorian'`));

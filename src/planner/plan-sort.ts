@@ -11,6 +11,8 @@ import type { Planning } from './planning.js';
 import { measure, probe, sortKeyBytes } from './probe.js';
 
 const SAMPLES_PER_BUCKET = 60;
+/** With few buckets, one that is a tenth too large keeps the other slots idle for long. */
+const MIN_SAMPLES = 4000;
 const MIN_SAMPLES_PER_TASK = 20;
 /** Any prefix of a key is as good a boundary as the key. */
 const MAX_BOUNDARY_BYTES = 128;
@@ -41,7 +43,8 @@ function isMereReading({ operator }: Flow): boolean {
 
 async function byRange(flow: Flow, keys: readonly SortKey[], count: number, planning: Planning): Promise<Partitioning> {
   const key = sortKeyBytes(keys);
-  const perTask = Math.max(MIN_SAMPLES_PER_TASK, Math.ceil((SAMPLES_PER_BUCKET * count) / flow.tasks.length));
+  const wanted = Math.max(MIN_SAMPLES, SAMPLES_PER_BUCKET * count);
+  const perTask = Math.max(MIN_SAMPLES_PER_TASK, Math.ceil(wanted / flow.tasks.length));
   const sampling = aggregated(
     flow,
     'partial',

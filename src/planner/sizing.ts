@@ -78,8 +78,9 @@ export class Sizing {
     if (this.forced.partitions !== undefined) return 0;
     if (this.thrift) return Math.min(bytes / (this.slots * SHRINK[this.thrift]), this.partitionBytes);
     if (!parallel && this.holdsWhole(bytes)) return Number.POSITIVE_INFINITY;
-    // The slack keeps buckets of slightly uneven size from spilling into one task more than there are slots.
-    return Math.min((1.1 * bytes) / this.slots, this.partitionBytes);
+    const rounds = Math.max(1, Math.ceil(bytes / (this.slots * this.partitionBytes)));
+    // The slack keeps buckets of slightly uneven size from spilling into one task more than the rounds hold.
+    return Math.min((1.1 * bytes) / (this.slots * rounds), this.partitionBytes);
   }
 
   /** Shuffled rows go into a hash table or a sort, where they take several times their size. */

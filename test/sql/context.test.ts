@@ -138,6 +138,12 @@ describe('plans', () => {
     expect(await planOf('select n from (from files) where n > 1')).toMatch(/Scan .*\[n\] pushed: .*n > 1/);
   });
 
+  test('IN with a small subquery applies before the joins of its table', async () => {
+    const query = 'select count(*) from range(1000) a(x), range(900) b(y) where x = y and y in (select id from t)';
+    expect(await planOf(query)).toMatch(/Join inner[^=]*=[^]*Join semi[^]*== Stages/);
+    expect(await values(query)).toEqual([[5]]);
+  });
+
   test('a CTE that is named twice is computed once', async () => {
     const plan = await planOf('with s as (select odd, count(*) n from t group by odd) from s a join s b using (n)');
     expect(plan.split('== Stages')[0].match(/Aggregate/g)).toHaveLength(1);

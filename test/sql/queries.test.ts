@@ -44,6 +44,7 @@ const DISTRIBUTED = [
     `select * from t ${kind} join u on t.a > u.c + 1`,
   ]),
   'select a, t.a, u.a, u.* from t full join u using (a) full join nothing using (a)',
+  'select id, k from t, u where t.a = u.a and id in (select c from u) and k + b in (select a from u)',
   'select id, k, v.n from t, (select k as n from u) v, u where t.a + 1 = u.a and u.k = v.n',
   'select id, k from t, u where (t.a = u.a and b = 0 and c = 1) or (t.a = u.a and b = 1 and c > 2)',
   'select id, k from t left join u on t.a = u.a and c > (select min(b) + 1 from t) and k in (select c from u)',

@@ -38,8 +38,6 @@ export type NamedColumns = Readonly<Record<string, Column>>;
 /** As `ColumnsArg`, or an object of columns by their new names. */
 export type Selection<Row> = OrCallback<Row, Item<Row> | readonly Item<Row>[] | NamedColumns>;
 
-export type Returned<Arg> = Arg extends (...args: never) => infer Result ? Result : Arg;
-
 type Unknown = [string, Untyped];
 
 type EntriesOfRow<Row> = { [Name in keyof Row]-?: [Name, Row[Name]] }[keyof Row];

@@ -78,7 +78,7 @@ export function formatMeans(cases: readonly CaseResult[], pairs: readonly (reado
       `${(both.reduce((product, [a, b]) => (product * figure(a)) / figure(b), 1) ** (1 / both.length)).toFixed(2)}x`;
     return both.length > 0 ? [[pair.join(' over '), String(both.length), ...figures.map(mean)]] : [];
   });
-  return markdown(['Geometric mean', 'Cases', 'Process', 'Warm', 'Peak memory'], rows);
+  return rows.length > 0 ? markdown(['Geometric mean', 'Cases', 'Process', 'Warm', 'Peak memory'], rows) : '';
 }
 
 /** Over the whole process's median time. */

@@ -1,4 +1,4 @@
-// `npm start`. Plain JavaScript, so that the command runs in this very process and gets its signals.
+// `npm start`. Plain JavaScript, so that the command runs in this very process.
 import { spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
@@ -18,6 +18,13 @@ if (!existsSync(cli)) node('--import', 'tsx', join('scripts', 'build.ts'));
 if (process.argv.length > 2) {
   // npm moves to the package's folder, but relative paths are meant from where the user stands.
   process.chdir(process.env.INIT_CWD ?? '.');
+  // npm passes a signal to its shell, and some shells then end alone.
+  const shell = process.ppid;
+  const watch = setInterval(() => {
+    if (process.ppid === shell) return;
+    clearInterval(watch);
+    if (!process.emit('orphaned')) process.kill(process.pid, 'SIGTERM');
+  }, 250).unref();
   await import(pathToFileURL(cli).href);
 } else {
   const data = join('.brasa', 'sample', 'retail');

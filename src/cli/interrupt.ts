@@ -7,6 +7,8 @@ const ECHO_MS = 250;
 export function interruption(): Promise<NodeJS.Signals> {
   return new Promise((resolve) => {
     let firstAt: number | undefined;
+    // From `npm start`, when npm is gone. It is no second request: the same signal may have come here too.
+    process.on('orphaned', () => resolve('SIGTERM'));
     for (const signal of ['SIGINT', 'SIGTERM'] as const) {
       process.on(signal, () => {
         firstAt ??= performance.now();

@@ -69,7 +69,8 @@ function parseNumber(text: string, what: string): number {
 function help(param: Param): string {
   const notes = [
     param.choices && `one of ${param.choices.join(', ')}`,
-    param.default !== undefined && `default: ${JSON.stringify(param.default)}`,
+    param.default !== undefined &&
+      `default: ${typeof param.default === 'number' ? param.default : JSON.stringify(param.default)}`,
     isRequired(param) && 'required',
   ].filter(Boolean);
   return [param.description, notes.length > 0 && `(${notes.join('; ')})`].filter(Boolean).join(' ');

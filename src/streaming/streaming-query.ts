@@ -7,6 +7,7 @@ import { type LoopRequest, runStream } from './stream-loop.js';
 
 const RECENT = 100;
 
+/** @internal */
 export interface QueryRequest extends LoopRequest {
   readonly name: string | undefined;
   readonly onProgress: ((progress: StreamProgress) => unknown) | undefined;

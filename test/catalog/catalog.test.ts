@@ -53,6 +53,11 @@ describe('the crawler', () => {
     await expect(ctx.table('db.t').collect()).rejects.toThrow(/line 2.*crawl the table again/s);
   });
 
+  test("leaves a format's extension out of the name that a folder gives its table", async () => {
+    await crawl(tempDir({ 'orders.CSV/part-0.csv': 'id\n1\n', 'v1.2/part-0.csv': 'n\n1\n' }));
+    expect((await ctx.catalog.listTables()).map(({ name }) => name).sort()).toEqual(['orders', 'v1.2']);
+  });
+
   test('keeps one spelling of a database', async () => {
     await ctx.catalog.crawl(tempDir({ 'a.csv': 'id\n1\n' }), { database: 'Db', table: 'a' });
     await crawl(tempDir({ 'b.csv': 'id\n1\n' }), 'b');

@@ -140,7 +140,7 @@ describe('plans', () => {
 
   test('IN with a small subquery applies before the joins of its table', async () => {
     const query = 'select count(*) from range(1000) a(x), range(900) b(y) where x = y and y in (select id from t)';
-    expect(await planOf(query)).toMatch(/Join inner[^=]*=[^]*Join semi[^]*== Stages/);
+    expect(await planOf(query)).toMatch(/Join inner.*Join semi.*== Stages/s);
     expect(await values(query)).toEqual([[5]]);
   });
 

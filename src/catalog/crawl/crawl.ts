@@ -113,7 +113,9 @@ async function crawlTable(
 }
 
 /** A name that is taken gets those of the folders above it, and then a number. */
-function freeName({ names }: Candidate, used: Set<string>): string {
+function freeName(candidate: Candidate, used: Set<string>): string {
+  // Engines' outputs are often folders with a file's name.
+  const names = candidate.names.map((name) => name.replace(/(?<=.)\.(csv|tsv|jsonl?|parquet)$/i, ''));
   for (let depth = 1; ; depth++) {
     const name = [...names.slice(-depth), ...(depth > names.length ? [depth - names.length + 1] : [])].join('_');
     if (name === '' || used.has(keyOf(name))) continue;

@@ -1,0 +1,14 @@
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { Child } from '../support/child.js';
+import { root } from '../support/paths.js';
+import { tempDir } from '../support/temp.js';
+
+test("the published types need no other package's, not even Node's", async () => {
+  const dir = tempDir({ 'package.json': '{ "type": "module" }' });
+  const tsc = (cwd: string, ...args: string[]) =>
+    new Child(process.execPath, [join(root, 'node_modules', 'typescript', 'bin', 'tsc'), ...args], { cwd }).exited;
+  expect(await tsc(root, '-p', 'tsconfig.build.json', '--outDir', dir)).toMatchObject({ status: 0, stdout: '' });
+  const checked = await tsc(dir, '--noEmit', '--strict', '--module', 'nodenext', 'index.d.ts');
+  expect(checked).toMatchObject({ status: 0, stdout: '' });
+});

@@ -37,7 +37,7 @@ export class Kernel {
   static async open(options: KernelOptions): Promise<Kernel> {
     const instance = await DuckDBInstance.create(':memory:', {
       threads: String(options.threads),
-      memory_limit: `${Math.floor(options.memoryBytes)}B`,
+      memory_limit: sizeSetting(options.memoryBytes),
       temp_directory: options.spillDir,
       autoinstall_known_extensions: 'false',
       autoload_known_extensions: 'false',
@@ -67,10 +67,10 @@ export class Kernel {
   }
 
   async setLimits({ threads, memoryBytes }: KernelLimits): Promise<void> {
-    const size = (bytes: number): Sql => text(`${Math.floor(bytes)}B`);
     // Freed pages stay in the process for a second, outside the limit. A large allocation hands them back first.
-    const statement = sql`SET threads = ${threads}; SET memory_limit = ${size(memoryBytes)};
-      SET allocator_bulk_deallocation_flush_threshold = ${size(Math.min(memoryBytes / 8, MOST_UNFLUSHED_BYTES))}`;
+    const unflushedBytes = Math.min(memoryBytes / 8, MOST_UNFLUSHED_BYTES);
+    const statement = sql`SET threads = ${threads}; SET memory_limit = ${text(sizeSetting(memoryBytes))};
+      SET allocator_bulk_deallocation_flush_threshold = ${text(sizeSetting(unflushedBytes))}`;
     if (statement === this.limits) return;
     this.limits = undefined;
     await this.session((session) => session.run(statement));
@@ -163,6 +163,10 @@ export class Session {
     // An interrupted stream looks like one that ended.
     if (this.signal?.aborted) throw cancelled();
   }
+}
+
+function sizeSetting(bytes: number): string {
+  return `${Math.floor(bytes)}B`;
 }
 
 function cancelled(): BrasaError {

@@ -44,11 +44,6 @@ export function blocksOf(written: Written, slice: Slice = {}): TaskInput {
   return { kind: 'blocks', reads: [{ stage: written.stage.id, ...slice }] };
 }
 
-/** All of a stage's blocks, of which each executor keeps one copy for its tasks. */
-export function sharedBlocks({ stage }: Written): TaskInput {
-  return { kind: 'blocks', reads: [{ stage: stage.id }], shared: true };
-}
-
 export function readOperator({ stage, columns }: Written, broadcast = false): Operator {
   const from = columns.map((column) => ({ column, from: column }));
   return { kind: 'read', label: `stage ${stage.id}`, columns, from, broadcast };

@@ -1,7 +1,10 @@
 import type { JoinStrategy, Operator } from '../operators/operator.js';
 import { type JoinNode, keepsRight, type Side } from '../plan/logical.js';
+import type { TaskInput } from '../scheduler/stage.js';
 import { rowBytes } from './estimate.js';
+import { readOperator, readSlices } from './exchange.js';
 import type { Flow } from './flow.js';
+import type { Written } from './planning.js';
 
 export type Sides<T> = Readonly<Record<Side, T>>;
 
@@ -28,6 +31,21 @@ export function joinFlow({ type, keys, conditions }: JoinNode, sides: Sides<Flow
   const width = a.bytes / Math.max(1, a.rows) + (keepsRight(type) ? b.bytes / Math.max(1, b.rows) : 0);
   const estimate = { rows, bytes: rows * Math.max(width, rowBytes(columns)) };
   return { operator, tasks, clusters, estimate, stable: false, userCode: sides.left.userCode || sides.right.userCode };
+}
+
+/** Joins each of `stream`'s tasks to all of `written`, which is the join's `side`. */
+export function broadcastJoin(
+  node: JoinNode,
+  stream: Flow,
+  side: Side,
+  written: Written,
+  choice: Pick<JoinLayout, 'strategy' | 'reason'>,
+): Flow {
+  const copy = { ...readSlices(written, [{}]), operator: readOperator(written, true) };
+  const all: TaskInput = { kind: 'blocks', reads: [{ stage: written.stage.id }], shared: true };
+  const sides = side === 'left' ? { left: copy, right: stream } : { left: stream, right: copy };
+  const tasks = stream.tasks.map((inputs) => (side === 'left' ? [all, ...inputs] : [...inputs, all]));
+  return joinFlow(node, sides, { ...choice, tasks, clusters: stream.clusters });
 }
 
 /** Whether rows of this side appear in the result even without a match, or decide it by having one. */

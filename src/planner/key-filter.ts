@@ -3,9 +3,9 @@ import { inputsOfOperator, type Operator } from '../operators/operator.js';
 import { call } from '../plan/build-scalar.js';
 import type { JoinNode, Side } from '../plan/logical.js';
 import { reference, type Scalar } from '../plan/scalar.js';
-import { readMerged, readOperator, readSlices, sharedBlocks, write } from './exchange.js';
+import { readMerged, write } from './exchange.js';
 import { ANY, type Flow } from './flow.js';
-import { isPreserved, joinFlow, OTHER, type Sides } from './join-flow.js';
+import { broadcastJoin, isPreserved, OTHER, type Sides } from './join-flow.js';
 import { aggregated } from './plan-aggregate.js';
 import type { PlannerHost, Written } from './planning.js';
 import { withValue } from './probe.js';
@@ -46,17 +46,8 @@ export async function thinned(
     keys: [{ left: keyHash(node, side), right: reference(hashes.column), nullSafe: false }],
     conditions: [],
   };
-  const right = { ...readSlices(keys, [{}]), operator: readOperator(keys, true) };
-  return joinFlow(
-    semi,
-    { left: flow, right },
-    {
-      strategy: 'keyFilter',
-      reason: `the other side has ${Math.round(keys.size.rows)} keys`,
-      tasks: flow.tasks.map((inputs) => [...inputs, sharedBlocks(keys)]),
-      clusters: flow.clusters,
-    },
-  );
+  const reason = `the other side has ${Math.round(keys.size.rows)} keys`;
+  return broadcastJoin(semi, flow, 'right', keys, { strategy: 'keyFilter', reason });
 }
 
 function keyHash({ keys }: JoinNode, side: Side): Scalar {

@@ -1,18 +1,8 @@
 import { formatSize } from '../base/size.js';
 import { type JoinNode, keepsRight, type Side } from '../plan/logical.js';
-import {
-  blocksOf,
-  byHash,
-  cluster,
-  perBucket,
-  readBack,
-  readOperator,
-  readSlices,
-  sharedBlocks,
-  write,
-} from './exchange.js';
+import { blocksOf, byHash, cluster, perBucket, readBack, readSlices, write } from './exchange.js';
 import { ANY, type Demand, type Flow, isSingle } from './flow.js';
-import { isPreserved, joinFlow, OTHER, type Sides } from './join-flow.js';
+import { broadcastJoin, isPreserved, joinFlow, OTHER, type Sides } from './join-flow.js';
 import { mayBeThinned, thinned } from './key-filter.js';
 import { packUpTo } from './pack.js';
 import { aggregated } from './plan-aggregate.js';
@@ -38,7 +28,10 @@ export async function planJoin(node: JoinNode, planning: Planning, demand: Deman
   const hinted = copyable.find((side) => node.hints.includes(side));
   const small = hinted ?? copyable[0];
   const broadcast = (side: Side, written: Written, why: string): Flow =>
-    broadcastJoin(node, sides[OTHER[side]], side, written, `${side} side is ${formatSize(written.size.bytes)}, ${why}`);
+    broadcastJoin(node, sides[OTHER[side]], side, written, {
+      strategy: 'broadcast',
+      reason: `${side} side is ${formatSize(written.size.bytes)}, ${why}`,
+    });
   if (hinted) return broadcast(hinted, await write(sides[hinted], planning), 'as hinted');
   if (node.keys.length === 0) {
     if (small) return broadcast(small, await write(sides[small], planning), 'and there is no key');
@@ -84,14 +77,6 @@ function inOneTask(node: JoinNode, sides: Sides<Flow>, { sizing }: Planning): Fl
   const strategy = sizing.broadcastBytes > 0 || node.hints.length > 0 ? 'broadcast' : 'shuffle';
   const tasks = [[...sides.left.tasks.flat(), ...sides.right.tasks.flat()]];
   return joinFlow(node, sides, { strategy, reason: 'one task has both sides', tasks, clusters: [] });
-}
-
-function broadcastJoin(node: JoinNode, stream: Flow, side: Side, written: Written, reason: string): Flow {
-  const copy = { ...readSlices(written, [{}]), operator: readOperator(written, true) };
-  const all = sharedBlocks(written);
-  const sides = side === 'left' ? { left: copy, right: stream } : { left: stream, right: copy };
-  const tasks = stream.tasks.map((inputs) => (side === 'left' ? [all, ...inputs] : [...inputs, all]));
-  return joinFlow(node, sides, { strategy: 'broadcast', reason, tasks, clusters: stream.clusters });
 }
 
 function shuffleJoin(node: JoinNode, { left, right }: Sides<Written>, { sizing }: Planning, demand: Demand): Flow {

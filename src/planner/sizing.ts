@@ -45,8 +45,9 @@ export class Sizing {
     this.slots = total(executors.map(({ slots }) => slots));
     const slotBytes = Math.min(...executors.map(({ memoryBytes, slots }) => memoryBytes / slots));
     this.wholeBytes = Math.max(SMALL_BYTES, executors.length === 1 ? slotBytes * this.slots : 0);
-    this.broadcastBytes = thrift ? 0 : (forced.broadcastBytes ?? Math.min(slotBytes / 8, 256 * MB));
-    this.filterKeys = thrift ? 0 : Math.min(slotBytes / 8, 256 * MB) / BYTES_PER_FILTER_KEY;
+    const sharedBytes = Math.min(slotBytes / 8, 256 * MB);
+    this.broadcastBytes = thrift ? 0 : (forced.broadcastBytes ?? sharedBytes);
+    this.filterKeys = thrift ? 0 : sharedBytes / BYTES_PER_FILTER_KEY;
     this.partitionBytes = clamp(slotBytes / 4, SMALL_BYTES, 256 * MB) / (thrift ? SHRINK[thrift] : 1);
     this.splitBytes = thrift ? 2 * this.partitionBytes : MAX_SPLIT_BYTES;
     this.parallelSplitBytes = clamp(slotBytes / 8, SMALL_BYTES, this.splitBytes);

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import * as brasa from 'brasa';
 import { expect, test } from 'vitest';
 import { Child } from '../support/child.js';
-import { root } from '../support/paths.js';
+import { root, tscPath } from '../support/paths.js';
 import { tempDir } from '../support/temp.js';
 
 /** What any example may use without declaring it. docs/development.md lists the same names. */
@@ -40,7 +40,6 @@ test('every TypeScript example compiles, where a wrong one would not', async () 
       include: ['.'],
     }),
   });
-  const tsc = join(root, 'node_modules', 'typescript', 'bin', 'tsc');
-  const { stdout } = await new Child(process.execPath, [tsc, '--pretty', 'false'], { cwd: dir }).exited;
+  const { stdout } = await new Child(process.execPath, [tscPath, '--pretty', 'false'], { cwd: dir }).exited;
   expect(stdout.trim().split(/\r?\n/)).toEqual([expect.stringMatching(/^wrong\.md.*\(3,\d+\).*'mnoto'/)]);
 });

@@ -3,7 +3,7 @@ import { dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { Child } from '../support/child.js';
-import { root } from '../support/paths.js';
+import { root, tscPath } from '../support/paths.js';
 import { tempDir } from '../support/temp.js';
 
 const INSTALL_MS = 600_000;
@@ -65,7 +65,6 @@ describe.each(Object.keys(SOURCES))('installed from %s', (source) => {
   });
 
   test('its types accept the job and refuse a wrong column', async () => {
-    const tsc = join(root, 'node_modules', 'typescript', 'bin', 'tsc');
-    expect(await node(project, tsc, '--noEmit', '--strict', '--module', 'nodenext', 'job.ts')).toBe('');
+    expect(await node(project, tscPath, '--noEmit', '--strict', '--module', 'nodenext', 'job.ts')).toBe('');
   });
 });

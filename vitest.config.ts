@@ -4,10 +4,11 @@ import { defineConfig } from 'vitest/config';
 
 /** These change nothing in their process, so they can share it, and with it the loaded and compiled engine. */
 const SHARING = [
-  'test/{api,functions,kernel,planner,scheduler}/*.test.ts',
+  'test/{functions,kernel,logical,planner,scheduler}/*.test.ts',
+  'test/api/!(udf).test.ts',
   'test/sql/!(s3).test.ts',
   'test/streaming/!(checkpoint).test.ts',
-  'test/connectors/{csv-*,inputs,json,parquet,partitions,read-modes,saved-files}.test.ts',
+  'test/connectors/{csv/*,inputs,json,parquet,partitions,read-modes,saved-files}.test.ts',
 ];
 
 /** Left to `npm run test:thorough`, for the time that they or their installs take. */
@@ -17,7 +18,7 @@ const COSTLY = [
   'test/dashboard/browser.test.ts',
   'test/deploy/{local-cluster,namespaces}.test.ts',
   'test/integration/{many-files,s3}.test.ts',
-  'test/operations/detach.test.ts',
+  'test/worker/detach.test.ts',
   'test/sql/expressions.test.ts',
 ];
 

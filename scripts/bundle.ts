@@ -10,7 +10,7 @@ const dist = join(root, 'dist');
 const ENTRIES = {
   index: 'src/index.ts',
   cli: 'src/cli/main.ts',
-  slot: 'src/actors/slot-main.ts',
+  slot: 'src/worker/slots/slot-main.ts',
   driver: 'src/cli/detach/driver-main.ts',
 };
 

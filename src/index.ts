@@ -1,4 +1,3 @@
-export type { RunReport } from './actors/job.js';
 export type { CollectOptions } from './api/actions.js';
 export type { Bookmark, Catalog, TableReadOptions } from './api/catalog.js';
 export type { Column, ColumnLike } from './api/column.js';
@@ -9,12 +8,10 @@ export { defineJob, type JobDefinition, type Param } from './api/define-job.js';
 export * from './api/functions/index.js';
 export type { GroupedData } from './api/grouped.js';
 export type { JoinKind } from './api/join-kind.js';
-export type { ShowOptions } from './api/print/show.js';
 export type { DataFrameReader } from './api/reader.js';
 export type { Columns } from './api/row-types.js';
 export type { SaveTableOptions } from './api/save-table.js';
 export type { Schema, SchemaField } from './api/schema.js';
-export type { ConnectOptions } from './api/settings.js';
 export type { SqlParameters } from './api/sql.js';
 export type { DataStreamReader } from './api/stream-reader.js';
 export type { DataStreamWriter, StreamOptions } from './api/stream-writer.js';
@@ -41,7 +38,10 @@ export type {
   JsonWriteOptions,
   ParquetReadOptions,
   ParquetWriteOptions,
-  WriteMode,
 } from './connectors/options.js';
+export type { RunReport } from './driver/job.js';
+export type { ShowOptions } from './driver/print/show.js';
+export type { ConnectOptions } from './driver/settings.js';
+export type { WriteMode } from './storage/commit/output-write.js';
 export type { StreamProgress } from './streaming/progress.js';
 export type { StreamingQuery } from './streaming/streaming-query.js';

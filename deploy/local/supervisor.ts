@@ -4,9 +4,9 @@ import { existsSync, openSync, readFileSync, rmSync, writeFileSync } from 'node:
 import { join } from 'node:path';
 import { setTimeout as pause } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
-import { capacityOf } from '../../src/actors/capacity.js';
 import { messageOf } from '../../src/base/errors.js';
 import { MB } from '../../src/base/size.js';
+import { capacityOf } from '../../src/worker/capacity.js';
 
 export interface Layout {
   readonly workers: number;

@@ -1,13 +1,13 @@
+import { type Clock, every } from '../base/clock.js';
 import { messageOf } from '../base/errors.js';
 import type { Log } from '../base/log.js';
+import { Queue } from '../base/queue.js';
 import type { Bus } from '../bus/bus.js';
-import { Queue } from '../scheduler/queue.js';
-import { type Clock, every } from './clock.js';
+import type { Check } from './message-schemas.js';
 import type { Versions } from './protocol.js';
-import type { Check } from './well-formed.js';
 
-/** An actor's whole world. */
-export interface Surroundings {
+/** An actor's whole context. */
+export interface ActorContext {
   readonly bus: Bus;
   readonly clock: Clock;
   readonly log: Log;
@@ -21,7 +21,7 @@ export abstract class Actor<Message> {
   private busy = false;
   private halted = false;
 
-  constructor(protected readonly world: Surroundings) {}
+  constructor(protected readonly context: ActorContext) {}
 
   protected abstract receive(message: Message): void;
 
@@ -41,24 +41,24 @@ export abstract class Actor<Message> {
   }
 
   protected recover(error: unknown, _message: Message): void {
-    this.world.log.warn({ error: messageOf(error) }, 'message dropped');
+    this.context.log.warn({ error: messageOf(error) }, 'message dropped');
   }
 
   protected listen<Heard>(subject: string, wrap: (heard: Heard) => Message, check: Check = () => true): void {
     this.onHalt(
-      this.world.bus.subscribe(subject, (heard) => this.admits(heard, check) && this.tell(wrap(heard as Heard))),
+      this.context.bus.subscribe(subject, (heard) => this.admits(heard, check) && this.tell(wrap(heard as Heard))),
     );
   }
 
   /** Logs what it does not admit. */
   protected admits(heard: unknown, check: Check): boolean {
     const sound = check(heard);
-    if (!sound) this.world.log.warn({ error: 'It is malformed.' }, 'message dropped');
+    if (!sound) this.context.log.warn({ error: 'It is malformed.' }, 'message dropped');
     return sound;
   }
 
   protected repeat(ms: number, message: Message): void {
-    this.onHalt(every(this.world.clock, ms, () => this.tell(message)));
+    this.onHalt(every(this.context.clock, ms, () => this.tell(message)));
   }
 
   protected onHalt(cleanUp: () => void): void {

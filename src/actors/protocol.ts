@@ -16,20 +16,20 @@ export const SUBJECTS = {
   schedulers: 'brasa.schedulers',
   /** A new scheduler asks every executor for a heartbeat now. */
   rollCall: 'brasa.roll-call',
-  /** Answered by a standing scheduler that leads, with a `Greeting`. */
+  /** Answered by a standing scheduler that leads, with a `PeerInfo`. */
   findScheduler: 'brasa.find-scheduler',
 } as const;
 
-export interface Greeting {
+export interface PeerInfo {
   readonly from: string;
   readonly versions: Versions;
 }
 
-export interface ExecutorBeat extends Greeting {
+export interface ExecutorBeat extends PeerInfo {
   readonly report: Extract<ExecutorReport, { kind: 'heartbeat' | 'leaving' }>;
 }
 
-export interface SchedulerBeat extends Greeting {
+export interface SchedulerBeat extends PeerInfo {
   readonly jobs: readonly string[];
   /** The term of each of `jobs`. */
   readonly terms: readonly number[];
@@ -40,8 +40,8 @@ export interface SchedulerBeat extends Greeting {
 }
 
 /** Between a driver and a scheduler, every letter bears the job's term. */
-export type RequestLetter = DriverRequest & { readonly term: number };
-export type UpdateLetter = DriverUpdate & { readonly term: number };
+export type RequestMessage = DriverRequest & { readonly term: number };
+export type UpdateMessage = DriverUpdate & { readonly term: number };
 
 /** How long a new scheduler listens before it trusts that it has heard every executor. */
 export const ROLL_CALL_MS = 100;

@@ -1,7 +1,7 @@
 import type { Bus, Unsubscribe } from '../bus/bus.js';
 import { type ChunkRequest, readChunk, storeSubject } from '../shuffle/chunk.js';
 import type { Store } from '../shuffle/store.js';
-import { Actor, type Surroundings } from './actor.js';
+import { Actor, type ActorContext } from './actor.js';
 import { Leases } from './leases.js';
 import { SCHEDULER_BEAT_MS, SCHEDULER_BEATS_TO_DIE, type SchedulerBeat, SUBJECTS } from './protocol.js';
 
@@ -20,11 +20,11 @@ export class ShuffleService extends Actor<Message> {
   private readonly jobs = new Leases();
 
   constructor(
-    world: Surroundings,
+    context: ActorContext,
     bulk: Bus,
     private readonly store: Store,
   ) {
-    super(world);
+    super(context);
     this.onHalt(serveStore(bulk, store));
     this.listen(SUBJECTS.schedulers, (beat: SchedulerBeat) => ({ kind: 'scheduler-beat', beat }));
     this.repeat(SCHEDULER_BEAT_MS, { kind: 'tick' });
@@ -35,7 +35,7 @@ export class ShuffleService extends Actor<Message> {
       for (const job of message.beat.jobs) if (this.jobs.has(job)) this.jobs.renew(job);
     } else if (message.kind === 'listed') {
       for (const job of message.jobs) if (!this.jobs.has(job)) this.jobs.renew(job);
-    } else if (this.world.bus.connected) {
+    } else if (this.context.bus.connected) {
       for (const [job] of this.jobs.tick(SCHEDULER_BEATS_TO_DIE)) {
         this.jobs.end(job);
         void this.store.removeJob(job);

@@ -6,10 +6,10 @@ import type { Crawled, CrawlOptions } from '../catalog/crawl/crawl.js';
 import { displayName, parseTableName, type TablePath, tableKey } from '../catalog/names.js';
 import type { TableOptions } from '../catalog/table-reads.js';
 import { type Table, type TableRecord, Tables } from '../catalog/tables.js';
-import { resolveLocation } from '../connectors/storage/location.js';
-import { newQuery, type Query } from '../plan/query.js';
+import type { Engine } from '../driver/engine.js';
+import { newQuery, type Query } from '../logical/query.js';
+import { resolveLocation } from '../storage/location.js';
 import { checkName, checkOptions } from './arguments.js';
-import type { Engine } from './engine.js';
 
 /** The files of one table that the committed runs of a job have taken. */
 export interface Bookmark {

@@ -1,6 +1,7 @@
 import { BrasaError } from '../base/errors.js';
 import { parseType } from '../base/parse-type.js';
-import type { CallOptions, Expression } from '../plan/expression.js';
+import type { CallOptions } from '../functions/scalar.js';
+import type { Expression } from '../logical/expression.js';
 import { type LiteralValue, literalExpression } from './literal.js';
 import type { Arithmetic, ItemOf, JsType, NullOf, TypeName, Untyped } from './type-names.js';
 import type { WindowSpec } from './window.js';

@@ -1,7 +1,7 @@
+import { Engine } from '../driver/engine.js';
+import type { ConnectOptions } from '../driver/settings.js';
 import { checkOptions } from './arguments.js';
 import { Context } from './context.js';
-import { Engine } from './engine.js';
-import type { ConnectOptions } from './settings.js';
 
 /**
  * Starts an engine on this machine, or joins the cluster at `nats`. Close the context when done.

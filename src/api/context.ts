@@ -1,11 +1,11 @@
-import type { RunReport } from '../actors/job.js';
 import { BrasaError } from '../base/errors.js';
 import type { TablePath } from '../catalog/names.js';
-import { newQuery, type Query } from '../plan/query.js';
+import type { Engine } from '../driver/engine.js';
+import type { RunReport } from '../driver/job.js';
+import { newQuery, type Query } from '../logical/query.js';
 import type { StreamingQuery } from '../streaming/streaming-query.js';
 import { Catalog, type TableReadOptions, tableQuery } from './catalog.js';
 import { DataFrame } from './data-frame.js';
-import type { Engine } from './engine.js';
 import { type InferredRow, layOutRows } from './from-rows.js';
 import { DataFrameReader } from './reader.js';
 import type { Derived } from './row-types.js';

@@ -1,7 +1,7 @@
 import { type Duration, parseDuration } from '../base/duration.js';
 import { BrasaError } from '../base/errors.js';
 import { checkCount, checkOptionNames } from '../base/options.js';
-import { newQuery, type Query, type Step } from '../plan/query.js';
+import { newQuery, type Query, type Step } from '../logical/query.js';
 import { streamReads } from '../streaming/inputs.js';
 import { Actions } from './actions.js';
 import { called, checkName, checkOptions, columnList, namedColumns, oneColumn, someColumns } from './arguments.js';

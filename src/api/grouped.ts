@@ -1,6 +1,6 @@
 import { BrasaError } from '../base/errors.js';
-import type { Expression } from '../plan/expression.js';
-import type { Grouping } from '../plan/query.js';
+import type { Expression } from '../logical/expression.js';
+import type { Grouping } from '../logical/query.js';
 import { someColumns } from './arguments.js';
 import type { Column } from './column.js';
 import type { DataFrame } from './data-frame.js';

@@ -1,5 +1,5 @@
 import { BrasaError } from '../base/errors.js';
-import type { JoinType } from '../plan/query.js';
+import type { JoinType } from '../logical/query.js';
 import type { Derived, Merged, Nullable } from './row-types.js';
 
 const KINDS = {

@@ -11,8 +11,8 @@ import {
   TIMESTAMP,
 } from '../base/data-type.js';
 import { BrasaError } from '../base/errors.js';
-import { literal } from '../plan/build-scalar.js';
-import type { Expression } from '../plan/expression.js';
+import { literal } from '../functions/build-scalar.js';
+import type { Expression } from '../logical/expression.js';
 
 /** A JavaScript value that can stand in a query. */
 export type LiteralValue = string | number | bigint | boolean | Date | Uint8Array | null | readonly LiteralValue[];

@@ -9,11 +9,11 @@ import { columnsOf, type Table, type TableRecord, Tables } from '../catalog/tabl
 import type { CsvWriteOptions, JsonWriteOptions, ParquetWriteOptions } from '../connectors/options.js';
 import { layoutOf } from '../connectors/partitions/folder-name.js';
 import { partitioningOf } from '../connectors/partitions/write.js';
-import { resolveLocation } from '../connectors/storage/location.js';
-import { storageFor } from '../connectors/storage/storage.js';
-import { newQuery, type Query } from '../plan/query.js';
+import type { Engine } from '../driver/engine.js';
+import { newQuery, type Query } from '../logical/query.js';
+import { resolveLocation } from '../storage/location.js';
+import { storageFor } from '../storage/registry.js';
 import type { Column } from './column.js';
-import type { Engine } from './engine.js';
 import { col, lit } from './functions/columns.js';
 
 /** The options of the format's writer, and where a new table goes. */

@@ -1,6 +1,6 @@
 import { BrasaError } from '../base/errors.js';
 import { isPlainObject } from '../base/plain-object.js';
-import type { Expression } from '../plan/expression.js';
+import type { Expression } from '../logical/expression.js';
 import type { SqlSession } from '../sql/session.js';
 import { type LiteralValue, literalExpression } from './literal.js';
 import type { Untyped } from './type-names.js';

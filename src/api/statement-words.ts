@@ -1,5 +1,5 @@
 import type { BrasaError } from '../base/errors.js';
-import { errorAt } from '../plan/sql/source.js';
+import { errorAt } from '../sql/parser/source.js';
 
 const TOKEN = /(\s+|--.*|\/\*[\s\S]*?\*\/)|"(?:[^"]|"")*"|'(?:[^']|'')*'|[\p{L}_][\p{L}\p{M}\d_$]*|[\s\S]/guy;
 const QUERY_START = /^(select|with|from|values|\()$/i;

@@ -1,8 +1,8 @@
 import { BrasaError } from '../base/errors.js';
 import { checkChoice, checkCount, checkOptionNames } from '../base/options.js';
 import { isPlainObject } from '../base/plain-object.js';
-import type { Expression } from '../plan/expression.js';
-import { newQuery, type Query, type Step } from '../plan/query.js';
+import type { Expression } from '../logical/expression.js';
+import { newQuery, type Query, type Step } from '../logical/query.js';
 import { checkName, checkOptions, columnList, columnsByName, oneColumn, someColumns } from './arguments.js';
 import { Column } from './column.js';
 import { lit } from './functions/columns.js';

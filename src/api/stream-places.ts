@@ -1,7 +1,7 @@
 import { BrasaError } from '../base/errors.js';
-import { isVisible } from '../connectors/commit/layout.js';
-import { resolveLocation } from '../connectors/storage/location.js';
-import type { SourceSpec } from '../plan/source.js';
+import type { SourceSpec } from '../logical/source.js';
+import { isVisible } from '../storage/commit/layout.js';
+import { resolveLocation } from '../storage/location.js';
 
 /** Where a stream reads and writes files. */
 export interface Places {

@@ -1,12 +1,12 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
-import type { OutputSample, Story, StreamStory } from '../actors/story.js';
 import { type Field, isNumeric } from '../base/data-type.js';
+import { cellText, tableLeaf } from '../driver/print/table.js';
+import { textLeavesSql } from '../driver/print/text-leaves.js';
+import type { Batch } from '../driver/read-result.js';
+import type { OutputSample, Story, StreamProfile } from '../driver/story.js';
 import type { Sql } from '../kernel/sql.js';
 import type { BatchRows } from '../streaming/host.js';
 import type { QueryRequest } from '../streaming/streaming-query.js';
-import type { Batch } from './engine/read-result.js';
-import { cellText, tableLeaf } from './print/table.js';
-import { textLeavesSql } from './print/text-leaves.js';
 
 export const SAMPLE = { rows: 100, columns: 50, characters: 200 };
 /** After sampling, a stream runs this many times as long before it samples again. */
@@ -23,7 +23,7 @@ export function offerShown(table: Batch, hasMore: boolean): void {
 /** Gives a request that also writes the stream's progress and latest rows into the job's story. */
 export function watchStream(story: Story, request: QueryRequest, timeZone: string): QueryRequest {
   const { name, mode, sink, peek } = request;
-  const stream: StreamStory = { name, sink: sink.label, mode, status: 'running', batches: [] };
+  const stream: StreamProfile = { name, sink: sink.label, mode, status: 'running', batches: [] };
   const render = (value: Sql, { type }: Field): Sql => textLeavesSql(value, type, tableLeaf(timeZone));
   let shows = false;
   let restsUntil = 0;

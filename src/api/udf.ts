@@ -1,7 +1,7 @@
 import { BrasaError } from '../base/errors.js';
 import { checkCount, checkOptionNames } from '../base/options.js';
 import { parseType } from '../base/parse-type.js';
-import type { Udf } from '../plan/user-code.js';
+import type { Udf } from '../logical/user-code.js';
 import { type Column, type ColumnLike, callColumn } from './column.js';
 import { type Schema, schemaFields } from './schema.js';
 import type { NextStep } from './steps.js';

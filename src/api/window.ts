@@ -1,5 +1,6 @@
 import { BrasaError } from '../base/errors.js';
-import type { Frame, WindowDefinition } from '../plan/expression.js';
+import type { Frame } from '../functions/scalar.js';
+import type { WindowDefinition } from '../logical/expression.js';
 import { type ColumnLike, toExpression } from './column.js';
 
 type Columns = (ColumnLike | readonly ColumnLike[])[];

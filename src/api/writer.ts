@@ -2,10 +2,10 @@ import { parseTableName, type TablePath } from '../catalog/names.js';
 import type { KafkaWriteOptions } from '../connectors/kafka/options.js';
 import type { MysqlWriteOptions } from '../connectors/mysql/options.js';
 import type { CsvWriteOptions, JsonWriteOptions, ParquetWriteOptions } from '../connectors/options.js';
-import { resolveLocation } from '../connectors/storage/location.js';
-import type { Query } from '../plan/query.js';
+import type { Engine } from '../driver/engine.js';
+import type { Query } from '../logical/query.js';
+import { resolveLocation } from '../storage/location.js';
 import { checkOptions, mysqlOptions } from './arguments.js';
-import type { Engine } from './engine.js';
 import { refuseChains } from './no-chains.js';
 import { type SaveTableOptions, saveTable } from './save-table.js';
 

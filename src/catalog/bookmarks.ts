@@ -1,6 +1,6 @@
 import { BrasaError } from '../base/errors.js';
-import { finishCommits } from '../connectors/commit/journal.js';
-import { storageFor } from '../connectors/storage/storage.js';
+import { finishCommits } from '../storage/commit/journal.js';
+import { storageFor } from '../storage/registry.js';
 import { displayName, keyOf, type TableName, tableKey } from './names.js';
 import { Records } from './records.js';
 

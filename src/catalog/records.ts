@@ -1,6 +1,6 @@
+import { mapConcurrently } from '../base/concurrently.js';
 import { BrasaError } from '../base/errors.js';
-import { mapConcurrently } from '../connectors/files/concurrently.js';
-import { storageFor } from '../connectors/storage/storage.js';
+import { storageFor } from '../storage/registry.js';
 
 const VERSION = 1;
 const REVISION = /(?:^|\/)(\d{10})\.json$/;

@@ -1,11 +1,12 @@
 import { must } from '../base/errors.js';
 import type { DriverEnvironment, Source } from '../connectors/connector.js';
-import { EVERYTHING } from '../connectors/files/glob.js';
-import { type InputFile, listCommitted } from '../connectors/files/list-inputs.js';
 import { folderValues, isPlaceholder } from '../connectors/partitions/folder-name.js';
 import type { ListedSpec } from '../connectors/partitions/source.js';
 import { loadConnector } from '../connectors/registry.js';
-import { type Storage, storageFor } from '../connectors/storage/storage.js';
+import { EVERYTHING } from '../storage/glob.js';
+import { type InputFile, listCommitted } from '../storage/list-inputs.js';
+import { storageFor } from '../storage/registry.js';
+import type { Storage } from '../storage/storage.js';
 import type { Table } from './tables.js';
 
 /** The files at a location, which is never a pattern. Gives nothing if it does not exist. */

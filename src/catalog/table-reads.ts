@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import { BrasaError, messageOf } from '../base/errors.js';
 import type { DriverEnvironment, SinkSpec, Source } from '../connectors/connector.js';
-import type { InputFile } from '../connectors/files/list-inputs.js';
-import type { SourceSpec } from '../plan/source.js';
+import type { SourceSpec } from '../logical/source.js';
+import type { InputFile } from '../storage/list-inputs.js';
 import { type BookmarkName, Bookmarks } from './bookmarks.js';
 import { displayName, tableKey, tableNameOf } from './names.js';
 import { someFiles } from './table-files.js';
@@ -66,7 +66,7 @@ export class TableReads {
     };
     for (const read of reads) read.writtenTo = spec.target;
     if (moving.length === 0) return this.environment.notice(`Nothing is new, so ${spec.target} is left as it is.`);
-    await write({ ...spec, witness: { name: mark, beforeCommit } }).catch((error) => {
+    await write({ ...spec, guard: { name: mark, beforeCommit } }).catch((error) => {
       for (const read of reads) delete read.writtenTo;
       throw error;
     });

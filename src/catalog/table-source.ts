@@ -1,10 +1,10 @@
 import { BrasaError } from '../base/errors.js';
 import type { DriverEnvironment, Source } from '../connectors/connector.js';
-import type { InputFile } from '../connectors/files/list-inputs.js';
 import { discoverPartitions } from '../connectors/partitions/discover.js';
 import { layoutOf } from '../connectors/partitions/folder-name.js';
 import { prunedPaths } from '../connectors/partitions/prune.js';
 import type { FilePart } from '../connectors/partitions/reader.js';
+import type { InputFile } from '../storage/list-inputs.js';
 import { displayName } from './names.js';
 import { contentsOf, holdsRows, listFiles, openFiles, partitionColumns, someFiles } from './table-files.js';
 import { fieldsOf, type Table } from './tables.js';

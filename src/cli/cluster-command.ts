@@ -1,10 +1,10 @@
 import { Option } from 'commander';
-import { keepAlive } from '../actors/clock.js';
-import { type Visit, visit } from '../actors/watch/keeper.js';
+import { keepAlive } from '../base/clock.js';
 import { BrasaError } from '../base/errors.js';
 import { silentLog } from '../base/log.js';
 import { didYouMean } from '../base/nearest.js';
 import { type Buses, connectCluster } from '../bus/connect-cluster.js';
+import { type Visit, visit } from '../monitor/history-server.js';
 import { choiceFlag, DEFAULT_NATS, type EngineFlags } from './flags.js';
 
 export type ClusterFlags = Pick<EngineFlags, 'nats' | 'format'>;

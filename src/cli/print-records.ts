@@ -1,4 +1,4 @@
-import { escapeControls, widthOf } from '../api/print/terminal-text.js';
+import { escapeControls, widthOf } from '../driver/print/terminal-text.js';
 import type { EngineFlags } from './flags.js';
 
 type Value = string | number | boolean | null;

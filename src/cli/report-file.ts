@@ -1,8 +1,8 @@
 import { mkdir, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
-import type { RunReport } from '../actors/job.js';
-import type { JobRecord } from '../actors/watch/cluster-watch.js';
 import { BrasaError, messageOf } from '../base/errors.js';
+import type { RunReport } from '../driver/job.js';
+import type { JobRecord } from '../monitor/cluster-watch.js';
 import { secretsMask } from './known-secrets.js';
 
 /** The report's fields that hold the user's own text. */

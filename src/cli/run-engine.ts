@@ -1,11 +1,11 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import type { JobStatus, RunReport } from '../actors/job.js';
-import type { Beacon } from '../actors/watch/beacon.js';
-import { KILLED } from '../actors/watch/subjects.js';
 import { Context } from '../api/context.js';
-import { Engine } from '../api/engine.js';
 import { BrasaError } from '../base/errors.js';
 import type { Dashboard } from '../dashboard/server.js';
+import { Engine } from '../driver/engine.js';
+import type { JobStatus, RunReport } from '../driver/job.js';
+import type { JobEndpoint } from '../driver/job-endpoint.js';
+import { KILLED } from '../monitor/subjects.js';
 import { describeFailure } from './failure.js';
 import type { EngineFlags } from './flags.js';
 import { interrupted, interruption } from './interrupt.js';
@@ -23,7 +23,7 @@ export interface RunOptions {
     readonly id: string;
     readonly user: string;
     readonly stopped: Promise<BrasaError>;
-    onStart(beacon: Beacon): void;
+    onStart(endpoint: JobEndpoint): void;
   };
 }
 
@@ -57,13 +57,13 @@ export async function runEngine(
   try {
     const settings = { ...options, name, nats: nats || undefined, onNotice: detached ? (): void => {} : notice };
     engine = await Engine.start(settings, { onProgress: bar?.update, secrets, detached });
-    void engine.beacon.killed.then(() => fail(new BrasaError('cancelled', KILLED)));
-    detached?.onStart(engine.beacon);
+    void engine.endpoint.killed.then(() => fail(new BrasaError('cancelled', KILLED)));
+    detached?.onStart(engine.endpoint);
     engine.notice(`Running ${name}: ${engine.where}`);
     if (uiPort !== undefined || isPage(reportPath)) engine.story.watched = true;
     if (uiPort !== undefined) {
       dashboard = await startDashboard(engine.watch(), { uiPort, uiHost });
-      notice(`Dashboard: ${dashboard.url}/#/jobs/${engine.beacon.record().detail.id}`);
+      notice(`Dashboard: ${dashboard.url}/#/jobs/${engine.endpoint.record().detail.id}`);
     }
     if (!failure) await Promise.race([work(new Context(engine), engine), stopped]);
   } catch (error) {
@@ -71,7 +71,7 @@ export async function runEngine(
   }
 
   bar?.stop();
-  if (failure) engine?.beacon.fail(describeFailure(failure.error));
+  if (failure) engine?.endpoint.fail(describeFailure(failure.error));
   const report = await engine?.close(statusOf(failure));
   // An action that nobody awaited is cancelled by the close, and its rejection is seen a turn later.
   await nextTurn();
@@ -84,7 +84,7 @@ export async function runEngine(
       stages: [],
     } as const;
     const ending: RunReport = { ...(report ?? unstarted), status: statusOf(failure) };
-    if (isPage(reportPath)) await writePage(reportPath, ending, engine?.beacon.record());
+    if (isPage(reportPath)) await writePage(reportPath, ending, engine?.endpoint.record());
     else await writeReport(reportPath, ending);
   }
   await dashboard?.lastLook().finally(dashboard.close);

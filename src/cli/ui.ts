@@ -1,5 +1,5 @@
-import type { ClusterWatch } from '../actors/watch/cluster-watch.js';
 import type { Dashboard } from '../dashboard/server.js';
+import type { ClusterWatch } from '../monitor/cluster-watch.js';
 import type { UiFlags } from './flags.js';
 
 export const DEFAULT_UI_PORT = 8080;

@@ -1,5 +1,5 @@
 import type { Scope } from './inspector.js';
-import type { Cell } from './parcel.js';
+import type { Cell } from './packed-closure.js';
 
 interface Entry {
   readonly cell: Cell;

@@ -1,5 +1,5 @@
 import { builtinModules } from 'node:module';
-import type { Known } from './parcel.js';
+import type { Known } from './packed-closure.js';
 
 /** Node's other globals are not enumerable, and one that a program assigns is. */
 const ENUMERABLE_GLOBALS = new Set(

@@ -5,7 +5,7 @@ import { Cells } from './cells.js';
 import { internalsOf, type Scope, type Script, scriptOf } from './inspector.js';
 import { isObject, isProgramGlobal } from './known-values.js';
 import { isInstalled, namesPackage, type PackageExport } from './packages.js';
-import type { FunctionPart, Part, Property, Ref, Variable } from './parcel.js';
+import type { FunctionPart, Part, Property, Ref, Variable } from './packed-closure.js';
 import { fileOf, placeOf, sourceMapOf } from './source-place.js';
 import { type FreeVariable, IMPORT, IMPORT_META, type Import, parseFunction, parseImports } from './syntax.js';
 

@@ -4,7 +4,14 @@ import { hasPrivateFields } from './inspector.js';
 import { isObject, KnownValues } from './known-values.js';
 import { FunctionPacker, type Packing, Unshippable } from './pack-function.js';
 import { bundlePackages, loadedExports, type PackageExport, type PackageUse } from './packages.js';
-import { type ObjectPart, PARCEL_VERSION, type Parcel, type Part, type Property, type Ref } from './parcel.js';
+import {
+  type ObjectPart,
+  PACKED_VERSION,
+  type PackedClosure,
+  type Part,
+  type Property,
+  type Ref,
+} from './packed-closure.js';
 import { constructorArguments, PlainData } from './plain-data.js';
 
 export { Unshippable };
@@ -16,11 +23,11 @@ export type Veto = (value: object) => string | undefined;
 const TRANSPARENT = /^(Object|Array|Map|Set|\w*Error)$/;
 
 /** Copies a function, with the values that its variables have now. No module of the user's will be run again. */
-export async function pack(fn: object, veto: Veto): Promise<Parcel> {
+export async function pack(fn: object, veto: Veto): Promise<PackedClosure> {
   const packer = new Packer(veto);
   const root = packer.ref(fn, '');
   const { parts, sourceMaps, uses } = packer;
-  return { version: PARCEL_VERSION, root, parts, sourceMaps, packages: await bundled(uses) };
+  return { version: PACKED_VERSION, root, parts, sourceMaps, packages: await bundled(uses) };
 }
 
 async function bundled(uses: readonly (PackageUse & { path: string })[]): Promise<string | undefined> {

@@ -3,7 +3,7 @@ import { SourceMap, type SourceMapPayload, type SourceMapping } from 'node:modul
 import { isAbsolute } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import type { Script } from './inspector.js';
-import type { FunctionPart, Parcel } from './parcel.js';
+import type { FunctionPart, PackedClosure } from './packed-closure.js';
 
 const LINE_END = /\r\n|[\n\r\u2028\u2029]/g;
 
@@ -37,7 +37,7 @@ export function sourceMapOf({ url, sourceMapUrl }: Script): SourceMapPayload | u
 }
 
 /** The lines of a stack down to the last in the user's code, pointing to the files that the user wrote. */
-export function userFrames(stack: string, { parts, sourceMaps }: Parcel): string[] {
+export function userFrames(stack: string, { parts, sourceMaps }: PackedClosure): string[] {
   const files = new Set(parts.flatMap((part) => (part.kind === 'function' ? part.at.file : [])));
   const frames = stack
     .split('\n')

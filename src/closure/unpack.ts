@@ -3,22 +3,22 @@ import { dirname } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { compileFunction } from 'node:vm';
 import { BrasaError, must } from '../base/errors.js';
-import type { Parcel, Part, Property, Ref } from './parcel.js';
-import { type Cell, type FunctionPart, type ObjectPart, PARCEL_VERSION } from './parcel.js';
+import type { PackedClosure, Part, Property, Ref } from './packed-closure.js';
+import { type Cell, type FunctionPart, type ObjectPart, PACKED_VERSION } from './packed-closure.js';
 
 type Callable = (...args: unknown[]) => unknown;
 type Take = (value: unknown) => void;
 
 const require = createRequire(import.meta.url);
 
-/** Makes the function of a parcel. Each source is compiled under its own file and line, so stacks read as at home. */
-export function unpack(parcel: Parcel): Callable {
-  if (parcel.version !== PARCEL_VERSION)
+/** Makes the function of a packed closure. Each source is compiled under its own file and line, so stacks read as at home. */
+export function unpack(packed: PackedClosure): Callable {
+  if (packed.version !== PACKED_VERSION)
     throw new BrasaError(
       'cluster',
       'The driver and this worker run different versions of Brasa. Install the same one.',
     );
-  return new Unpacker(parcel).value(parcel.root) as Callable;
+  return new Unpacker(packed).value(packed.root) as Callable;
 }
 
 class Unpacker {
@@ -28,14 +28,14 @@ class Unpacker {
   private readonly cells = new Map<Cell, { value?: unknown }>();
   private readonly packages: readonly unknown[];
 
-  constructor(private readonly parcel: Parcel) {
-    this.packages = parcel.packages === undefined ? [] : loadPackages(parcel.packages);
+  constructor(private readonly packed: PackedClosure) {
+    this.packages = packed.packages === undefined ? [] : loadPackages(packed.packages);
   }
 
   value(ref: Ref): unknown {
     if (typeof ref !== 'number') return ref.data;
     if (this.made.has(ref)) return this.made.get(ref);
-    const part = must(this.parcel.parts[ref], 'a part');
+    const part = must(this.packed.parts[ref], 'a part');
     const takers: Take[] = [];
     this.waiting.set(ref, takers);
     const publish: Take = (value) => {

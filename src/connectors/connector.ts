@@ -1,9 +1,10 @@
 import type { Field } from '../base/data-type.js';
 import type { BrasaError } from '../base/errors.js';
+import type { Attribute, Scalar } from '../functions/scalar.js';
 import type { Kernel, Session } from '../kernel/kernel.js';
 import type { Sql } from '../kernel/sql.js';
-import type { Attribute, Scalar } from '../plan/scalar.js';
-import type { Estimate, SourceSpec } from '../plan/source.js';
+import type { Estimate, SourceSpec } from '../logical/source.js';
+import type { CommitGuard, StreamBatch } from '../storage/commit/batch-mark.js';
 import type { StreamSource } from './stream-source.js';
 
 /** What a connector may use on the driver. */
@@ -95,20 +96,7 @@ export interface SinkSpec {
   /** Set by a stream. A sink that can tell that it holds this batch already writes nothing. */
   readonly batch?: StreamBatch;
   /** Set where something outside the output must move with its commit. Only file sinks take it. */
-  readonly witness?: Witness;
-}
-
-export interface Witness {
-  /** An empty hidden file that the commit publishes with the rows. */
-  readonly name: string;
-  /** Runs before each try at the commit, with no other commit to the output in between. It throws to refuse. */
-  beforeCommit(): Promise<void>;
-}
-
-export interface StreamBatch {
-  /** The id of the stream's checkpoint. */
-  readonly query: string;
-  readonly id: number;
+  readonly guard?: CommitGuard;
 }
 
 /** A write that has begun, on the driver. Exactly one of `commit` and `abort` follows, or `abort` after a failed commit. */

@@ -1,8 +1,8 @@
 import { BrasaError } from '../base/errors.js';
 import { KB } from '../base/size.js';
-import { type InputFile, listInputs } from './files/list-inputs.js';
-import { resolveLocation } from './storage/location.js';
-import { readRange } from './storage/read-range.js';
+import { type InputFile, listInputs } from '../storage/list-inputs.js';
+import { resolveLocation } from '../storage/location.js';
+import { readRange } from '../storage/read-range.js';
 
 const EXTENSIONS: readonly [RegExp, string][] = [
   [/\.(csv|tsv)(\.gz)?$/i, 'csv'],

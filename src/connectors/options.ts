@@ -1,8 +1,4 @@
-/**
- * What a write does when its target exists: `error` fails, `overwrite` replaces it once the new output is whole,
- * `append` adds to it, and `ignore` writes nothing.
- */
-export type WriteMode = 'error' | 'overwrite' | 'append' | 'ignore';
+import type { WriteMode } from '../storage/commit/output-write.js';
 
 /** What reading files of any format takes. Folders such as `year=2024` become columns. */
 export interface FileReadOptions {

@@ -1,5 +1,5 @@
 import type { Field } from '../base/data-type.js';
-import type { SourceSpec } from '../plan/source.js';
+import type { SourceSpec } from '../logical/source.js';
 
 /** A boolean column by which a source marks the rows that it could not read. A stream counts them. */
 export const MALFORMED = '_brasa_malformed';

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
-import type { JobRecord } from '../actors/watch/cluster-watch.js';
+import type { JobRecord } from '../monitor/cluster-watch.js';
 
 export interface Page {
   readonly html: string;

@@ -1,4 +1,4 @@
-import type { ClusterWatch } from '../actors/watch/cluster-watch.js';
+import type { ClusterWatch } from '../monitor/cluster-watch.js';
 import { metricsOf } from './metrics.js';
 
 export interface Answer {

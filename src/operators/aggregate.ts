@@ -1,7 +1,7 @@
+import { columnSql } from '../functions/render-scalar.js';
+import type { Aggregate } from '../functions/scalar.js';
 import { NOTHING, sql } from '../kernel/sql.js';
-import { printColumns } from '../plan/print-scalar.js';
-import { columnSql } from '../plan/render-scalar.js';
-import type { Aggregate } from '../plan/scalar.js';
+import { printColumns } from '../logical/print-scalar.js';
 import type { OperatorDefinition } from './operator.js';
 import { columnList } from './select.js';
 

@@ -1,10 +1,10 @@
 import { containsType, type DataType, mapLeafTypes, STRING } from '../base/data-type.js';
 import { BrasaError } from '../base/errors.js';
+import { columnSql } from '../functions/render-scalar.js';
+import type { Attribute } from '../functions/scalar.js';
 import type { Session } from '../kernel/kernel.js';
 import { castSql, exactPath, type Sql, sql, text } from '../kernel/sql.js';
-import type { StoredNode } from '../plan/logical.js';
-import { columnSql } from '../plan/render-scalar.js';
-import type { Attribute } from '../plan/scalar.js';
+import type { StoredNode } from '../logical/plan.js';
 import { as, noRows, selectList } from './select.js';
 import type { LocalBlock } from './task.js';
 

@@ -1,6 +1,6 @@
+import { columnSql, scalarSql } from '../functions/render-scalar.js';
 import { castSql, sql } from '../kernel/sql.js';
-import { printScalar } from '../plan/print-scalar.js';
-import { columnSql, scalarSql } from '../plan/render-scalar.js';
+import { printScalar } from '../logical/print-scalar.js';
 import type { OperatorDefinition } from './operator.js';
 import { as } from './select.js';
 

@@ -1,8 +1,8 @@
+import { conjunction, conjunctsOf } from '../functions/build-scalar.js';
+import { scalarSql } from '../functions/render-scalar.js';
+import { canFail, type Scalar } from '../functions/scalar.js';
 import { joinSql, type Sql, sql } from '../kernel/sql.js';
-import { conjunction, conjunctsOf } from '../plan/build-scalar.js';
-import { printScalar } from '../plan/print-scalar.js';
-import { scalarSql } from '../plan/render-scalar.js';
-import { canFail, type Scalar } from '../plan/scalar.js';
+import { printScalar } from '../logical/print-scalar.js';
 import type { OperatorDefinition } from './operator.js';
 
 export const filter: OperatorDefinition<'filter'> = {

@@ -1,6 +1,6 @@
+import { scalarSql } from '../functions/render-scalar.js';
 import { joinSql, type Sql, sql } from '../kernel/sql.js';
-import { printJoin } from '../plan/print-scalar.js';
-import { scalarSql } from '../plan/render-scalar.js';
+import { printJoin } from '../logical/print-scalar.js';
 import { allInOrder } from './filter.js';
 import type { JoinStrategy, JoinTerms, OperatorDefinition } from './operator.js';
 import { columnList } from './select.js';

@@ -1,10 +1,10 @@
 import { join } from 'node:path';
 import { BrasaError, messageOf } from '../base/errors.js';
+import { columnSql } from '../functions/render-scalar.js';
 import { TableWriter } from '../kernel/from-js.js';
 import { identifier, sql } from '../kernel/sql.js';
-import { uniqueColumns } from '../plan/logical.js';
-import { printColumns } from '../plan/print-scalar.js';
-import { columnSql } from '../plan/render-scalar.js';
+import { uniqueColumns } from '../logical/plan.js';
+import { printColumns } from '../logical/print-scalar.js';
 import { blockColumns, countBlockRows, readBlocks, writeBlock } from './block-format.js';
 import type { OpenTask, OperatorDefinition, OperatorOf } from './operator.js';
 import { as, selectList } from './select.js';

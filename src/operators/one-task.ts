@@ -1,6 +1,6 @@
+import { columnSql } from '../functions/render-scalar.js';
 import { castSql, identifier, type Sql, sql } from '../kernel/sql.js';
-import { printOneTask, withInputs } from '../plan/one-task.js';
-import { columnSql } from '../plan/render-scalar.js';
+import { printOneTask, withInputs } from '../logical/one-task.js';
 import type { OperatorDefinition } from './operator.js';
 import { as } from './select.js';
 

@@ -1,9 +1,9 @@
 import type { BrasaError } from '../base/errors.js';
 import type { Reader, TaskEnvironment } from '../connectors/connector.js';
+import type { Aggregate, Attribute, Scalar, SortKey, WindowCall } from '../functions/scalar.js';
 import type { Kernel } from '../kernel/kernel.js';
 import type { Sql } from '../kernel/sql.js';
-import type { Definition, JoinNode, MapBatchesNode, Side, StoredNode, UdfNode } from '../plan/logical.js';
-import type { Aggregate, Attribute, Scalar, SortKey, WindowCall } from '../plan/scalar.js';
+import type { Definition, JoinNode, MapBatchesNode, Side, StoredNode, UdfNode } from '../logical/plan.js';
 import type { LocalBlock } from './task.js';
 
 /**

@@ -1,6 +1,6 @@
 import { containsType, isFloating } from '../base/data-type.js';
-import { call } from '../plan/build-scalar.js';
-import { type Attribute, reference, type Scalar, type SortKey } from '../plan/scalar.js';
+import { call } from '../functions/build-scalar.js';
+import { type Attribute, reference, type Scalar, type SortKey } from '../functions/scalar.js';
 
 /** Breaks ties by every other column, so that neither the partitioning nor a second attempt changes the order. */
 export function totalOrder(

@@ -1,4 +1,4 @@
-import { printTree } from '../plan/print-plan.js';
+import { printTree } from '../logical/print-plan.js';
 import { inputsOfOperator, type Operator, type TaskBody } from './operator.js';
 import { definitionOf } from './registry.js';
 

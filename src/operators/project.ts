@@ -1,5 +1,5 @@
 import { sql } from '../kernel/sql.js';
-import { printColumns } from '../plan/print-scalar.js';
+import { printColumns } from '../logical/print-scalar.js';
 import type { OperatorDefinition } from './operator.js';
 import { columnList } from './select.js';
 

@@ -1,5 +1,5 @@
+import { columnSql } from '../functions/render-scalar.js';
 import { sql } from '../kernel/sql.js';
-import { columnSql } from '../plan/render-scalar.js';
 import type { OperatorDefinition } from './operator.js';
 
 export interface RangePart {

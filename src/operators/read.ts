@@ -1,4 +1,4 @@
-import { printColumns } from '../plan/print-scalar.js';
+import { printColumns } from '../logical/print-scalar.js';
 import { readBlocks, totalRows } from './block-format.js';
 import type { OperatorDefinition } from './operator.js';
 

@@ -1,8 +1,8 @@
 import { must } from '../base/errors.js';
 import { loadConnector } from '../connectors/registry.js';
+import { columnSql } from '../functions/render-scalar.js';
 import { sql } from '../kernel/sql.js';
-import { printColumns, printScalars } from '../plan/print-scalar.js';
-import { columnSql } from '../plan/render-scalar.js';
+import { printColumns, printScalars } from '../logical/print-scalar.js';
 import type { OperatorDefinition } from './operator.js';
 import { columnList, noRows } from './select.js';
 

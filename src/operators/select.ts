@@ -1,7 +1,7 @@
+import { columnSql, scalarSql } from '../functions/render-scalar.js';
+import type { Attribute } from '../functions/scalar.js';
 import { castSql, type Sql, sql } from '../kernel/sql.js';
-import type { Definition } from '../plan/logical.js';
-import { columnSql, scalarSql } from '../plan/render-scalar.js';
-import type { Attribute } from '../plan/scalar.js';
+import type { Definition } from '../logical/plan.js';
 
 /** SQL has no relation without columns, so one that has none carries a column that nothing reads. */
 export function selectList(items: readonly Sql[]): Sql {

@@ -1,6 +1,6 @@
+import { sortKeySql } from '../functions/render-scalar.js';
 import { NOTHING, sql } from '../kernel/sql.js';
-import { printSortKeys } from '../plan/print-scalar.js';
-import { sortKeySql } from '../plan/render-scalar.js';
+import { printSortKeys } from '../logical/print-scalar.js';
 import type { OperatorDefinition } from './operator.js';
 import { asSortKey, totalOrder } from './ordering.js';
 

@@ -1,5 +1,5 @@
+import { columnSql, windowSql } from '../functions/render-scalar.js';
 import { sql } from '../kernel/sql.js';
-import { columnSql, windowSql } from '../plan/render-scalar.js';
 import type { OperatorDefinition } from './operator.js';
 import { asSortKey, totalOrder } from './ordering.js';
 import { as } from './select.js';

@@ -1,8 +1,8 @@
 import { BrasaError, messageOf } from '../base/errors.js';
+import { columnSql, scalarSql } from '../functions/render-scalar.js';
 import { registerFunction } from '../kernel/js-function.js';
 import { joinSql, sql } from '../kernel/sql.js';
-import { printScalar, printScalars } from '../plan/print-scalar.js';
-import { columnSql, scalarSql } from '../plan/render-scalar.js';
+import { printScalar, printScalars } from '../logical/print-scalar.js';
 import type { OperatorDefinition } from './operator.js';
 import { as } from './select.js';
 import { loadFunction, shown } from './user-code.js';

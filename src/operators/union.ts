@@ -1,7 +1,7 @@
 import { must } from '../base/errors.js';
+import { columnSql } from '../functions/render-scalar.js';
 import { joinSql, type Sql, sql } from '../kernel/sql.js';
-import { printColumns } from '../plan/print-scalar.js';
-import { columnSql } from '../plan/render-scalar.js';
+import { printColumns } from '../logical/print-scalar.js';
 import type { OperatorDefinition } from './operator.js';
 import { as, selectList } from './select.js';
 

@@ -2,10 +2,10 @@ import { readFile } from 'node:fs/promises';
 import { inspect } from 'node:util';
 import { deserialize } from 'node:v8';
 import { BrasaError } from '../base/errors.js';
-import type { Parcel } from '../closure/parcel.js';
+import type { PackedClosure } from '../closure/packed-closure.js';
 import { userFrames } from '../closure/source-place.js';
 import { unpack } from '../closure/unpack.js';
-import type { ShippedFunction } from '../plan/user-code.js';
+import type { ShippedFunction } from '../logical/user-code.js';
 
 export interface LoadedFunction {
   readonly fn: (...args: unknown[]) => unknown;
@@ -25,13 +25,13 @@ export async function loadFunction({ hash, title }: ShippedFunction, path: strin
   return found;
 }
 
-function load(parcel: Parcel, title: string): LoadedFunction {
+function load(packed: PackedClosure, title: string): LoadedFunction {
   const threw = (error: unknown, doing: string): BrasaError => {
-    const what = error instanceof Error ? [String(error), ...userFrames(error.stack ?? '', parcel)] : [shown(error)];
+    const what = error instanceof Error ? [String(error), ...userFrames(error.stack ?? '', packed)] : [shown(error)];
     return new BrasaError('user-code', [`${title} threw ${doing}:`, ...what].join('\n'));
   };
   try {
-    return { fn: unpack(parcel), threw };
+    return { fn: unpack(packed), threw };
   } catch (error) {
     throw error instanceof BrasaError ? error : threw(error, 'while its imports were loaded on a worker');
   }

@@ -1,8 +1,8 @@
 import { must } from '../base/errors.js';
+import { scalarSql, templateSql, windowSql } from '../functions/render-scalar.js';
+import type { Attribute, WindowCall } from '../functions/scalar.js';
 import { sql } from '../kernel/sql.js';
-import { printColumns, printScalar } from '../plan/print-scalar.js';
-import { scalarSql, templateSql, windowSql } from '../plan/render-scalar.js';
-import type { Attribute, WindowCall } from '../plan/scalar.js';
+import { printColumns, printScalar } from '../logical/print-scalar.js';
 import type { OperatorDefinition } from './operator.js';
 import { asKey, asSortKey, totalOrder } from './ordering.js';
 import { columnList } from './select.js';

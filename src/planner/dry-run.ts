@@ -8,7 +8,7 @@ export function printStage(id: number, { body, tasks }: StageDraft): string {
 }
 
 /** What a stage would write if its estimate were right and its rows were evenly spread. */
-export function imagineStage(id: number, { tasks, buckets, estimate }: StageDraft): FinishedStage {
+export function estimateStage(id: number, { tasks, buckets, estimate }: StageDraft): FinishedStage {
   const count = tasks.length * buckets;
   const [rows, bytes] = [estimate.rows / count, estimate.bytes / count];
   const blocks = Array.from({ length: buckets }, (_, bucket) => ({ bucket, rows, bytes }));

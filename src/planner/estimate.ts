@@ -1,5 +1,5 @@
 import { type Field, isNested } from '../base/data-type.js';
-import type { Estimate } from '../plan/source.js';
+import type { Estimate } from '../logical/source.js';
 
 /** Estimates pick a shuffle's width and the side to measure first. What is costly to get wrong rests on measurements. */
 export const FILTER_KEEPS = 0.5;

@@ -1,8 +1,8 @@
 import { BIGINT } from '../base/data-type.js';
+import { call } from '../functions/build-scalar.js';
+import type { Scalar } from '../functions/scalar.js';
+import { printScalars } from '../logical/print-scalar.js';
 import type { Operator } from '../operators/operator.js';
-import { call } from '../plan/build-scalar.js';
-import { printScalars } from '../plan/print-scalar.js';
-import type { Scalar } from '../plan/scalar.js';
 import type { BlockRead, BlockSize, Span, TaskInput } from '../scheduler/stage.js';
 import { measured } from './estimate.js';
 import { type Demand, draftStage, type Flow, isClusteredBy, isSingle, startFlow } from './flow.js';

@@ -1,7 +1,7 @@
+import { type Attribute, type Scalar, sameScalar } from '../functions/scalar.js';
+import type { Plan } from '../logical/plan.js';
+import type { Estimate } from '../logical/source.js';
 import type { Operator, TaskBody } from '../operators/operator.js';
-import type { Plan } from '../plan/logical.js';
-import { type Attribute, type Scalar, sameScalar } from '../plan/scalar.js';
-import type { Estimate } from '../plan/source.js';
 import type { TaskInput } from '../scheduler/stage.js';
 import { reshaped } from './estimate.js';
 

@@ -1,5 +1,5 @@
+import { type JoinNode, keepsRight, type Side } from '../logical/plan.js';
 import type { JoinStrategy, Operator } from '../operators/operator.js';
-import { type JoinNode, keepsRight, type Side } from '../plan/logical.js';
 import type { TaskInput } from '../scheduler/stage.js';
 import { rowBytes } from './estimate.js';
 import { readOperator, readSlices } from './exchange.js';

@@ -1,8 +1,8 @@
 import { BIGINT } from '../base/data-type.js';
+import { call } from '../functions/build-scalar.js';
+import { reference, type Scalar } from '../functions/scalar.js';
+import type { JoinNode, Side } from '../logical/plan.js';
 import { inputsOfOperator, type Operator } from '../operators/operator.js';
-import { call } from '../plan/build-scalar.js';
-import type { JoinNode, Side } from '../plan/logical.js';
-import { reference, type Scalar } from '../plan/scalar.js';
 import { readMerged, write } from './exchange.js';
 import { ANY, type Flow } from './flow.js';
 import { broadcastJoin, isPreserved, OTHER, type Sides } from './join-flow.js';
@@ -14,7 +14,7 @@ import { withValue } from './probe.js';
 const MIN_ROWS = 1_000_000;
 
 /** Whether `side` is so much the larger that the other side's keys may be worth gathering, to thin it by. */
-export function mayBeThinned(side: Side, { type }: JoinNode, sides: Sides<Flow>): boolean {
+export function mayFilterByKeys(side: Side, { type }: JoinNode, sides: Sides<Flow>): boolean {
   const dropsUnmatched = type === 'semi' || !isPreserved(side, type);
   return dropsUnmatched && sides[side].estimate.rows >= Math.max(MIN_ROWS, 2 * sides[OTHER[side]].estimate.rows);
 }
@@ -23,7 +23,7 @@ export function mayBeThinned(side: Side, { type }: JoinNode, sides: Sides<Flow>)
  * Drops the rows of `side` that can match nothing, before they are shuffled. `other` is the other side, shuffled by its
  * keys. Keys are compared by hash: a row that passes by chance is dropped by the join.
  */
-export async function thinned(
+export async function filterByKeys(
   side: Side,
   node: JoinNode,
   sides: Sides<Flow>,

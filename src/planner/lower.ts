@@ -1,4 +1,4 @@
-import { columnsOf, type Plan, type Program } from '../plan/logical.js';
+import { columnsOf, type Plan, type Program } from '../logical/plan.js';
 import { ELEMENTS_PER_ARRAY, FILTER_KEEPS } from './estimate.js';
 import { write } from './exchange.js';
 import { ANY, type Demand, type Flow, pipe } from './flow.js';

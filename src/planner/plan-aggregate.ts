@@ -1,7 +1,7 @@
+import { type Aggregate, type Attribute, reference, referencesOf } from '../functions/scalar.js';
+import { type AggregateNode, type Definition, defined, newAttribute, uniqueColumns } from '../logical/plan.js';
 import { isOrderSensitive } from '../operators/aggregate.js';
 import type { Phase } from '../operators/operator.js';
-import { type AggregateNode, type Definition, defined, newAttribute, uniqueColumns } from '../plan/logical.js';
-import { type Aggregate, type Attribute, reference, referencesOf } from '../plan/scalar.js';
 import { GROUPS_PER_ROW } from './estimate.js';
 import { cluster, needsExchange } from './exchange.js';
 import { ANY, type Demand, type Flow, pipe } from './flow.js';

@@ -1,9 +1,9 @@
 import { formatSize } from '../base/size.js';
-import { type JoinNode, keepsRight, type Side } from '../plan/logical.js';
+import { type JoinNode, keepsRight, type Side } from '../logical/plan.js';
 import { blocksOf, byHash, cluster, perBucket, readBack, readSlices, write } from './exchange.js';
 import { ANY, type Demand, type Flow, isSingle } from './flow.js';
 import { broadcastJoin, isPreserved, joinFlow, OTHER, type Sides } from './join-flow.js';
-import { mayBeThinned, thinned } from './key-filter.js';
+import { filterByKeys, mayFilterByKeys } from './key-filter.js';
 import { packUpTo } from './pack.js';
 import { aggregated } from './plan-aggregate.js';
 import type { Planning, Written } from './planning.js';
@@ -58,11 +58,11 @@ export async function planJoin(node: JoinNode, planning: Planning, demand: Deman
         count,
       ),
     );
-  const large = (['left', 'right'] as const).find((side) => mayBeThinned(side, node, sides));
+  const large = (['left', 'right'] as const).find((side) => mayFilterByKeys(side, node, sides));
   const firstSide = large ? OTHER[large] : (small ?? 'right');
   const first = await shuffle(firstSide);
   if (copyable.includes(firstSide) && fits(first.size.bytes)) return broadcast(firstSide, first, within);
-  if (large) sides[large] = await thinned(large, node, sides, first, planning);
+  if (large) sides[large] = await filterByKeys(large, node, sides, first, planning);
   const second = await shuffle(OTHER[firstSide]);
   const written = firstSide === 'left' ? { left: first, right: second } : { left: second, right: first };
   return (await saltedJoin(node, written, planning)) ?? shuffleJoin(node, written, planning, demand);

@@ -1,4 +1,4 @@
-import type { LimitNode } from '../plan/logical.js';
+import type { LimitNode } from '../logical/plan.js';
 import { combined } from './estimate.js';
 import { cluster, readOperator, write } from './exchange.js';
 import { ANY, type Demand, type Flow, isSingle, pipe, startFlow } from './flow.js';

@@ -1,5 +1,5 @@
+import type { OneTaskNode } from '../logical/plan.js';
 import type { OperatorOf } from '../operators/operator.js';
-import type { OneTaskNode } from '../plan/logical.js';
 import { combined, rowBytes } from './estimate.js';
 import { cluster } from './exchange.js';
 import { ANY, type Flow, isSingle, startFlow } from './flow.js';

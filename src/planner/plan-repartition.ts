@@ -1,7 +1,7 @@
 import { BIGINT } from '../base/data-type.js';
-import { call } from '../plan/build-scalar.js';
-import { newAttribute, type RepartitionNode } from '../plan/logical.js';
-import { type Attribute, reference } from '../plan/scalar.js';
+import { call } from '../functions/build-scalar.js';
+import { type Attribute, reference } from '../functions/scalar.js';
+import { newAttribute, type RepartitionNode } from '../logical/plan.js';
 import { byHash, cluster, readBuckets, readTasks, write } from './exchange.js';
 import { ANY, type Demand, type Flow, inline, isSingle, pipe } from './flow.js';
 import { packInto, packUpTo } from './pack.js';

@@ -1,7 +1,7 @@
 import { MB } from '../base/size.js';
 import type { ScanPlan } from '../connectors/connector.js';
+import type { RangeNode, ScanNode } from '../logical/plan.js';
 import type { RangePart } from '../operators/range.js';
-import type { RangeNode, ScanNode } from '../plan/logical.js';
 import { reshaped, total } from './estimate.js';
 import { type Demand, type Flow, inline, startFlow } from './flow.js';
 import { packUpTo, packWithin } from './pack.js';

@@ -1,8 +1,8 @@
 import { arrayOf, BIGINT, BINARY } from '../base/data-type.js';
-import { call, literal } from '../plan/build-scalar.js';
-import type { SortNode } from '../plan/logical.js';
-import { printSortKeys } from '../plan/print-scalar.js';
-import { reference, type Scalar, type SortKey } from '../plan/scalar.js';
+import { call, literal } from '../functions/build-scalar.js';
+import { reference, type Scalar, type SortKey } from '../functions/scalar.js';
+import type { SortNode } from '../logical/plan.js';
+import { printSortKeys } from '../logical/print-scalar.js';
 import { total } from './estimate.js';
 import { type Partitioning, readBack, readMerged, readSlices, write } from './exchange.js';
 import { ANY, type Demand, type Flow, isSingle, pipe } from './flow.js';

@@ -1,6 +1,6 @@
+import { reference, substitute } from '../functions/scalar.js';
+import { defined, type StoredNode } from '../logical/plan.js';
 import type { Operator } from '../operators/operator.js';
-import { defined, type StoredNode } from '../plan/logical.js';
-import { reference, substitute } from '../plan/scalar.js';
 import { reshaped } from './estimate.js';
 import { readBack } from './exchange.js';
 import { type Demand, type Flow, startFlow } from './flow.js';

@@ -1,5 +1,5 @@
+import type { UnionNode } from '../logical/plan.js';
 import type { OperatorOf } from '../operators/operator.js';
-import type { UnionNode } from '../plan/logical.js';
 import { combined } from './estimate.js';
 import { type Demand, type Flow, inline, isSingle } from './flow.js';
 import type { Planning } from './planning.js';

@@ -1,7 +1,7 @@
 import { BIGINT } from '../base/data-type.js';
-import { call } from '../plan/build-scalar.js';
-import { columnsOf, type MapBatchesNode, newAttribute, type Plan, type UdfNode } from '../plan/logical.js';
-import { reference } from '../plan/scalar.js';
+import { call } from '../functions/build-scalar.js';
+import { reference } from '../functions/scalar.js';
+import { columnsOf, type MapBatchesNode, newAttribute, type Plan, type UdfNode } from '../logical/plan.js';
 import { readSlices, readTasks, write } from './exchange.js';
 import { type Demand, type Flow, isSingle, pipe } from './flow.js';
 import { numbered } from './plan-repartition.js';

@@ -1,4 +1,4 @@
-import { defined, type WindowNode } from '../plan/logical.js';
+import { defined, type WindowNode } from '../logical/plan.js';
 import { GROUPS_PER_ROW } from './estimate.js';
 import { cluster, needsExchange } from './exchange.js';
 import { ANY, type Demand, type Flow, pipe } from './flow.js';

@@ -1,6 +1,6 @@
 import type { ScanPlan, Source } from '../connectors/connector.js';
-import type { Attribute } from '../plan/scalar.js';
-import type { Estimate } from '../plan/source.js';
+import type { Attribute } from '../functions/scalar.js';
+import type { Estimate } from '../logical/source.js';
 import type { StageResult } from '../scheduler/stage.js';
 import type { Flow, Lower, StageDraft } from './flow.js';
 import type { Sizing } from './sizing.js';

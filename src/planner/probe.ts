@@ -1,8 +1,8 @@
 import { BINARY, type DataType } from '../base/data-type.js';
+import { fill, type Tag } from '../functions/build-scalar.js';
+import type { Aggregate, Attribute, Scalar, SortKey } from '../functions/scalar.js';
 import { sql, text } from '../kernel/sql.js';
-import { fill, type Tag } from '../plan/build-scalar.js';
-import { type Definition, newAttribute } from '../plan/logical.js';
-import type { Aggregate, Attribute, Scalar, SortKey } from '../plan/scalar.js';
+import { type Definition, newAttribute } from '../logical/plan.js';
 import { draftStage, type Flow, pipe } from './flow.js';
 import type { PlannerHost } from './planning.js';
 

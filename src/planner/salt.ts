@@ -1,8 +1,8 @@
 import { BIGINT, BOOLEAN } from '../base/data-type.js';
+import { call, conjunction } from '../functions/build-scalar.js';
+import { columnSql, scalarSql } from '../functions/render-scalar.js';
 import { joinSql, sql, text } from '../kernel/sql.js';
-import { call, conjunction } from '../plan/build-scalar.js';
-import { type JoinNode, newAttribute, type Side } from '../plan/logical.js';
-import { columnSql, scalarSql } from '../plan/render-scalar.js';
+import { type JoinNode, newAttribute, type Side } from '../logical/plan.js';
 import type { BlockRead, Span, TaskInput } from '../scheduler/stage.js';
 import { total } from './estimate.js';
 import { blocksOf, byHash, perBucket, readSlices, write } from './exchange.js';

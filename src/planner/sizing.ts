@@ -10,9 +10,9 @@ export interface Tuning {
 }
 
 /** How a query is planned after a task of it ran out of memory. Lone tasks each take all of an executor. */
-export type Thrift = 'small-tasks' | 'lone-tasks';
+export type MemoryFallback = 'small-tasks' | 'lone-tasks';
 
-const SHRINK: Record<Thrift, number> = { 'small-tasks': 2, 'lone-tasks': 16 };
+const SHRINK: Record<MemoryFallback, number> = { 'small-tasks': 2, 'lone-tasks': 16 };
 
 /** Below this, starting more tasks takes longer than the work. */
 const SMALL_BYTES = 8 * MB;
@@ -39,30 +39,30 @@ export class Sizing {
   constructor(
     executors: readonly ExecutorShape[],
     readonly forced: Tuning,
-    private readonly thrift?: Thrift,
+    private readonly fallback?: MemoryFallback,
   ) {
     this.executors = executors.length;
     this.slots = total(executors.map(({ slots }) => slots));
     const slotBytes = Math.min(...executors.map(({ memoryBytes, slots }) => memoryBytes / slots));
     this.wholeBytes = Math.max(SMALL_BYTES, executors.length === 1 ? slotBytes * this.slots : 0);
     const sharedBytes = Math.min(slotBytes / 8, 256 * MB);
-    this.broadcastBytes = thrift ? 0 : (forced.broadcastBytes ?? sharedBytes);
-    this.filterKeys = thrift ? 0 : sharedBytes / BYTES_PER_FILTER_KEY;
-    this.partitionBytes = clamp(slotBytes / 4, SMALL_BYTES, 256 * MB) / (thrift ? SHRINK[thrift] : 1);
-    this.splitBytes = thrift ? 2 * this.partitionBytes : MAX_SPLIT_BYTES;
+    this.broadcastBytes = fallback ? 0 : (forced.broadcastBytes ?? sharedBytes);
+    this.filterKeys = fallback ? 0 : sharedBytes / BYTES_PER_FILTER_KEY;
+    this.partitionBytes = clamp(slotBytes / 4, SMALL_BYTES, 256 * MB) / (fallback ? SHRINK[fallback] : 1);
+    this.splitBytes = fallback ? 2 * this.partitionBytes : MAX_SPLIT_BYTES;
     this.parallelSplitBytes = clamp(slotBytes / 8, SMALL_BYTES, this.splitBytes);
   }
 
   /** One task does best: the input is small, or within the memory of the only executor, whose cores it all takes. */
   takesWhole(bytes: number): boolean {
-    return !this.thrift && bytes <= this.wholeBytes;
+    return !this.fallback && bytes <= this.wholeBytes;
   }
 
   scanTasks(bytes: number, parallel: boolean, maxTaskBytes = Number.POSITIVE_INFINITY): number {
     if (!parallel && this.takesWhole(bytes) && bytes <= maxTaskBytes) return 1;
     const splitBytes = Math.min(parallel ? this.parallelSplitBytes : this.splitBytes, maxTaskBytes);
     const rounds = Math.ceil(bytes / (this.slots * splitBytes));
-    if (this.thrift) return this.slots * Math.max(rounds, SHRINK[this.thrift]);
+    if (this.fallback) return this.slots * Math.max(rounds, SHRINK[this.fallback]);
     return this.slots * Math.max(rounds, parallel && bytes > MB ? PARALLEL_TASKS_PER_SLOT : 1);
   }
 
@@ -71,13 +71,13 @@ export class Sizing {
     if (this.forced.partitions !== undefined) return this.forced.partitions;
     if (!parallel && this.holdsWhole(bytes)) return 1;
     const rounds = Math.ceil((2 * bytes) / (this.partitionBytes * this.slots));
-    return Math.min(this.slots * Math.max(this.thrift ? 2 * SHRINK[this.thrift] : 2, rounds), MAX_BUCKETS);
+    return Math.min(this.slots * Math.max(this.fallback ? 2 * SHRINK[this.fallback] : 2, rounds), MAX_BUCKETS);
   }
 
   /** The most that a task should read of `bytes` of blocks. Forced partitions are never merged. */
   taskBytes(bytes: number, parallel: boolean): number {
     if (this.forced.partitions !== undefined) return 0;
-    if (this.thrift) return Math.min(bytes / (this.slots * SHRINK[this.thrift]), this.partitionBytes);
+    if (this.fallback) return Math.min(bytes / (this.slots * SHRINK[this.fallback]), this.partitionBytes);
     if (!parallel && this.holdsWhole(bytes)) return Number.POSITIVE_INFINITY;
     const rounds = Math.max(1, Math.ceil(bytes / (this.slots * this.partitionBytes)));
     // The slack keeps buckets of slightly uneven size from spilling into one task more than the rounds hold.

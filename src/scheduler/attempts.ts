@@ -1,10 +1,10 @@
 import type { Fault } from '../base/errors.js';
 import { describeLoss, type StoredBlock } from '../shuffle/block.js';
+import { forgetFailures, recordOutcome } from './health-tracker.js';
 import { FIRST_BACKOFF_MS, MAX_FAILURES, MAX_LOSSES } from './limits.js';
 import { recordLoss, rememberBlocks, wakeWaiters } from './lineage.js';
 import type { Accepted, AttemptEnd, Outcome } from './messages.js';
 import { useSlots } from './placement.js';
-import { judge, pardon } from './set-aside.js';
 import { failTask, settle } from './stages.js';
 import { type Attempt, enqueue, type SchedulerState, type Task, tellDriver, tellExecutor } from './state.js';
 
@@ -19,7 +19,7 @@ export function endAttempt(state: SchedulerState, attempt: Attempt, outcome: Out
   tellDriver(state, stage.job, { kind: 'attempt-ended', attempt: attempt.id, end: { ...end, ms }, output });
   if (counts) {
     if (outcome.kind === 'failed') task.failedOn = attempt.executor;
-    judge(state, attempt.executor, stage.job.id, outcome);
+    recordOutcome(state, attempt.executor, stage.job.id, outcome);
     if (outcome.kind === 'succeeded') accept(state, task, output, ms);
     else followUp(state, task, outcome);
   }
@@ -99,7 +99,7 @@ function retryOrFail(state: SchedulerState, task: Task, fault: Fault): void {
   if (fault.code !== 'transient') {
     failTask(state, task, fault);
   } else if (++task.failures >= MAX_FAILURES) {
-    pardon(state, task.stage.job.id);
+    forgetFailures(state, task.stage.job.id);
     failTask(state, task, { ...fault, message: `${nameOf(task)} failed ${MAX_FAILURES} times. ${fault.message}` });
   } else {
     task.phase = 'backoff';

@@ -63,8 +63,8 @@ function addExecutor(state: SchedulerState, info: ExecutorInfo): Executor {
     foreign: 0,
     silentTicks: 0,
     draining: false,
-    strikes: 0,
-    asideUntil: undefined,
+    failuresInARow: 0,
+    excludedUntil: undefined,
   };
   state.hosts.set(info.store, host);
   state.executors.set(info.id, executor);

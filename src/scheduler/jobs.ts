@@ -1,7 +1,7 @@
 import type { Fault } from '../base/errors.js';
+import { Queue } from '../base/queue.js';
 import { removeAttempt } from './attempts.js';
 import type { ExecutorInfo, JobTerms } from './messages.js';
-import { Queue } from './queue.js';
 import type { ExecutorShape } from './stage.js';
 import { stopStage } from './stages.js';
 import { type JobState, type SchedulerState, tellDriver, tellExecutor } from './state.js';

@@ -11,8 +11,8 @@ export const MAX_LOSSES = 10;
 /** Tripled after each failure. */
 export const FIRST_BACKOFF_MS = 100;
 /** Failed attempts in a row for which an executor is set aside. Fewer than `MAX_FAILURES`, so that the task survives it. */
-export const STRIKES_TO_SET_ASIDE = 3;
-export const SET_ASIDE_MS = 30_000;
+export const FAILURES_TO_EXCLUDE = 3;
+export const EXCLUSION_MS = 30_000;
 /** A straggler has run this many times as long as its stage's mean, and for `STRAGGLER_MS`. */
 export const STRAGGLER_FACTOR = 3;
 export const STRAGGLER_MS = 5000;

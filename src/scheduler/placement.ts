@@ -28,7 +28,7 @@ export function freeSlots(executor: Executor): number {
 }
 
 export function takesWork(executor: Executor): boolean {
-  return executor.host.executors.has(executor) && !executor.draining && executor.asideUntil === undefined;
+  return executor.host.executors.has(executor) && !executor.draining && executor.excludedUntil === undefined;
 }
 
 /** Takes slots, or gives them back if `count` is negative. The executor goes to the back of the line. */

@@ -1,7 +1,7 @@
 import type { Fault } from '../base/errors.js';
+import type { Queue } from '../base/queue.js';
 import type { StoredFile } from '../shuffle/block.js';
 import type { Accepted, Action, DriverUpdate, ExecutorInfo, ExecutorOrder, JobTerms } from './messages.js';
-import type { Queue } from './queue.js';
 import type { BlockRead, StageSpec, TaskSpec } from './stage.js';
 
 /** A function of the events so far and nothing else, so replaying them rebuilds it. */
@@ -37,11 +37,11 @@ export interface Executor {
   /** It finishes what it has, and takes no more. */
   draining: boolean;
   /** Its failed attempts since its last success. */
-  strikes: number;
+  failuresInARow: number;
   /** The job whose attempt was the last of those. */
-  struckBy?: string;
+  lastFailedJob?: string;
   /** While it is set aside, the tick at which it is tried again. */
-  asideUntil: number | undefined;
+  excludedUntil: number | undefined;
 }
 
 export interface JobState extends Omit<JobTerms, 'visited'> {

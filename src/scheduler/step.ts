@@ -1,10 +1,10 @@
 import { endAttempt } from './attempts.js';
 import { dispatch } from './dispatch.js';
 import { countSilence, hearHeartbeat, removeExecutor } from './executors.js';
+import { reviewExclusions } from './health-tracker.js';
 import { closeJob, disownJob, executorDoneWith, openJob } from './jobs.js';
 import { answerReader, recordLoss } from './lineage.js';
 import type { Action, DriverRequest, SchedulerEvent } from './messages.js';
-import { reviewAside } from './set-aside.js';
 import { speculate } from './speculate.js';
 import { releaseStages, startStage, stopStage } from './stages.js';
 import { enqueue, type JobState, type SchedulerState, tellDriver } from './state.js';
@@ -25,7 +25,7 @@ function apply(state: SchedulerState, event: SchedulerEvent): void {
     case 'tick':
       state.ticks++;
       countSilence(state);
-      reviewAside(state);
+      reviewExclusions(state);
       break;
     case 'heartbeat': {
       const executor = state.executors.get(event.executor.id);

@@ -1,20 +1,20 @@
 import { sameName } from '../base/data-type.js';
-import type { AnalysisHost, Frames } from '../plan/analysis/host.js';
-import type { Scope } from '../plan/analysis/scope.js';
-import type { SqlStatement } from '../plan/query.js';
-import { functionKinds } from '../plan/sql/function-kinds.js';
-import { parseQueries } from '../plan/sql/parse.js';
-import { errorAt, firstUnquoted } from '../plan/sql/source.js';
-import { type Context, NeedsOneTask, type Relation, relationOf } from './context.js';
-import { textRows } from './describe.js';
-import { lowerFrom } from './from.js';
-import { asTable } from './names.js';
-import { inOneTask } from './one-task.js';
+import type { AnalysisHost, Frames } from '../logical/analysis/host.js';
+import type { Scope } from '../logical/analysis/scope.js';
+import type { SqlStatement } from '../logical/query.js';
+import { functionKinds } from './expression/function-kinds.js';
 import { bindParameters } from './parameters.js';
-import { lowerSelect } from './select.js';
-import { lowerSetOperation } from './set-operation.js';
+import { parseQueries } from './parser/parse.js';
+import { errorAt, firstUnquoted } from './parser/source.js';
+import { type CteSyntax, NOWHERE, nodesOf, type QuerySyntax, STAR, selectOf } from './parser/tree.js';
+import { type Context, NeedsOneTask, type Relation, relationOf } from './query/context.js';
+import { textRows } from './query/describe.js';
+import { lowerFrom } from './query/from.js';
+import { asTable } from './query/names.js';
+import { inOneTask } from './query/one-task.js';
+import { lowerSelect } from './query/select.js';
+import { lowerSetOperation } from './query/set-operation.js';
 import { lazyTable } from './tables.js';
-import { type CteSyntax, NOWHERE, nodesOf, type QuerySyntax, STAR, selectOf } from './tree.js';
 
 export async function lowerStatement(statement: SqlStatement, host: AnalysisHost, frames: Frames): Promise<Scope> {
   if (statement.explained) {

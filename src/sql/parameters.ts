@@ -1,12 +1,13 @@
 import { BrasaError } from '../base/errors.js';
+import { scalarSql } from '../functions/render-scalar.js';
+import type { Literal } from '../functions/scalar.js';
 import type { Session } from '../kernel/kernel.js';
 import { type Sql, sql, text } from '../kernel/sql.js';
-import type { Expression, Literal } from '../plan/expression.js';
-import { scalarSql } from '../plan/render-scalar.js';
-import { parseQueries } from '../plan/sql/parse.js';
-import { errorAtNode, type Source } from '../plan/sql/source.js';
-import type { Syntax } from '../plan/sql/syntax.js';
-import { NOWHERE, nodesOf, type QuerySyntax, replaceNodes, replaceParts, type TreeNode } from './tree.js';
+import type { Expression } from '../logical/expression.js';
+import { parseQueries } from './parser/parse.js';
+import { errorAtNode, type Source } from './parser/source.js';
+import type { Syntax } from './parser/syntax.js';
+import { NOWHERE, nodesOf, type QuerySyntax, replaceNodes, replaceParts, type TreeNode } from './parser/tree.js';
 
 /** Puts each parameter's value in the tree as a constant, so that it can stand wherever a constant can. */
 export async function bindParameters(

@@ -1,10 +1,10 @@
 import { randomInt } from 'node:crypto';
 import { BrasaError } from '../base/errors.js';
-import { resolveLocation } from '../connectors/storage/location.js';
-import type { Expression } from '../plan/expression.js';
-import { newQuery, type Query } from '../plan/query.js';
-import type { SourceSpec } from '../plan/source.js';
-import type { Udf } from '../plan/user-code.js';
+import type { Expression } from '../logical/expression.js';
+import { newQuery, type Query } from '../logical/query.js';
+import type { SourceSpec } from '../logical/source.js';
+import type { Udf } from '../logical/user-code.js';
+import { resolveLocation } from '../storage/location.js';
 import { tableNames } from './table-names.js';
 
 const EXPLAIN = /^((?:\s|--.*\n|\/\*.*?\*\/)*)(explain)\b(\s+analy[sz]e\b)?/i;

@@ -1,13 +1,13 @@
 import { BIGINT } from '../base/data-type.js';
 import { BrasaError } from '../base/errors.js';
-import { newAttribute } from '../plan/logical.js';
-import type { Query } from '../plan/query.js';
-import { errorAtNode } from '../plan/sql/source.js';
-import type { Syntax } from '../plan/sql/syntax.js';
-import { isZoned, zonedIf } from '../plan/sql/zoned.js';
-import { type Context, type Relation, relationOf, type Table } from './context.js';
-import { copyPlan, reusable } from './copy-plan.js';
-import { integerOf, type NamedTableSyntax, type TableFunctionSyntax } from './tree.js';
+import { newAttribute } from '../logical/plan.js';
+import type { Query } from '../logical/query.js';
+import { isZoned, zonedIf } from './expression/zoned.js';
+import { errorAtNode } from './parser/source.js';
+import type { Syntax } from './parser/syntax.js';
+import { integerOf, type NamedTableSyntax, type TableFunctionSyntax } from './parser/tree.js';
+import { type Context, type Relation, relationOf, type Table } from './query/context.js';
+import { copyPlan, reusable } from './query/copy-plan.js';
 
 type Named = NamedTableSyntax | TableFunctionSyntax;
 

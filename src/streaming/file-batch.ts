@@ -1,12 +1,12 @@
+import { mapConcurrently } from '../base/concurrently.js';
 import { BrasaError } from '../base/errors.js';
 import type { DriverEnvironment, Source } from '../connectors/connector.js';
-import { mapConcurrently } from '../connectors/files/concurrently.js';
-import type { InputFile } from '../connectors/files/list-inputs.js';
 import { flagOption } from '../connectors/files/option-values.js';
 import { leniencyOf } from '../connectors/files/rejects.js';
 import type { ListedSpec } from '../connectors/partitions/source.js';
-import { storageFor } from '../connectors/storage/storage.js';
-import type { SourceSpec } from '../plan/source.js';
+import type { SourceSpec } from '../logical/source.js';
+import type { InputFile } from '../storage/list-inputs.js';
+import { storageFor } from '../storage/registry.js';
 import { openSettled } from './inputs.js';
 
 /** What a source gives to one batch. */

@@ -1,8 +1,9 @@
 import type { Field } from '../base/data-type.js';
-import type { DriverEnvironment, SinkSpec, Source, StreamBatch } from '../connectors/connector.js';
+import type { DriverEnvironment, SinkSpec, Source } from '../connectors/connector.js';
 import type { Sql } from '../kernel/sql.js';
-import type { Program } from '../plan/logical.js';
-import type { Query } from '../plan/query.js';
+import type { Program } from '../logical/plan.js';
+import type { Query } from '../logical/query.js';
+import type { StreamBatch } from '../storage/commit/batch-mark.js';
 
 /** What a stream needs from the driver. */
 export interface StreamHost {

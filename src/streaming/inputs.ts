@@ -3,8 +3,8 @@ import type { DriverEnvironment, Source } from '../connectors/connector.js';
 import { openFolderStream } from '../connectors/files/folder-stream.js';
 import { loadConnector } from '../connectors/registry.js';
 import type { StreamSource } from '../connectors/stream-source.js';
-import { type Query, type QueryOf, queryInputs } from '../plan/query.js';
-import type { SourceSpec } from '../plan/source.js';
+import { type Query, type QueryOf, queryInputs } from '../logical/query.js';
+import type { SourceSpec } from '../logical/source.js';
 import type { Described } from './host.js';
 
 export const FILE_FORMATS: readonly string[] = ['csv', 'json', 'parquet'];

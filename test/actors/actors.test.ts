@@ -1,16 +1,16 @@
 import { describe, expect, it } from 'vitest';
-import { DriverActor, type Question, type Reply } from '../../src/actors/driver.js';
-import { ExecutorActor } from '../../src/actors/executor.js';
-import { Pairing } from '../../src/actors/pairing.js';
-import { Post } from '../../src/actors/post.js';
-import { SchedulerActor } from '../../src/actors/scheduler.js';
+import { DriverActor, type Question, type Reply } from '../../src/actors/driver/driver-actor.js';
+import { ExecutorActor } from '../../src/actors/executor/executor-actor.js';
+import { ShuffleProbe } from '../../src/actors/executor/shuffle-probe.js';
+import { ReliableChannel } from '../../src/actors/reliable-channel.js';
+import { SchedulerActor } from '../../src/actors/scheduler/scheduler-actor.js';
 import { fakeWorld } from '../support/fake-world.js';
 import { emptyStage, oneBlock } from '../support/stages.js';
 
 type World = ReturnType<typeof fakeWorld>;
 
 /** One slot, and attempts that take `taskMs`. */
-function worker(world: World, id: string, taskMs = 100, pairing?: Pairing) {
+function worker(world: World, id: string, taskMs = 100, shuffleProbe?: ShuffleProbe) {
   const seen = { starts: [] as number[], running: 0, mostRunning: 0, removed: [] as string[] };
   const actor = new ExecutorActor(
     world,
@@ -29,7 +29,7 @@ function worker(world: World, id: string, taskMs = 100, pairing?: Pairing) {
       removeStages: async () => {},
       removeJob: async (job) => void seen.removed.push(job),
     },
-    pairing,
+    shuffleProbe,
   );
   return Object.assign(seen, { actor });
 }
@@ -56,8 +56,8 @@ const failed = (message: RegExp): object => ({ fault: { code: 'cluster', message
 it.each([1, 2, 3])('delivers letters once and in order over a faulty bus (seed %i)', async (seed) => {
   const world = fakeWorld(0.3, seed);
   const got: number[] = [];
-  new Post<number, never>(world, 'to', (letter) => got.push(letter));
-  const sender = new Post<never, number>(world, 'from', () => {});
+  new ReliableChannel<number, never>(world, 'to', (letter) => got.push(letter));
+  const sender = new ReliableChannel<never, number>(world, 'from', () => {});
   const letters = Array.from({ length: 30 }, (_, i) => i);
   for (const letter of letters) world.clock.after(letter * 50, () => sender.send('to', letter));
   await world.clock.run(120_000);
@@ -83,7 +83,7 @@ it("runs a dead worker's task again within 5 s", async () => {
   const second = worker(world, 'b');
   expect(await reply()).toMatchObject(done(1));
   expect(second.starts[0]).toBeLessThan(1000 + 5000);
-  expect(driver.ledger.report()[0]?.attempts.map(({ status }) => status)).toEqual(['lost', 'succeeded']);
+  expect(driver.graph.report()[0]?.attempts.map(({ status }) => status)).toEqual(['lost', 'succeeded']);
 });
 
 it('takes nobody for dead while NATS is away', async () => {
@@ -164,7 +164,8 @@ it('goes on after malformed messages', async () => {
 });
 
 describe('an executor apart from its shuffle service', () => {
-  const lone = (world: World) => worker(world, 'a', 1000, new Pairing(world, world.bus, { id: 'a', root: '/scratch' }));
+  const lone = (world: World) =>
+    worker(world, 'a', 1000, new ShuffleProbe(world, world.bus, { id: 'a', root: '/scratch' }));
   const serve = (world: World) => world.bus.serve('brasa.store.a', () => true);
 
   it('gets no task while there is none, and the job says what to start', async () => {

@@ -4,7 +4,7 @@ import { type Context, connect } from 'brasa';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import etl from '../../jobs/catalog-etl.js';
 import { Records } from '../../src/catalog/records.js';
-import { storageFor } from '../../src/connectors/storage/storage.js';
+import { storageFor } from '../../src/storage/registry.js';
 import type { Child } from '../support/child.js';
 import { runCli, spawnCli, submit } from '../support/cli.js';
 import { oracle } from '../support/oracle.js';

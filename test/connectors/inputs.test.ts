@@ -2,7 +2,7 @@ import { symlinkSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { detectFormat } from '../../src/connectors/detect-format.js';
-import { listInputs } from '../../src/connectors/files/list-inputs.js';
+import { listInputs } from '../../src/storage/list-inputs.js';
 import { tempDir } from '../support/temp.js';
 
 const visible = ['_id=1/e.csv', 'a (1).csv', 'b.txt', 's1.csv', 's[1].csv', 'y [2]/c.csv', 'y [2]/z/d.csv'];

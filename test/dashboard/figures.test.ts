@@ -1,9 +1,9 @@
 import { expect, test } from 'vitest';
-import { Outputs } from '../../src/actors/story-edges.js';
 import { formatDuration } from '../../src/dashboard/page/format.js';
 import { layOut, spreadOut } from '../../src/dashboard/page/job/dag-layout.js';
 import { stagesOf } from '../../src/dashboard/page/job/stage-model.js';
 import { layOutLanes } from '../../src/dashboard/page/job/timeline-layout.js';
+import { Outputs } from '../../src/driver/story-edges.js';
 
 const attempt = (partition, rest = {}) => ({
   ...{ partition, worker: 'w-1', status: 'succeeded', startMs: 0, ms: 100 },

@@ -1,6 +1,6 @@
-import { Election } from '../../src/actors/election.js';
-import type { RequestLetter } from '../../src/actors/protocol.js';
-import { SchedulerActor } from '../../src/actors/scheduler.js';
+import type { RequestMessage } from '../../src/actors/protocol.js';
+import { LeaderElection } from '../../src/actors/scheduler/leader-election.js';
+import { SchedulerActor } from '../../src/actors/scheduler/scheduler-actor.js';
 import { Driver, type Plan } from './driver.js';
 import { Host, Network } from './network.js';
 import { Random } from './random.js';
@@ -10,7 +10,7 @@ import { Worker } from './worker.js';
 export interface Scheduler {
   readonly host: Host;
   readonly actor: SchedulerActor;
-  readonly election: Election | undefined;
+  readonly election: LeaderElection | undefined;
 }
 
 /** The production actors, each in a simulated process. */
@@ -31,7 +31,7 @@ export class Cluster {
     this.network = new Network(this.random);
     this.storage = new Storage(this.network, (what) => this.violate(what));
     this.network.onSend = (_, message) => {
-      const { body } = message as { body?: RequestLetter };
+      const { body } = message as { body?: RequestMessage };
       if (body?.kind === 'open-job') this.terms.set(body.job, Math.max(body.term, this.terms.get(body.job) ?? 0));
     };
   }
@@ -56,7 +56,7 @@ export class Cluster {
   addScheduler(jetStream = true): Scheduler {
     const host = new Host(this.network, `scheduler-${this.schedulers.length}`);
     const actor = new SchedulerActor(host.world, host.id, 'standby');
-    const election = jetStream ? new Election(host.world, this.storage.registerFor(host), actor) : undefined;
+    const election = jetStream ? new LeaderElection(host.world, this.storage.registerFor(host), actor) : undefined;
     if (!election) actor.lead(undefined, []);
     const scheduler = { host, actor, election };
     this.schedulers.push(scheduler);

@@ -1,6 +1,12 @@
-import { type Answers, DriverActor, type DriverSetup, type Question, type Reply } from '../../src/actors/driver.js';
-import { type Greeting, SUBJECTS } from '../../src/actors/protocol.js';
-import { SchedulerActor } from '../../src/actors/scheduler.js';
+import {
+  type Answers,
+  DriverActor,
+  type DriverSetup,
+  type Question,
+  type Reply,
+} from '../../src/actors/driver/driver-actor.js';
+import { type PeerInfo, SUBJECTS } from '../../src/actors/protocol.js';
+import { SchedulerActor } from '../../src/actors/scheduler/scheduler-actor.js';
 import type { Fault } from '../../src/base/errors.js';
 import type { StageResult } from '../../src/scheduler/stage.js';
 import { emptyStage } from '../support/stages.js';
@@ -42,7 +48,7 @@ export class Driver {
       return this.own.id;
     };
     const found = await host.request(SUBJECTS.findScheduler, null, 2000);
-    const scheduler = found.kind === 'reply' ? (found.value as Greeting).from : hostScheduler();
+    const scheduler = found.kind === 'reply' ? (found.value as PeerInfo).from : hostScheduler();
     const onNotice = (text: string): void => {
       this.notices.push(text);
       host.world.log.info({}, text);
@@ -76,7 +82,7 @@ export class Driver {
 
   private checkCommit(stage: number, width: number, input: number, { tasks }: StageResult): void {
     const accepted = Array.from({ length: width }, (): number[] => []);
-    for (const attempt of this.actor.ledger.report().find(({ id }) => id === stage)?.attempts ?? []) {
+    for (const attempt of this.actor.graph.report().find(({ id }) => id === stage)?.attempts ?? []) {
       if (attempt.status === 'succeeded') accepted[attempt.partition]?.push(attempt.rowsOut);
     }
     for (const [partition, serials] of accepted.entries()) {

@@ -11,7 +11,7 @@ async function midJob(schedulers: number, jetStream = true) {
   await cluster.run(60_000, () => worker.started.length === 8);
   const leader = cluster.leaders.find(({ actor }) => actor.state.jobs.size > 0);
   if (!leader) throw new Error('No scheduler has the job.');
-  const attempts = () => job.actor.ledger.report().flatMap((stage) => stage.attempts);
+  const attempts = () => job.actor.graph.report().flatMap((stage) => stage.attempts);
   const finish = async (): Promise<void> => {
     await cluster.finish();
     expect([job.ending, cluster.violations]).toEqual(['succeeded', []]);

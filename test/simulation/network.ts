@@ -1,5 +1,5 @@
-import type { Surroundings } from '../../src/actors/actor.js';
-import type { CancelTimer, Clock } from '../../src/actors/clock.js';
+import type { ActorContext } from '../../src/actors/actor.js';
+import type { CancelTimer, Clock } from '../../src/base/clock.js';
 import type { Log } from '../../src/base/log.js';
 import type { Answer, Bus, Unsubscribe } from '../../src/bus/bus.js';
 import { FakeClock } from '../support/fake-clock.js';
@@ -33,7 +33,7 @@ export class Network {
 
 /** One process, as the bus and the clock of the actors in it. */
 export class Host implements Bus, Clock {
-  readonly world: Surroundings;
+  readonly world: ActorContext;
   alive = true;
   connected = true;
   /** Hosts on different sides of a partition cannot talk, and are not told so. JetStream is on side 0. */

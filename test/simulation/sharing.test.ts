@@ -12,7 +12,7 @@ async function start(slots = 1, standing = true): Promise<[Cluster, Worker, Work
 }
 
 const statuses = ({ actor }: Driver): string[] =>
-  actor.ledger.report().flatMap(({ attempts }) => attempts.map(({ status }) => status));
+  actor.graph.report().flatMap(({ attempts }) => attempts.map(({ status }) => status));
 
 it.each([true, false])('runs a small job beside a large one (standing scheduler: %s)', async (standing) => {
   const [cluster] = await start(2, standing);
@@ -103,7 +103,7 @@ it('holds no more after 3,000 queries than after 1,000', async () => {
   };
   const early = await heldAfter(1000);
   expect(await heldAfter(3000)).toBeLessThan(early * 1.25);
-  expect(job.actor.ledger.omitted).toBeGreaterThan(4900);
+  expect(job.actor.graph.omitted).toBeGreaterThan(4900);
 });
 
 it('logs and drops letters that are malformed inside', async () => {

@@ -1,4 +1,4 @@
-import { ExecutorActor, type Workshop } from '../../src/actors/executor.js';
+import { ExecutorActor, type TaskRunner } from '../../src/actors/executor/executor-actor.js';
 import type { Launch, Outcome } from '../../src/scheduler/messages.js';
 import type { BlockRef } from '../../src/shuffle/block.js';
 import type { Cluster } from './cluster.js';
@@ -19,7 +19,7 @@ export interface Receipt {
 }
 
 /** A production executor, with a disk in memory and slots that only let time pass. */
-export class Worker implements Workshop {
+export class Worker implements TaskRunner {
   readonly host: Host;
   readonly actor: ExecutorActor;
   readonly files = new Map<string, { job: string; stage: number; sum: number }>();

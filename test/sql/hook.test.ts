@@ -1,15 +1,16 @@
 import { tmpdir } from 'node:os';
 import { expect, onTestFinished, test } from 'vitest';
 import { BIGINT } from '../../src/base/data-type.js';
+import { call, literal } from '../../src/functions/build-scalar.js';
+import { scalarSql } from '../../src/functions/render-scalar.js';
 import { Kernel } from '../../src/kernel/kernel.js';
 import { sql } from '../../src/kernel/sql.js';
-import { Binder } from '../../src/plan/analysis/binder.js';
-import type { AnalysisHost } from '../../src/plan/analysis/host.js';
-import { freshScope } from '../../src/plan/analysis/scope.js';
-import { call, literal } from '../../src/plan/build-scalar.js';
-import { newAttribute } from '../../src/plan/logical.js';
-import { scalarSql } from '../../src/plan/render-scalar.js';
-import type { SyntaxHook } from '../../src/plan/sql/lowering.js';
+import { Binder } from '../../src/logical/analysis/binder.js';
+import type { AnalysisHost } from '../../src/logical/analysis/host.js';
+import { freshScope } from '../../src/logical/analysis/scope.js';
+import { newAttribute } from '../../src/logical/plan.js';
+import { bindText } from '../../src/sql/expression/bind-text.js';
+import type { SyntaxHook } from '../../src/sql/expression/lowering.js';
 
 test('a hook binds parameters, subqueries and functions of its own', async () => {
   const kernel = await Kernel.open({ threads: 1, memoryBytes: 2 ** 28, spillDir: tmpdir() });
@@ -24,6 +25,6 @@ test('a hook binds parameters, subqueries and functions of its own', async () =>
   const column = newAttribute('id', BIGINT);
   const scope = freshScope({ kind: 'range', column, start: 0, step: 1, count: 1 }, [column]);
   const text = 'twice($n + 1) + (SELECT max(x) FROM t)';
-  const value = await new Binder(scope, host, { syntax }).bind({ kind: 'sql', text, seed: 0 });
+  const [{ value }] = await bindText({ kind: 'sql', text, seed: 0 }, new Binder(scope, host), false, syntax);
   expect(await kernel.session((session) => session.rows(sql`SELECT ${scalarSql(value)} AS n`))).toEqual([{ n: 342 }]);
 });

@@ -1,7 +1,7 @@
 // Runs a stream, and ends its own process at one step of the batch that closes the first window.
 
-import { localStorage } from '../../src/connectors/storage/local.js';
 import { connect, window } from '../../src/index.js';
+import { localStorage } from '../../src/storage/local.js';
 
 const [input, checkpoint, target, step] = process.argv.slice(2);
 const [when, operation, pattern] = step.split(' ');

@@ -1,5 +1,5 @@
-import type { Surroundings } from '../../src/actors/actor.js';
-import type { Clock } from '../../src/actors/clock.js';
+import type { ActorContext } from '../../src/actors/actor.js';
+import type { Clock } from '../../src/base/clock.js';
 import { silentLog } from '../../src/base/log.js';
 import type { Answer, Bus, Unsubscribe } from '../../src/bus/bus.js';
 import { FakeClock } from './fake-clock.js';
@@ -51,7 +51,7 @@ class FakeBus implements Bus {
   }
 }
 
-export function fakeWorld(faults = 0, seed = 1): Surroundings & { clock: FakeClock; bus: FakeBus } {
+export function fakeWorld(faults = 0, seed = 1): ActorContext & { clock: FakeClock; bus: FakeBus } {
   const clock = new FakeClock();
   return { clock, bus: new FakeBus(clock, faults, seed), log: silentLog, versions: { protocol: 1, kernel: 'v1' } };
 }

@@ -1,6 +1,6 @@
 import { parseType } from '../../src/base/parse-type.js';
+import type { Attribute } from '../../src/functions/scalar.js';
 import type { TaskBody } from '../../src/operators/operator.js';
-import type { Attribute } from '../../src/plan/scalar.js';
 import type { Launch, Outcome } from '../../src/scheduler/messages.js';
 import type { StageSpec, TaskInput } from '../../src/scheduler/stage.js';
 

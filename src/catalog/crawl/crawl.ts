@@ -4,13 +4,13 @@ import { didYouMean } from '../../base/nearest.js';
 import { parseType } from '../../base/parse-type.js';
 import type { DriverEnvironment } from '../../connectors/connector.js';
 import { csvReadSettings } from '../../connectors/csv/settings.js';
-import { listInputs } from '../../connectors/files/list-inputs.js';
-import { storageFor } from '../../connectors/storage/storage.js';
+import { listInputs } from '../../storage/list-inputs.js';
+import { storageFor } from '../../storage/registry.js';
 import { displayName, keyOf, type TableName, tableNameOf } from '../names.js';
 import { isWithin, listFiles } from '../table-files.js';
 import type { SkippedFile, Table, Tables } from '../tables.js';
 import { changesOf } from './changes.js';
-import { Examiner, reasonOf } from './examiner.js';
+import { Classifier, reasonOf } from './classifier.js';
 import { type Candidate, fileCandidate, findTables } from './find-tables.js';
 import { type Given, inferTable } from './infer-table.js';
 
@@ -42,7 +42,7 @@ export async function crawl(
   checkReadOptions(options ?? {}, environment.timeZone);
   for (const type of Object.values(types ?? {})) parseType(type);
   const storage = await storageFor(location);
-  const examiner = new Examiner(environment);
+  const classifier = new Classifier(environment);
   const database = await tables.spellingOf(written);
   const existing = await tables.list(database);
   const inScope = existing.filter(
@@ -62,7 +62,7 @@ export async function crawl(
   const search = {
     storage,
     known: new Set(existing.map((table) => table.location)),
-    glance: (file: (typeof files)[number]) => examiner.glance(file, options ?? {}),
+    classify: (file: (typeof files)[number]) => classifier.classify(file, options ?? {}),
   };
   let candidates: Candidate[] = [];
   if (first?.path === location) candidates = [fileCandidate(first, [])];
@@ -74,7 +74,7 @@ export async function crawl(
     const known = existing.filter((table) => table.location === candidate.location).map(({ name }) => name);
     const names = only !== undefined ? [only] : known.length > 0 ? known : [freeName(candidate, used)];
     for (const name of names)
-      results.push(await crawlTable(tables, { database, name }, candidate, { options, types }, examiner));
+      results.push(await crawlTable(tables, { database, name }, candidate, { options, types }, classifier));
   }
   for (const table of inScope) {
     if (files.some(({ path }) => isWithin(storage, path, table.location))) continue;
@@ -96,11 +96,11 @@ async function crawlTable(
   name: TableName,
   candidate: Candidate,
   given: Given,
-  examiner: Examiner,
+  classifier: Classifier,
 ): Promise<Crawled> {
   let result: Crawled = { ...name, status: 'unreadable', changes: [], skipped: [] };
   await tables.update(name, async (old) => {
-    const { table, skipped } = await inferTable(old ?? name, candidate, old, given, examiner).catch((error) => ({
+    const { table, skipped } = await inferTable(old ?? name, candidate, old, given, classifier).catch((error) => ({
       table: undefined,
       skipped: [{ path: candidate.location, version: '', reason: reasonOf(error) }],
     }));

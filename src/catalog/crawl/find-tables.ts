@@ -1,8 +1,8 @@
-import { mapConcurrently } from '../../connectors/files/concurrently.js';
-import type { InputFile } from '../../connectors/files/list-inputs.js';
-import type { Storage } from '../../connectors/storage/storage.js';
-import type { Glance } from './examiner.js';
-import { areAlike, groupsOf } from './kinship.js';
+import { mapConcurrently } from '../../base/concurrently.js';
+import type { InputFile } from '../../storage/list-inputs.js';
+import type { Storage } from '../../storage/storage.js';
+import type { Classification } from './classifier.js';
+import { areAlike, groupsOf } from './schema-similarity.js';
 
 export interface Candidate {
   readonly location: string;
@@ -16,7 +16,7 @@ export interface Search {
   readonly storage: Storage;
   /** The locations of the database's tables, which keep their bounds from one crawl to the next. */
   readonly known: ReadonlySet<string>;
-  glance(file: InputFile): Promise<Glance>;
+  classify(file: InputFile): Promise<Classification>;
 }
 
 /** A folder such as `year=2024`, `2024` or `2024-03-01` is a slice of a table. */
@@ -50,9 +50,9 @@ export async function findTables(folder: Candidate, search: Search): Promise<Can
 }
 
 /** Whether most of the files that can be read are alike. */
-async function areOneTable(files: readonly InputFile[], { glance }: Search): Promise<boolean> {
+async function areOneTable(files: readonly InputFile[], { classify }: Search): Promise<boolean> {
   if (files.some(({ name }) => ENGINE_OUTPUT.test(name))) return true;
-  const read = (await mapConcurrently(files, glance)).filter((found) => 'fields' in found);
+  const read = (await mapConcurrently(files, classify)).filter((found) => 'fields' in found);
   const shapes = groupsOf(read, ({ format, fields }) => JSON.stringify([format, fields.map(({ name }) => name)]));
   const kin = shapes.map(([one]) =>
     read.filter(({ format, fields }) => format === one.format && areAlike(fields, one.fields)),

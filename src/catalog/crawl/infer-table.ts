@@ -1,11 +1,11 @@
+import { mapConcurrently } from '../../base/concurrently.js';
 import { type Field, sameName, sameType } from '../../base/data-type.js';
-import { mapConcurrently } from '../../connectors/files/concurrently.js';
-import type { InputFile } from '../../connectors/files/list-inputs.js';
 import { isPlaceholder } from '../../connectors/partitions/folder-name.js';
+import type { InputFile } from '../../storage/list-inputs.js';
 import type { TableName } from '../names.js';
 import { contentsOf, holdsRows } from '../table-files.js';
 import { columnsOf, fieldsOf, type SkippedFile, type Table, type TableRecord } from '../tables.js';
-import { type Examiner, optionsFor, reasonOf } from './examiner.js';
+import { type Classifier, optionsFor, reasonOf } from './classifier.js';
 import type { Candidate } from './find-tables.js';
 import { type Seen, type Shape, sortFiles } from './sort-files.js';
 
@@ -27,7 +27,7 @@ export async function inferTable(
   candidate: Candidate,
   old: TableRecord | undefined,
   given: Given,
-  examiner: Examiner,
+  classifier: Classifier,
 ): Promise<Inferred> {
   const { location } = candidate;
   const previous = old?.location === location ? old : undefined;
@@ -56,9 +56,9 @@ export async function inferTable(
   const seen = await mapConcurrently(
     files.filter((file) => !isKnown(file)),
     async (file): Promise<Seen[]> => {
-      const glance = await examiner.glance(file, options);
-      if ('fields' in glance) return [{ file, ...glance }];
-      skip(file, glance.reason);
+      const classification = await classifier.classify(file, options);
+      if ('fields' in classification) return [{ file, ...classification }];
+      skip(file, classification.reason);
       return [];
     },
   );
@@ -68,11 +68,11 @@ export async function inferTable(
   const { format, partitionBy } = shape;
   const reading = { format, location, options: optionsFor(format, options) };
   const describe = async (some: readonly InputFile[]) =>
-    some.length > 0 ? examiner.describe(reading, some, types) : undefined;
+    some.length > 0 ? classifier.describe(reading, some, types) : undefined;
   let found = await describe(fitting).catch(async (error) => {
     reasonOf(error);
     await mapConcurrently(fitting, async (file) => {
-      const fault = await examiner.faultOf(reading, file);
+      const fault = await classifier.faultOf(reading, file);
       if (fault) skip(file, fault);
     });
     return describe(kept(fitting));
@@ -84,11 +84,11 @@ export async function inferTable(
     found = isInDoubt ? await describe(kept(files)) : { fields, separators };
   }
   if (!found) return { skipped: skippedFiles() };
-  if (found.doubt) examiner.environment.notice(`${found.doubt} A crawl takes options as --option NAME=VALUE.`);
+  if (found.doubt) classifier.environment.notice(`${found.doubt} A crawl takes options as --option NAME=VALUE.`);
   const value = found.fields.find((field) => LOOKS_LIKE_DATA.test(field.name));
   if (value && !previous && format === 'csv' && options.header === undefined) {
     const advice = 'If its first line is a row, crawl with --option header=false.';
-    examiner.environment.notice(`${location} has a column named "${value.name}". ${advice}`);
+    classifier.environment.notice(`${location} has a column named "${value.name}". ${advice}`);
   }
   const table: TableRecord = {
     database,

@@ -1,9 +1,9 @@
 import { type Field, sameName, typeName } from '../../base/data-type.js';
-import type { InputFile } from '../../connectors/files/list-inputs.js';
 import { widen } from '../../connectors/parquet/merge-schemas.js';
 import { layoutOf } from '../../connectors/partitions/folder-name.js';
+import type { InputFile } from '../../storage/list-inputs.js';
 import { partitionColumns } from '../table-files.js';
-import { areAlike, groupsOf } from './kinship.js';
+import { areAlike, groupsOf } from './schema-similarity.js';
 
 /** What the files of one table have in common. */
 export interface Shape {

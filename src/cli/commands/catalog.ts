@@ -1,12 +1,12 @@
 import { Option } from 'commander';
 import type { Context } from '../../api/context.js';
-import type { Engine } from '../../api/engine.js';
-import { printText } from '../../api/print/output.js';
 import { BrasaError } from '../../base/errors.js';
 import { checkChoice } from '../../base/options.js';
 import { formatSize } from '../../base/size.js';
 import { displayName } from '../../catalog/names.js';
 import { describeSkip, type Table, Tables } from '../../catalog/tables.js';
+import type { Engine } from '../../driver/engine.js';
+import { printText } from '../../driver/print/output.js';
 import { parseCommand } from '../command.js';
 import { catalogFlags, type EngineFlags } from '../flags.js';
 import { runEngine } from '../run-engine.js';

@@ -1,4 +1,4 @@
-import type { JobSummary } from '../../actors/watch/cluster-watch.js';
+import type { JobSummary } from '../../monitor/cluster-watch.js';
 import { type ClusterFlags, clusterFlags, NO_HISTORY, withCluster } from '../cluster-command.js';
 import { parseCommand } from '../command.js';
 import { type Columns, formatRecords, isoTime } from '../print-records.js';

@@ -1,6 +1,6 @@
 import { setTimeout as pause } from 'node:timers/promises';
-import type { Visit } from '../../actors/watch/keeper.js';
 import { BrasaError } from '../../base/errors.js';
+import type { Visit } from '../../monitor/history-server.js';
 import { type ClusterFlags, clusterFlags, unknownJob, withCluster } from '../cluster-command.js';
 import { parseCommand } from '../command.js';
 import { formatRecords } from '../print-records.js';

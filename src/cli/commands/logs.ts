@@ -1,9 +1,9 @@
 import { setTimeout as pause } from 'node:timers/promises';
 import { Option } from 'commander';
-import type { LogLine } from '../../actors/watch/cluster-watch.js';
-import type { Visit } from '../../actors/watch/keeper.js';
-import { escapeControls } from '../../api/print/terminal-text.js';
 import { BrasaError } from '../../base/errors.js';
+import { escapeControls } from '../../driver/print/terminal-text.js';
+import type { LogLine } from '../../monitor/cluster-watch.js';
+import type { Visit } from '../../monitor/history-server.js';
 import { type ClusterFlags, clusterFlags, unknownJob, withCluster } from '../cluster-command.js';
 import { parseCommand } from '../command.js';
 import { interrupted, interruption } from '../interrupt.js';

@@ -1,8 +1,8 @@
 import { Option } from 'commander';
-import { startRole } from '../../actors/start-role.js';
-import type { ClusterWatch } from '../../actors/watch/cluster-watch.js';
 import { BrasaError } from '../../base/errors.js';
 import { parseTimeout } from '../../base/timeout.js';
+import type { ClusterWatch } from '../../monitor/cluster-watch.js';
+import { startRole } from '../../worker/start-role.js';
 import { parseCommand } from '../command.js';
 import {
   choiceFlag,

@@ -1,5 +1,5 @@
-import type { WorkerView } from '../../actors/watch/cluster-watch.js';
 import { formatSize } from '../../base/size.js';
+import type { WorkerView } from '../../monitor/cluster-watch.js';
 import { type ClusterFlags, clusterFlags, withCluster } from '../cluster-command.js';
 import { parseCommand } from '../command.js';
 import { type Columns, formatRecords, isoTime } from '../print-records.js';

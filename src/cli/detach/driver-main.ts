@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
-import type { FromDriver, ToDriver } from '../../actors/detached/order.js';
-import type { Beacon } from '../../actors/watch/beacon.js';
 import { BrasaError } from '../../base/errors.js';
+import type { JobEndpoint } from '../../driver/job-endpoint.js';
+import type { FromDriver, ToDriver } from '../../worker/detached/protocol.js';
 import { describeFailure, exitStatusOf } from '../failure.js';
 import { learnSecrets } from '../known-secrets.js';
 import { importJob } from '../load-job.js';
@@ -12,7 +12,7 @@ import type { Payload } from './submit-detached.js';
 /** The most writes kept from before the job has a log. */
 const EARLY_WRITES = 1000;
 
-let beacon: Beacon | undefined;
+let endpoint: JobEndpoint | undefined;
 const early: string[] = [];
 const stopped = new Promise<BrasaError>((resolve) =>
   process.on('message', (message: ToDriver) => {
@@ -29,13 +29,13 @@ async function drive({ order, nats, folder }: Extract<ToDriver, { kind: 'drive' 
   const { id, user, name, cwd, generation } = order;
   const { code, params, flags } = order.payload as Payload;
   const secrets = learnSecrets({ ...params, nats });
-  const onStart = (started: Beacon): void => {
-    beacon = started;
-    if (generation > 0) beacon.log.add('notice', `Restart ${generation}: streams resume from their checkpoints.`);
+  const onStart = (started: JobEndpoint): void => {
+    endpoint = started;
+    if (generation > 0) endpoint.log.add('notice', `Restart ${generation}: streams resume from their checkpoints.`);
     if (!existsSync(cwd))
-      beacon.log.add('notice', `This host has no ${cwd}, so relative paths start at ${process.cwd()}.`);
-    for (const text of early.splice(0)) beacon.log.add('output', text);
-    void beacon.resumable.then(() => tell({ kind: 'resumable' }));
+      endpoint.log.add('notice', `This host has no ${cwd}, so relative paths start at ${process.cwd()}.`);
+    for (const text of early.splice(0)) endpoint.log.add('output', text);
+    void endpoint.resumable.then(() => tell({ kind: 'resumable' }));
     void tell({ kind: 'started' });
     // From here on, a job that awaits what can never settle is found out.
     process.channel?.unref();
@@ -56,7 +56,7 @@ async function drive({ order, nats, folder }: Extract<ToDriver, { kind: 'drive' 
 for (const stream of [process.stdout, process.stderr]) {
   stream.write = (chunk: string | Uint8Array, ...rest: unknown[]): boolean => {
     const text = Buffer.from(chunk).toString();
-    if (text && beacon) beacon.log.add('output', text);
+    if (text && endpoint) endpoint.log.add('output', text);
     else if (text && early.length < EARLY_WRITES) early.push(text);
     const done = rest.at(-1);
     if (typeof done === 'function') process.nextTick(done);

@@ -1,8 +1,8 @@
-import { place } from '../../actors/detached/place.js';
 import { newAddress, PROTOCOL_VERSION } from '../../actors/protocol.js';
-import { currentUser } from '../../actors/watch/beacon.js';
 import { BrasaError } from '../../base/errors.js';
+import { currentUser } from '../../driver/job-endpoint.js';
 import { kernelVersion } from '../../kernel/kernel.js';
+import { place } from '../../worker/detached/placement.js';
 import { withCluster } from '../cluster-command.js';
 import type { EngineFlags } from '../flags.js';
 import { formatRecords } from '../print-records.js';
@@ -33,7 +33,16 @@ export async function submitDetached(
   await withCluster(nats, async (watch, { bulk, shown }) => {
     const id = newAddress('j', 8);
     const versions = { protocol: PROTOCOL_VERSION, kernel: kernelVersion() };
-    const order = { id, name, user: currentUser(), versions, generation: 0, setbacks: 0, cwd: process.cwd(), payload };
+    const order = {
+      id,
+      name,
+      user: currentUser(),
+      versions,
+      generation: 0,
+      failedRuns: 0,
+      cwd: process.cwd(),
+      payload,
+    };
     const placed = await place(bulk, await watch.workers(), order);
     if (!placed)
       throw new BrasaError('cluster', `No worker at ${shown} can run the driver. Start one with: brasa --role=worker`);

@@ -1,6 +1,6 @@
 import type { Context } from '../../api/context.js';
-import type { Engine } from '../../api/engine.js';
 import { formatSize } from '../../base/size.js';
+import type { Engine } from '../../driver/engine.js';
 
 /** Prints the rows, and then on standard error the time and what was read. `limit` is 0 for all rows. */
 export async function runStatement(ctx: Context, engine: Engine, text: string, limit: number): Promise<void> {

@@ -9,7 +9,7 @@ import {
   STRING,
   TIMESTAMP,
 } from '../../base/data-type.js';
-import { patternRegex } from '../../plan/functions/parse-date.js';
+import { patternRegex } from '../../functions/datetime/parse-date.js';
 import { patternUse, type ValueFormat } from './settings.js';
 
 /** The ways in which a value can be written. Each is a bit, so that those of a column add up to one number. */

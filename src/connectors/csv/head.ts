@@ -1,7 +1,7 @@
 import { BrasaError } from '../../base/errors.js';
+import type { InputFile } from '../../storage/list-inputs.js';
 import { markBytes, openContent, type StoredFile } from '../files/content.js';
 import { looksWestern, UNKNOWN_CODE_PAGE } from '../files/encoding.js';
-import type { InputFile } from '../files/list-inputs.js';
 import { type CsvFile, excerpt, lineError } from './csv-file.js';
 import { chooseSeparator, headerIndex, startsWithUnits, topRows, totalLabel, usedWidth } from './layout.js';
 import { RecordCursor } from './record.js';

@@ -1,5 +1,5 @@
+import { mapConcurrently } from '../../base/concurrently.js';
 import { exactPath, joinSql, NOTHING, type Sql, sql, text } from '../../kernel/sql.js';
-import { mapConcurrently } from '../files/concurrently.js';
 import { type FolderColumns, itemsOrAny, NO_FOLDER_COLUMNS, unionAll } from '../partitions/reader.js';
 import type { CsvFile, CsvPart } from './csv-file.js';
 import { plainCopy, type Scratch, tidyCopy } from './local-copy.js';

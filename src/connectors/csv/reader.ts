@@ -1,6 +1,6 @@
+import { mapConcurrently } from '../../base/concurrently.js';
 import { identifier, joinSql, sql } from '../../kernel/sql.js';
 import { checkInput } from '../files/check-input.js';
-import { mapConcurrently } from '../files/concurrently.js';
 import { fileReader, itemsOrAny } from '../partitions/reader.js';
 import type { CsvPart } from './csv-file.js';
 import { diagnose, misfitSql } from './diagnose.js';

@@ -1,6 +1,6 @@
 import { BrasaError } from '../../base/errors.js';
 import { checkChoice, checkCount, checkOptionNames } from '../../base/options.js';
-import { type PatternUse, readPattern } from '../../plan/functions/date-pattern.js';
+import { type PatternUse, readPattern } from '../../functions/datetime/date-pattern.js';
 import { encodingOption } from '../files/encoding.js';
 import { flagOption } from '../files/option-values.js';
 import { type Leniency, leniencyOf, TEXT_OPTIONS } from '../files/rejects.js';

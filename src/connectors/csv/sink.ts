@@ -1,8 +1,8 @@
 import { type Field, isNested, TIMESTAMP, typeName } from '../../base/data-type.js';
 import { BrasaError } from '../../base/errors.js';
+import { formatDate } from '../../functions/datetime/format-date.js';
+import { toLocal } from '../../functions/datetime/time-zone.js';
 import { castSql, identifier, NOTHING, type Sql, sql, text } from '../../kernel/sql.js';
-import { formatDate } from '../../plan/functions/format-date.js';
-import { toLocal } from '../../plan/functions/time-zone.js';
 import type { DriverEnvironment, Sink, SinkSpec } from '../connector.js';
 import { codeSql } from '../files/code-sql.js';
 import { type FileFormat, fileWriter, openFileSink, SINK_OPTIONS } from '../files/file-sink.js';

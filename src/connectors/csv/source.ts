@@ -1,9 +1,9 @@
+import { mapConcurrently } from '../../base/concurrently.js';
 import { type Field, isNested, STRING, sameName, typeName } from '../../base/data-type.js';
 import { BrasaError, must } from '../../base/errors.js';
 import { KB } from '../../base/size.js';
-import type { Estimate, SourceSpec } from '../../plan/source.js';
+import type { Estimate, SourceSpec } from '../../logical/source.js';
 import type { DriverEnvironment, Source } from '../connector.js';
-import { mapConcurrently } from '../files/concurrently.js';
 import { reportRejects } from '../files/rejects.js';
 import { type FileSet, type FileSource, openFileSource } from '../partitions/source.js';
 import { partBytes, textBytes } from './csv-file.js';

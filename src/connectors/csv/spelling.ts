@@ -1,4 +1,4 @@
-import { MONTHS } from '../../plan/functions/date-pattern.js';
+import { MONTHS } from '../../functions/datetime/date-pattern.js';
 
 /**
  * A value in standard spelling under each of two conventions, where it fits them. For numbers the first has a decimal

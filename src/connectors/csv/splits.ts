@@ -1,5 +1,5 @@
 import { KB } from '../../base/size.js';
-import { readRange } from '../storage/read-range.js';
+import { readRange } from '../../storage/read-range.js';
 import type { CsvFile, CsvPart } from './csv-file.js';
 import { walkRecords } from './walk.js';
 

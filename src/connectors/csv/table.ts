@@ -1,6 +1,6 @@
+import { mapConcurrently } from '../../base/concurrently.js';
 import { type Field, isInteger, isNumeric, STRING } from '../../base/data-type.js';
 import { BrasaError, must } from '../../base/errors.js';
-import { mapConcurrently } from '../files/concurrently.js';
 import { UNKNOWN_CODE_PAGE } from '../files/encoding.js';
 import { judgeSpellings, type Observed, type Verdict } from './conventions.js';
 import { type CsvFile, lineError } from './csv-file.js';

@@ -1,8 +1,8 @@
 import { BIGINT, DATE, type DataType, DOUBLE, type Field, TIMESTAMP } from '../../base/data-type.js';
+import { parseText } from '../../functions/cast/from-text.js';
+import { parseDate } from '../../functions/datetime/parse-date.js';
+import { fromLocal } from '../../functions/datetime/time-zone.js';
 import { castSql, joinSql, type Sql, sql, text, typeSql } from '../../kernel/sql.js';
-import { parseText } from '../../plan/functions/from-text.js';
-import { parseDate } from '../../plan/functions/parse-date.js';
-import { fromLocal } from '../../plan/functions/time-zone.js';
 import { codeSql } from '../files/code-sql.js';
 import { Form, formPatterns, formsOf } from './forms.js';
 import { patternUse, type ValueFormat } from './settings.js';

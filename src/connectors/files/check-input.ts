@@ -1,5 +1,5 @@
 import { BrasaError } from '../../base/errors.js';
-import { storageFor } from '../storage/storage.js';
+import { storageFor } from '../../storage/registry.js';
 
 /** Fails unless this worker sees the file that the driver listed. Times are not compared: copies differ in them. */
 export async function checkInput(file: { path: string; bytes: number }, worker: string): Promise<void> {

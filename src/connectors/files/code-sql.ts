@@ -1,6 +1,6 @@
+import { type Code, toTemplate } from '../../functions/code.js';
+import { scalarSql, templateSql } from '../../functions/render-scalar.js';
 import type { Sql } from '../../kernel/sql.js';
-import { type Code, toTemplate } from '../../plan/functions/code.js';
-import { scalarSql, templateSql } from '../../plan/render-scalar.js';
 
 /** Lets a format use the SQL of the engine's own casts. */
 export function codeSql(body: Code): Sql {

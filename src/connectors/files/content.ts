@@ -2,8 +2,8 @@ import { pipeline, Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
 import { BrasaError, messageOf } from '../../base/errors.js';
 import { KB } from '../../base/size.js';
-import { readRange } from '../storage/read-range.js';
-import { storageFor } from '../storage/storage.js';
+import { readRange } from '../../storage/read-range.js';
+import { storageFor } from '../../storage/registry.js';
 import { decoderFor, markedEncoding } from './encoding.js';
 
 export interface StoredFile {

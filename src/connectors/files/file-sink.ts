@@ -1,14 +1,17 @@
+import { mapConcurrently } from '../../base/concurrently.js';
 import type { Field } from '../../base/data-type.js';
 import { BrasaError } from '../../base/errors.js';
 import { checkChoice } from '../../base/options.js';
 import type { Session } from '../../kernel/kernel.js';
 import { castSql, identifier, type Sql, sql } from '../../kernel/sql.js';
-import { dropEarlierMarks, isMarked, stageMark } from '../commit/batch-mark.js';
-import type { StagedFile } from '../commit/journal.js';
-import { OWNER } from '../commit/layout.js';
-import { OutputWrite } from '../commit/output-write.js';
+import { dropEarlierMarks, isMarked, stageMark } from '../../storage/commit/batch-mark.js';
+import type { StagedFile } from '../../storage/commit/journal.js';
+import { OWNER } from '../../storage/commit/layout.js';
+import type { WriteMode } from '../../storage/commit/output-write.js';
+import { OutputWrite } from '../../storage/commit/output-write.js';
+import { resolveLocation } from '../../storage/location.js';
+import { storageFor } from '../../storage/registry.js';
 import type { DriverEnvironment, Sink, SinkSpec, TaskEnvironment, Writer } from '../connector.js';
-import type { WriteMode } from '../options.js';
 import { isPlaceholder, PLACEHOLDER_MARK } from '../partitions/folder-name.js';
 import {
   checkFolderCount,
@@ -17,9 +20,6 @@ import {
   partitioningOf,
   splitByFolder,
 } from '../partitions/write.js';
-import { resolveLocation } from '../storage/location.js';
-import { storageFor } from '../storage/storage.js';
-import { mapConcurrently } from './concurrently.js';
 
 /** All that a file format adds to the commit protocol. */
 export interface FileFormat<Options> {
@@ -92,8 +92,8 @@ export async function openFileSink<Options>(
       if (files.length === 0 && !(isPartitioned && addsToData)) files.push(await stageEmpty());
       const place = { area: write.area, scratchDir: environment.scratchDir };
       if (batch) files.push(await stageMark({ storage, folder }, batch, place));
-      if (spec.witness) files.push(await stageMark({ storage, folder }, spec.witness, place));
-      await write.commit(files, keepsOthers && isPartitioned ? replaces : undefined, spec.witness?.beforeCommit);
+      if (spec.guard) files.push(await stageMark({ storage, folder }, spec.guard, place));
+      await write.commit(files, keepsOthers && isPartitioned ? replaces : undefined, spec.guard?.beforeCommit);
       if (batch && (await dropEarlierMarks({ storage, folder }, batch)))
         environment.notice(`${folder} holds the output of another checkpoint. This stream adds to it.`);
     },

@@ -2,11 +2,11 @@ import { BOOLEAN, type Field } from '../../base/data-type.js';
 import { BrasaError } from '../../base/errors.js';
 import { nearest } from '../../base/nearest.js';
 import { checkCount, checkOptionNames } from '../../base/options.js';
-import type { SourceSpec } from '../../plan/source.js';
-import { isVisible } from '../commit/layout.js';
+import type { SourceSpec } from '../../logical/source.js';
+import { isVisible } from '../../storage/commit/layout.js';
+import { storageFor } from '../../storage/registry.js';
 import type { DriverEnvironment } from '../connector.js';
 import { FILE_OPTIONS } from '../partitions/source.js';
-import { storageFor } from '../storage/storage.js';
 import { MALFORMED, type StreamSource } from '../stream-source.js';
 import { flagOption } from './option-values.js';
 

@@ -3,12 +3,12 @@ import { writeFile } from 'node:fs/promises';
 import { BrasaError } from '../../base/errors.js';
 import { checkChoice } from '../../base/options.js';
 import { KB } from '../../base/size.js';
+import { explained } from '../../storage/local-error.js';
+import { resolveLocation } from '../../storage/location.js';
+import { readRange } from '../../storage/read-range.js';
+import { storageFor } from '../../storage/registry.js';
 import type { DriverEnvironment } from '../connector.js';
 import type { ReadMode } from '../options.js';
-import { explained } from '../storage/local-error.js';
-import { resolveLocation } from '../storage/location.js';
-import { readRange } from '../storage/read-range.js';
-import { storageFor } from '../storage/storage.js';
 
 /** The read options of the text formats. */
 export const TEXT_OPTIONS: readonly string[] = ['encoding', 'mode', 'rejects'];

@@ -1,9 +1,9 @@
+import { mapConcurrently } from '../../base/concurrently.js';
 import { BrasaError } from '../../base/errors.js';
 import { MB } from '../../base/size.js';
+import type { InputFile } from '../../storage/list-inputs.js';
+import { storageFor } from '../../storage/registry.js';
 import type { ScanPlan } from '../connector.js';
-import { storageFor } from '../storage/storage.js';
-import { mapConcurrently } from './concurrently.js';
-import type { InputFile } from './list-inputs.js';
 
 export const MAX_COPIED_BYTES = 256 * MB;
 

@@ -2,10 +2,10 @@ import { randomUUID } from 'node:crypto';
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { KB } from '../../base/size.js';
+import { explained } from '../../storage/local-error.js';
+import { readRange } from '../../storage/read-range.js';
+import { storageFor } from '../../storage/registry.js';
 import { readBytes } from '../files/content.js';
-import { explained } from '../storage/local-error.js';
-import { readRange } from '../storage/read-range.js';
-import { storageFor } from '../storage/storage.js';
 import { MAX_RECORD_BYTES } from './records.js';
 import { type JsonFile, openText, rowsOf } from './text.js';
 

@@ -1,7 +1,7 @@
+import { mapConcurrently } from '../../base/concurrently.js';
 import { BrasaError } from '../../base/errors.js';
 import { sql, text } from '../../kernel/sql.js';
 import { checkInput } from '../files/check-input.js';
-import { mapConcurrently } from '../files/concurrently.js';
 import { fileReader, itemsOrAny } from '../partitions/reader.js';
 import { findMisfit } from './misfit.js';
 import { alignParts, type JsonPart, localLines } from './parts.js';

@@ -1,6 +1,6 @@
 import { containsType } from '../../base/data-type.js';
+import { code, kernelCast } from '../../functions/code.js';
 import { exactPath, joinSql, type Sql, sql, text } from '../../kernel/sql.js';
-import { code, kernelCast } from '../../plan/functions/code.js';
 import { codeSql } from '../files/code-sql.js';
 import type { ReadMode } from '../options.js';
 import { MAX_RECORD_BYTES } from './records.js';

@@ -1,5 +1,5 @@
 import { BrasaError } from '../../base/errors.js';
-import type { Estimate } from '../../plan/source.js';
+import type { Estimate } from '../../logical/source.js';
 import { outlineOf, rowShape } from './infer.js';
 import { jsonError } from './records.js';
 import { NO_MEMBERS, type ObjectShape, widenObject } from './shape.js';

@@ -1,11 +1,11 @@
+import { mapConcurrently } from '../../base/concurrently.js';
 import { sameName } from '../../base/data-type.js';
 import { BrasaError, must } from '../../base/errors.js';
 import { didYouMean } from '../../base/nearest.js';
 import { checkOptionNames } from '../../base/options.js';
 import { KB } from '../../base/size.js';
-import type { Estimate, SourceSpec } from '../../plan/source.js';
+import type { Estimate, SourceSpec } from '../../logical/source.js';
 import type { DriverEnvironment, Source } from '../connector.js';
-import { mapConcurrently } from '../files/concurrently.js';
 import { encodingOption } from '../files/encoding.js';
 import { flagOption } from '../files/option-values.js';
 import { type Leniency, leniencyOf, reportRejects, TEXT_OPTIONS } from '../files/rejects.js';

@@ -1,10 +1,10 @@
 import { rm } from 'node:fs/promises';
+import { mapConcurrently } from '../../base/concurrently.js';
 import { BrasaError } from '../../base/errors.js';
 import { MB } from '../../base/size.js';
 import type { Session } from '../../kernel/kernel.js';
 import { NOTHING, sql } from '../../kernel/sql.js';
 import type { DriverEnvironment } from '../connector.js';
-import { mapConcurrently } from '../files/concurrently.js';
 import { outlineOf, rowShape } from './infer.js';
 import { findMisfit } from './misfit.js';
 import { alignParts, type JsonPart, localLines, splitFile } from './parts.js';

@@ -1,5 +1,5 @@
 import { type DataType, isFloating, isInteger } from '../../base/data-type.js';
-import { identifier, type Sql, sql, text, typeSql } from '../../kernel/sql.js';
+import { parseText } from '../../functions/cast/from-text.js';
 import {
   type Code,
   code,
@@ -9,8 +9,8 @@ import {
   mapList,
   type Part,
   withValue,
-} from '../../plan/functions/code.js';
-import { parseText } from '../../plan/functions/from-text.js';
+} from '../../functions/code.js';
+import { identifier, type Sql, sql, text, typeSql } from '../../kernel/sql.js';
 import { type Member, type NumberShape, type ObjectShape, type Shape, Size, typeOf } from './shape.js';
 
 // Every `json` here is SQL for the text of one valid JSON value, or null for a JSON null or a missing key.

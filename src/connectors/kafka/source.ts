@@ -1,6 +1,6 @@
 import { BrasaError, must } from '../../base/errors.js';
 import { MB } from '../../base/size.js';
-import type { SourceSpec } from '../../plan/source.js';
+import type { SourceSpec } from '../../logical/source.js';
 import type { DriverEnvironment, ScanPlan, Source } from '../connector.js';
 import { Cluster, printPartition } from './client/cluster.js';
 import { recordFields } from './columns.js';

@@ -1,6 +1,6 @@
 import { must } from '../../base/errors.js';
 import { checkCount } from '../../base/options.js';
-import type { SourceSpec } from '../../plan/source.js';
+import type { SourceSpec } from '../../logical/source.js';
 import type { DriverEnvironment } from '../connector.js';
 import type { StreamSource } from '../stream-source.js';
 import { Cluster } from './client/cluster.js';

@@ -1,9 +1,9 @@
 import { randomInt } from 'node:crypto';
+import { mapConcurrently } from '../../base/concurrently.js';
 import { BrasaError, must } from '../../base/errors.js';
 import { MB } from '../../base/size.js';
 import { identifier, sql } from '../../kernel/sql.js';
 import type { Writer } from '../connector.js';
-import { mapConcurrently } from '../files/concurrently.js';
 import type { Access } from './client/access.js';
 import { Cluster, printPartition } from './client/cluster.js';
 import { produce, type TopicPartition } from './client/requests.js';

@@ -1,4 +1,4 @@
-import type { WriteMode } from '../options.js';
+import type { WriteMode } from '../../storage/commit/output-write.js';
 
 interface MysqlOptions {
   /**

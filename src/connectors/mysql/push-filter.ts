@@ -1,5 +1,5 @@
 import { isInteger } from '../../base/data-type.js';
-import type { Scalar } from '../../plan/scalar.js';
+import type { Scalar } from '../../functions/scalar.js';
 import type { SourceColumn } from './source-column.js';
 
 const OPERATORS: Record<string, string> = { eq: '=', neq: '<>', lt: '<', lte: '<=', gt: '>', gte: '>=' };

@@ -2,7 +2,7 @@ import { isInteger, sameName } from '../../base/data-type.js';
 import { BrasaError, must } from '../../base/errors.js';
 import { checkOptionNames } from '../../base/options.js';
 import { MB } from '../../base/size.js';
-import type { Estimate, SourceSpec } from '../../plan/source.js';
+import type { Estimate, SourceSpec } from '../../logical/source.js';
 import type { DriverEnvironment, ScanPlan, Source } from '../connector.js';
 import { describeAddress, parseAddress } from './address.js';
 import { type Database, withDatabase } from './database.js';

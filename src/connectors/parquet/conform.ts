@@ -1,8 +1,8 @@
 import { type DataType, isInteger, isNumeric, sameName, sameType, typeName } from '../../base/data-type.js';
+import { convert } from '../../functions/cast/cast.js';
+import { type Code, code, kernelCast, mapList, type Part, raise } from '../../functions/code.js';
+import { wholeDigits } from '../../functions/number-types.js';
 import { identifier, sql, text, typeSql } from '../../kernel/sql.js';
-import { convert } from '../../plan/functions/cast.js';
-import { type Code, code, kernelCast, mapList, type Part, raise } from '../../plan/functions/code.js';
-import { wholeDigits } from '../../plan/functions/number-types.js';
 
 export interface Conforming {
   readonly column: string;

@@ -2,7 +2,7 @@ import type { ColumnMetaData, FileMetaData, SchemaElement, SchemaTree } from 'hy
 import { parquetMetadata, parquetSchema } from 'hyparquet/src/metadata.js';
 import { BrasaError, messageOf } from '../../base/errors.js';
 import { KB, MB } from '../../base/size.js';
-import { readRange } from '../storage/read-range.js';
+import { readRange } from '../../storage/read-range.js';
 import { STATISTICS_PARSERS, type Statistics, statisticsOf } from './statistics.js';
 
 export const MAGIC = 'PAR1';

@@ -1,11 +1,11 @@
 import { randomUUID } from 'node:crypto';
 import { open } from 'node:fs/promises';
 import { join } from 'node:path';
+import { mapConcurrently } from '../../base/concurrently.js';
 import { BrasaError } from '../../base/errors.js';
 import { KB } from '../../base/size.js';
-import { mapConcurrently } from '../files/concurrently.js';
-import { explained } from '../storage/local-error.js';
-import { storageFor } from '../storage/storage.js';
+import { explained } from '../../storage/local-error.js';
+import { storageFor } from '../../storage/registry.js';
 import { type ByteRange, damaged, MAGIC, type ParquetFile } from './footer.js';
 
 /** Fetching a gap of this size costs less than another request. */

@@ -1,5 +1,5 @@
 import { isFloating } from '../../base/data-type.js';
-import type { Reference, Scalar } from '../../plan/scalar.js';
+import type { Reference, Scalar } from '../../functions/scalar.js';
 import { literalBound, type Statistics } from './statistics.js';
 
 export interface GroupFacts {

@@ -10,7 +10,7 @@ import {
   typeName,
 } from '../../base/data-type.js';
 import { BrasaError } from '../../base/errors.js';
-import { widerNumber } from '../../plan/functions/number-types.js';
+import { widerNumber } from '../../functions/number-types.js';
 
 export interface FileSchema {
   readonly path: string;

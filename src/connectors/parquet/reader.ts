@@ -1,9 +1,9 @@
+import { mapConcurrently } from '../../base/concurrently.js';
 import { BrasaError, must } from '../../base/errors.js';
 import { castSql, exactPath, NOTHING, type Sql, sql, text } from '../../kernel/sql.js';
 import type { TaskEnvironment } from '../connector.js';
 import { checkInput } from '../files/check-input.js';
 import { codeSql } from '../files/code-sql.js';
-import { mapConcurrently } from '../files/concurrently.js';
 import { type FolderColumns, fileReader, itemsOrAny, unionAll } from '../partitions/reader.js';
 import { conform } from './conform.js';
 import { type ByteRange, damaged, readFooter } from './footer.js';

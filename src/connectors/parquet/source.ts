@@ -1,11 +1,11 @@
+import { mapConcurrently } from '../../base/concurrently.js';
 import { type Field, sameName, typeName } from '../../base/data-type.js';
 import { BrasaError, must } from '../../base/errors.js';
 import { didYouMean } from '../../base/nearest.js';
 import { checkOptionNames } from '../../base/options.js';
 import { sql } from '../../kernel/sql.js';
-import type { Estimate, SourceSpec } from '../../plan/source.js';
+import type { Estimate, SourceSpec } from '../../logical/source.js';
 import type { DriverEnvironment, Source } from '../connector.js';
-import { mapConcurrently } from '../files/concurrently.js';
 import { flagOption } from '../files/option-values.js';
 import { FILE_OPTIONS, type FileSet, type FileSource, openFileSource } from '../partitions/source.js';
 import { conform } from './conform.js';

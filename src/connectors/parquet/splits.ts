@@ -1,5 +1,5 @@
 import { isInteger, sameType } from '../../base/data-type.js';
-import type { Reference } from '../../plan/scalar.js';
+import type { Reference } from '../../functions/scalar.js';
 import type { ScanRequest } from '../connector.js';
 import type { Footer, RowGroup } from './footer.js';
 import { mayMatch } from './may-match.js';

@@ -1,6 +1,6 @@
 import type { ColumnMetaData, SchemaElement } from 'hyparquet';
 import { type DataType, isFloating, isInteger } from '../../base/data-type.js';
-import type { Literal } from '../../plan/expression.js';
+import type { Literal } from '../../functions/scalar.js';
 
 /** A value that JavaScript orders as the kernel orders the original. Text is the hex of its bytes. */
 export type Bound = bigint | number | string;

@@ -1,5 +1,5 @@
 import { BIGINT, DATE, type DataType, DOUBLE, decimal, INT, STRING, TIMESTAMP } from '../../base/data-type.js';
-import { fitsInteger } from '../../plan/functions/number-types.js';
+import { fitsInteger } from '../../functions/number-types.js';
 
 const WHOLE = /^[+-]?\d{1,38}$/;
 const NUMBER = /^([+-]?((\d+\.?\d*|\.\d+)(e[+-]?\d{1,2})?|Infinity)|NaN)$/i;

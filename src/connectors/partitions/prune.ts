@@ -1,8 +1,8 @@
 import { type DataType, sameName } from '../../base/data-type.js';
 import { BrasaError } from '../../base/errors.js';
+import { columnSql, scalarSql } from '../../functions/render-scalar.js';
+import { referencesOf, usesOnly } from '../../functions/scalar.js';
 import { type Sql, sql, text, typeSql } from '../../kernel/sql.js';
-import { columnSql, scalarSql } from '../../plan/render-scalar.js';
-import { referencesOf, usesOnly } from '../../plan/scalar.js';
 import type { DriverEnvironment, ScanRequest } from '../connector.js';
 import type { Partitions, PartitionValues } from './discover.js';
 

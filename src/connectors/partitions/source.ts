@@ -1,12 +1,12 @@
 import { type Field, sameName } from '../../base/data-type.js';
 import { BrasaError, must } from '../../base/errors.js';
-import type { SourceSpec } from '../../plan/source.js';
+import type { SourceSpec } from '../../logical/source.js';
+import { type InputFile, listInputs } from '../../storage/list-inputs.js';
+import { resolveLocation } from '../../storage/location.js';
+import { storageFor } from '../../storage/registry.js';
 import type { DriverEnvironment, ScanPlan, ScanRequest, Source } from '../connector.js';
-import { type InputFile, listInputs } from '../files/list-inputs.js';
 import { flagOption } from '../files/option-values.js';
 import { remoteVersions, withRemoteFiles } from '../files/remote-inputs.js';
-import { resolveLocation } from '../storage/location.js';
-import { storageFor } from '../storage/storage.js';
 import { discoverPartitions, NO_PARTITIONS, type Partitions } from './discover.js';
 import { isPlaceholder } from './folder-name.js';
 import { prunedPaths } from './prune.js';

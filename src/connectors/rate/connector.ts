@@ -3,7 +3,7 @@ import { SECOND } from '../../base/duration.js';
 import { BrasaError } from '../../base/errors.js';
 import { checkCount, checkOptionNames } from '../../base/options.js';
 import { sql } from '../../kernel/sql.js';
-import type { SourceSpec } from '../../plan/source.js';
+import type { SourceSpec } from '../../logical/source.js';
 import type { Connector, Reader, Source } from '../connector.js';
 import { itemsOrAny } from '../partitions/reader.js';
 import type { StreamSource } from '../stream-source.js';

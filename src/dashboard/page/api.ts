@@ -1,4 +1,4 @@
-import type { JobRecord } from '../../actors/watch/cluster-watch.js';
+import type { JobRecord } from '../../monitor/cluster-watch.js';
 
 const TOKEN_KEY = 'brasa-token';
 const TIMEOUT_MS = 15_000;

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { JobSummary, WorkerView } from '../../actors/watch/cluster-watch.js';
+import type { JobSummary, WorkerView } from '../../monitor/cluster-watch.js';
 import { request } from './api.js';
 import { sum } from './figures.js';
 import { formatCount, formatDuration, formatSize, formatTime } from './format.js';

@@ -2,7 +2,8 @@ import { randomUUID } from 'node:crypto';
 import type { Field } from '../../base/data-type.js';
 import { BrasaError } from '../../base/errors.js';
 import type { DriverEnvironment, Source } from '../../connectors/connector.js';
-import { type Storage, storageFor } from '../../connectors/storage/storage.js';
+import { storageFor } from '../../storage/registry.js';
+import type { Storage } from '../../storage/storage.js';
 import { openSettled } from '../inputs.js';
 import { LEASE, Lease } from './lease.js';
 

@@ -1,9 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { SECOND } from '../../base/duration.js';
 import { BrasaError } from '../../base/errors.js';
-import { hasDied, ownerRecord } from '../../connectors/commit/abandoned.js';
 import type { DriverEnvironment } from '../../connectors/connector.js';
-import type { Storage } from '../../connectors/storage/storage.js';
+import { hasDied, ownerRecord } from '../../storage/commit/abandoned.js';
+import type { Storage } from '../../storage/storage.js';
 
 export const LEASE = 'lease';
 const RENEW_MS = SECOND;

@@ -1,10 +1,10 @@
 import { BIGINT } from '../../base/data-type.js';
+import { countOf, selfMerging } from '../../functions/aggregate/build-aggregate.js';
+import { call, literal } from '../../functions/build-scalar.js';
+import { type Aggregate, type Attribute, reference, referencesOf, type Scalar } from '../../functions/scalar.js';
 import { sql } from '../../kernel/sql.js';
+import { type AggregateNode, type Definition, defined, type Plan, uniqueColumns } from '../../logical/plan.js';
 import { isOrderSensitive } from '../../operators/aggregate.js';
-import { call, literal } from '../../plan/build-scalar.js';
-import { countOf, selfMerging } from '../../plan/functions/build-aggregate.js';
-import { type AggregateNode, type Definition, defined, type Plan, uniqueColumns } from '../../plan/logical.js';
-import { type Aggregate, type Attribute, reference, referencesOf, type Scalar } from '../../plan/scalar.js';
 import { countWhere, define, reached, test, unionOf, where } from './build.js';
 import { cannotStream, type Draft, type Part, typesOf } from './draft.js';
 

@@ -1,9 +1,9 @@
 import { BIGINT } from '../../base/data-type.js';
 import { BrasaError, must } from '../../base/errors.js';
-import { literal } from '../../plan/build-scalar.js';
-import { columnsOf, inputsOf, mapInputs, newAttribute, type Plan, type Program } from '../../plan/logical.js';
-import { pruneColumns } from '../../plan/optimizer/prune-columns.js';
-import { type Attribute, reference } from '../../plan/scalar.js';
+import { literal } from '../../functions/build-scalar.js';
+import { type Attribute, reference } from '../../functions/scalar.js';
+import { pruneColumns } from '../../logical/optimizer/prune-columns.js';
+import { columnsOf, inputsOf, mapInputs, newAttribute, type Plan, type Program } from '../../logical/plan.js';
 import { define, unionOf } from './build.js';
 import { type BatchSetting, cannotStream, Draft, type Gauge, type Part, type State, storedColumns } from './draft.js';
 import { incremental } from './incremental.js';

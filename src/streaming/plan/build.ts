@@ -1,8 +1,8 @@
 import { BIGINT, BOOLEAN } from '../../base/data-type.js';
-import { call, literal } from '../../plan/build-scalar.js';
-import { countOf } from '../../plan/functions/build-aggregate.js';
-import { columnsOf, type Definition, newAttribute, type Plan } from '../../plan/logical.js';
-import { type Aggregate, type Attribute, reference, type Scalar } from '../../plan/scalar.js';
+import { countOf } from '../../functions/aggregate/build-aggregate.js';
+import { call, literal } from '../../functions/build-scalar.js';
+import { type Aggregate, type Attribute, reference, type Scalar } from '../../functions/scalar.js';
+import { columnsOf, type Definition, newAttribute, type Plan } from '../../logical/plan.js';
 
 export const test = call('test', BOOLEAN, { total: true });
 export const TRUE: Scalar = literal(true, BOOLEAN);

@@ -1,8 +1,8 @@
 import { BOOLEAN, TIMESTAMP } from '../../base/data-type.js';
-import { rowNumber } from '../../plan/analysis/distinct.js';
-import { call, literal } from '../../plan/build-scalar.js';
-import { columnsOf, newAttribute, type Plan, uniqueColumns } from '../../plan/logical.js';
-import { type Attribute, reference, type Scalar } from '../../plan/scalar.js';
+import { call, literal } from '../../functions/build-scalar.js';
+import { type Attribute, reference, type Scalar } from '../../functions/scalar.js';
+import { rowNumber } from '../../logical/analysis/distinct.js';
+import { columnsOf, newAttribute, type Plan, uniqueColumns } from '../../logical/plan.js';
 import { countWhere, FALSE, reached, TRUE, test, unionOf, where } from './build.js';
 import { cannotStream, type Draft, type Part, typesOf } from './draft.js';
 

@@ -1,9 +1,9 @@
 import { typeName } from '../../base/data-type.js';
 import { BrasaError } from '../../base/errors.js';
-import { columnsOf, inputsOf, newAttribute, type Plan, uniqueColumns, type Watermark } from '../../plan/logical.js';
-import { newQuery } from '../../plan/query.js';
-import { type Aggregate, type Attribute, childrenOf, type Scalar } from '../../plan/scalar.js';
-import { hasUdf } from '../../plan/user-code.js';
+import { type Aggregate, type Attribute, childrenOf, type Scalar } from '../../functions/scalar.js';
+import { columnsOf, inputsOf, newAttribute, type Plan, uniqueColumns, type Watermark } from '../../logical/plan.js';
+import { newQuery } from '../../logical/query.js';
+import { hasUdf } from '../../logical/user-code.js';
 import type { OutputMode } from '../host.js';
 import { noRows } from './build.js';
 

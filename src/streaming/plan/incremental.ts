@@ -1,9 +1,9 @@
 import { BIGINT } from '../../base/data-type.js';
 import { must } from '../../base/errors.js';
-import { windowedTime } from '../../plan/analysis/event-time.js';
-import { call } from '../../plan/build-scalar.js';
-import { inputsOf, type JoinNode, mapInputs, newAttribute, type Plan, type UnionNode } from '../../plan/logical.js';
-import { type Attribute, reference, referencesOf } from '../../plan/scalar.js';
+import { call } from '../../functions/build-scalar.js';
+import { type Attribute, reference, referencesOf } from '../../functions/scalar.js';
+import { windowedTime } from '../../logical/analysis/event-time.js';
+import { inputsOf, type JoinNode, mapInputs, newAttribute, type Plan, type UnionNode } from '../../logical/plan.js';
 import { planAggregate } from './aggregate.js';
 import { adding } from './build.js';
 import { planDeduplication } from './deduplicate.js';

@@ -1,10 +1,10 @@
 import { BIGINT } from '../../base/data-type.js';
 import { MALFORMED } from '../../connectors/stream-source.js';
+import { countOf, selfMerging } from '../../functions/aggregate/build-aggregate.js';
+import { call, literal } from '../../functions/build-scalar.js';
+import { reference, type Scalar } from '../../functions/scalar.js';
 import { sql } from '../../kernel/sql.js';
-import { call, literal } from '../../plan/build-scalar.js';
-import { countOf, selfMerging } from '../../plan/functions/build-aggregate.js';
-import { inputsOf, mapInputs, type Plan, type ScanNode, type Watermark } from '../../plan/logical.js';
-import { reference, type Scalar } from '../../plan/scalar.js';
+import { inputsOf, mapInputs, type Plan, type ScanNode, type Watermark } from '../../logical/plan.js';
 import { adding, countWhere, define, noRows, test, where } from './build.js';
 import type { Draft, Part } from './draft.js';
 

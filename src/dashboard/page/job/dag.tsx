@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { Edge } from '../../../actors/story-edges.js';
+import type { Edge } from '../../../driver/story-edges.js';
 import { most } from '../figures.js';
 import { formatCount, formatDuration, formatShort, formatSize } from '../format.js';
 import { Meter, Scroller } from '../parts/basics.js';

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useMemo } from 'preact/hooks';
-import type { JobDetail, LogLine } from '../../../actors/watch/cluster-watch.js';
+import type { JobDetail, LogLine } from '../../../monitor/cluster-watch.js';
 import { request, saved } from '../api.js';
 import { formatCount, formatDuration, formatTime } from '../format.js';
 import { Status, Title } from '../parts/basics.js';

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
-import type { LogLine } from '../../../actors/watch/cluster-watch.js';
+import type { LogLine } from '../../../monitor/cluster-watch.js';
 import { formatClock, formatCount, plural } from '../format.js';
 import { Card, Empty, Search } from '../parts/basics.js';
 

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useMemo, useState } from 'preact/hooks';
-import type { JobDetail } from '../../../actors/watch/cluster-watch.js';
+import type { JobDetail } from '../../../monitor/cluster-watch.js';
 import { sum } from '../figures.js';
 import { formatCount, formatDuration, formatShort, formatSize, plural } from '../format.js';
 import { Card, Empty, Meter, Tile } from '../parts/basics.js';

@@ -1,12 +1,12 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { QueryStory } from '../../../actors/story.js';
+import type { QueryProfile } from '../../../driver/story.js';
 import { plural } from '../format.js';
 import { Card, Empty } from '../parts/basics.js';
 import { QueryPicker } from './query-picker.js';
 import { hueOf, type Stage } from './stage-model.js';
 
-export function Plans(props: { readonly queries: readonly QueryStory[]; readonly stages: readonly Stage[] }): VNode {
+export function Plans(props: { readonly queries: readonly QueryProfile[]; readonly stages: readonly Stage[] }): VNode {
   const { queries } = props;
   const [picked, setPicked] = useState<number>();
   const query = queries.find(({ id }) => id === picked) ?? queries.at(-1);

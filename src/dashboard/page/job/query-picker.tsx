@@ -1,8 +1,8 @@
 import type { VNode } from 'preact';
-import type { QueryStory } from '../../../actors/story.js';
+import type { QueryProfile } from '../../../driver/story.js';
 
 interface Props {
-  readonly queries: readonly QueryStory[];
+  readonly queries: readonly QueryProfile[];
   readonly picked: number | undefined;
   /** What picking no query is called. */
   readonly none: string;

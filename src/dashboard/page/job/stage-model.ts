@@ -1,5 +1,5 @@
-import type { StageStory } from '../../../actors/story.js';
-import type { AttemptView, JobDetail, StageView } from '../../../actors/watch/cluster-watch.js';
+import type { StageProfile } from '../../../driver/story.js';
+import type { AttemptView, JobDetail, StageView } from '../../../monitor/cluster-watch.js';
 import { median, most, sum } from '../figures.js';
 
 /** A task stands out when it is this many times the median of at least three, and the gap is worth a look. */
@@ -17,7 +17,7 @@ export interface Attempt extends AttemptView {
 }
 
 export interface Stage extends Omit<StageView, 'attempts'> {
-  readonly story: StageStory | undefined;
+  readonly story: StageProfile | undefined;
   readonly status: AttemptView['status'] | 'waiting';
   readonly attempts: readonly Attempt[];
   /** One for each task that has succeeded, so that a task that ran twice counts once. */
@@ -40,7 +40,7 @@ export function stagesOf(job: Pick<JobDetail, 'stages' | 'story' | 'status'>): S
   return job.stages.map((stage) => summarise(stage, stories.get(stage.id), job.status === 'running'));
 }
 
-function summarise(stage: StageView, story: StageStory | undefined, isLive: boolean): Stage {
+function summarise(stage: StageView, story: StageProfile | undefined, isLive: boolean): Stage {
   const times = stage.attempts.filter(({ status }) => status === 'succeeded').map(({ ms }) => ms);
   const medianMs = median(times);
   const hasPeers = stage.tasks >= OUTLIER.among && times.length >= OUTLIER.among - 1;

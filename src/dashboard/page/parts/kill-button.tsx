@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useRef, useState } from 'preact/hooks';
-import type { JobSummary } from '../../../actors/watch/cluster-watch.js';
+import type { JobSummary } from '../../../monitor/cluster-watch.js';
 import { request } from '../api.js';
 
 export function KillButton({ job }: { readonly job: JobSummary }): VNode {

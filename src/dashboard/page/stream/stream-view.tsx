@@ -1,12 +1,12 @@
 import type { VNode } from 'preact';
-import type { OutputSample, StreamStory } from '../../../actors/story.js';
+import type { OutputSample, StreamProfile } from '../../../driver/story.js';
 import { most, sum } from '../figures.js';
 import { formatCount, formatDuration, formatShort, formatTime, plural } from '../format.js';
 import { Card, Empty, Meter, Status, Tile } from '../parts/basics.js';
 import { type Column, Table } from '../parts/table.js';
 import { Chart } from './chart.js';
 
-export function StreamView({ stream }: { readonly stream: StreamStory }): VNode {
+export function StreamView({ stream }: { readonly stream: StreamProfile }): VNode {
   const { name, sink, mode, status, batches, output } = stream;
   const last = batches.at(-1);
   const [late, malformed] = [sum(batches, (b) => b.lateRows), sum(batches, (b) => b.malformedRows)];

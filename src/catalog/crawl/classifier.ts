@@ -1,0 +1,106 @@
+import { type Field, sameName } from '../../base/data-type.js';
+import { BrasaError } from '../../base/errors.js';
+import { parseType } from '../../base/parse-type.js';
+import type { DriverEnvironment, Source } from '../../connectors/connector.js';
+import type { CsvPart } from '../../connectors/csv/csv-file.js';
+import { formatOfContent, formatOfName } from '../../connectors/detect-format.js';
+import type { InputFile } from '../../storage/list-inputs.js';
+import { openFiles } from '../table-files.js';
+import type { Table } from '../tables.js';
+
+type Reading = Pick<Table, 'format' | 'location' | 'options'>;
+
+/** What the start of a file shows, or why it cannot be read. */
+export type Classification =
+  { readonly format: string; readonly fields: readonly Field[] } | { readonly reason: string };
+
+const NOT_DATA =
+  /\.(md|html?|xml|ya?ml|pdf|docx?|xlsx?|zip|png|jpe?g|gif|svg|ipynb|py|[jt]s|sh|sql|tmp|bak|avro|orc)$|(^|\/)(readme|licen[cs]e)(\.txt)?$/i;
+
+/** Opens files for the crawler, with the readers that queries use. */
+export class Classifier {
+  private readonly classified = new Map<string, Promise<Classification>>();
+  private readonly quiet: DriverEnvironment;
+
+  constructor(readonly environment: DriverEnvironment) {
+    this.quiet = { ...environment, notice: () => {} };
+  }
+
+  classify(file: InputFile, options: Table['options']): Promise<Classification> {
+    const key = JSON.stringify([file.path, options]);
+    const classification =
+      this.classified.get(key) ?? this.classifyAnew(file, options).catch((error) => ({ reason: reasonOf(error) }));
+    this.classified.set(key, classification);
+    return classification;
+  }
+
+  /** Why a file cannot be read to its end, if it cannot. */
+  async faultOf(reading: Reading, file: InputFile): Promise<string | undefined> {
+    return this.readThrough(reading, [file], this.quiet).then(() => undefined, reasonOf);
+  }
+
+  /** The columns that hold every value of the files, with those of their folders last. */
+  async describe(
+    reading: Reading,
+    files: readonly InputFile[],
+    types: NonNullable<Table['types']>,
+  ): Promise<{ fields: readonly Field[]; separators: string[]; doubt?: string }> {
+    const source = await this.withTypes(reading, files, types);
+    const plan = (fields: readonly Field[]) =>
+      source.plan({ columns: fields.map((field, id) => ({ ...field, id })), filters: [], splitBytes: Infinity });
+    // A column that is open to doubt fails only the queries that read it.
+    let doubt: string | undefined;
+    const { splits } = await plan(source.schema).catch((error) => {
+      doubt = reasonOf(error);
+      return plan([]);
+    });
+    const separators = reading.format === 'csv' ? splits.map(({ part }) => (part as CsvPart).file.sep) : [];
+    return { fields: source.schema, separators: [...new Set(separators)], doubt };
+  }
+
+  private async withTypes(
+    reading: Reading,
+    files: readonly InputFile[],
+    types: NonNullable<Table['types']>,
+  ): Promise<Source> {
+    const given = Object.entries(types);
+    if (given.length === 0) return this.readThrough(reading, files, this.environment);
+    const schema = (await this.readThrough(reading, files, this.quiet)).schema.map((field) => {
+      const [, type] = given.find(([name]) => sameName(name, field.name)) ?? [];
+      return type === undefined ? field : { ...field, type: parseType(type) };
+    });
+    // A type that the files do not fit is the fault of the type, and no reason to skip them.
+    return this.readThrough({ ...reading, options: { ...reading.options, schema } }, files, this.environment).catch(
+      (error) => {
+        throw new BrasaError('usage', `A type given to the crawl does not fit: ${reasonOf(error)}`, { cause: error });
+      },
+    );
+  }
+
+  private async readThrough(reading: Reading, files: readonly InputFile[], env: DriverEnvironment): Promise<Source> {
+    const source = await openFiles(reading, files, env);
+    return (await source.settle?.()) ?? source;
+  }
+
+  private async classifyAnew(file: InputFile, options: Table['options']): Promise<Classification> {
+    if (NOT_DATA.test(file.name)) return { reason: 'It is not CSV, JSON or Parquet.' };
+    const format = formatOfName(file.name) ?? (await formatOfContent(file));
+    const alone = { ...file, name: file.name.slice(file.name.lastIndexOf('/') + 1) };
+    const reading = { format, location: file.path, options: optionsFor(format, options) };
+    return { format, fields: (await openFiles(reading, [alone], this.quiet)).schema };
+  }
+}
+
+const JSON_OPTIONS = ['encoding', 'mode', 'multiLine'];
+
+/** A crawl has one set of options, and may meet every format. */
+export function optionsFor(format: string, options: Table['options']): Table['options'] {
+  const applies = (name: string): boolean => format === 'csv' || (format === 'json' && JSON_OPTIONS.includes(name));
+  return Object.fromEntries(Object.entries(options).filter(([name]) => applies(name)));
+}
+
+/** Only a fault of the file is a reason to skip it: a lost connection is not. */
+export function reasonOf(error: unknown): string {
+  if (error instanceof BrasaError && ['input', 'data'].includes(error.code)) return error.message.replaceAll('\n', ' ');
+  throw error;
+}

@@ -1,0 +1,152 @@
+import { createHash } from 'node:crypto';
+import { constants, createReadStream } from 'node:fs';
+import { copyFile, mkdir } from 'node:fs/promises';
+import { extname } from 'node:path';
+import { setTimeout as pause } from 'node:timers/promises';
+import type { Answers, DriverActor, Question } from '../actors/driver/driver-actor.js';
+import { keepAlive } from '../base/clock.js';
+import { BrasaError, fromFault, must } from '../base/errors.js';
+import type { Teardown } from '../base/teardown.js';
+import type { LocalBlock } from '../operators/task.js';
+import { MAX_LOSSES } from '../scheduler/limits.js';
+import type { BlockRead, ExecutorShape, StageResult, StageSpec } from '../scheduler/stage.js';
+import { describeLoss, type Loss } from '../shuffle/block.js';
+import { sumFile } from '../shuffle/checksum.js';
+import type { Fetcher } from '../shuffle/fetcher.js';
+import type { Store } from '../shuffle/store.js';
+import type { Job, JobOptions, JobStatus, RunReport } from './job.js';
+import type { JobEndpoint } from './job-endpoint.js';
+import type { Story } from './story.js';
+
+/** Executors that take longer to clean up do so by themselves. */
+const CLOSE_WAIT_MS = 5000;
+
+export interface JobParts
+  extends Pick<Job, 'id' | 'where' | 'scratchDir' | 'story' | 'endpoint'>,
+    Pick<JobOptions, 'name' | 'workers'> {
+  readonly driver: DriverActor;
+  /** The driver's own, for what it publishes and reads. */
+  readonly store: Store;
+  readonly fetcher: Fetcher;
+  /** When, by `performance.now()`, every executor will have had the time to answer the roll call. */
+  readonly rollCallEnds: number;
+  readonly teardown: Teardown;
+}
+
+/** The driver actor as promises, with the work on files that an actor may not wait for. */
+export class RunningJob implements Job {
+  readonly id: string;
+  readonly where: string;
+  readonly scratchDir: string;
+  readonly story: Story;
+  readonly endpoint: JobEndpoint;
+  private readonly published = new Map<string, Promise<void>>();
+  private wanted: number;
+  private closing: Promise<RunReport> | undefined;
+
+  constructor(private readonly parts: JobParts) {
+    this.id = parts.id;
+    this.where = parts.where;
+    this.scratchDir = parts.scratchDir;
+    this.story = parts.story;
+    this.endpoint = parts.endpoint;
+    this.wanted = Math.max(1, parts.workers);
+  }
+
+  async executors(signal: AbortSignal): Promise<readonly ExecutorShape[]> {
+    const early = this.parts.rollCallEnds - performance.now();
+    if (early > 0) await pause(early);
+    const executors = await this.ask({ kind: 'executors', wanted: this.wanted }, signal);
+    this.wanted = 1;
+    return executors;
+  }
+
+  runStage(stage: StageSpec, signal: AbortSignal): Promise<StageResult> {
+    return this.ask({ kind: 'run-stage', stage }, signal);
+  }
+
+  async readBlocks(read: BlockRead, signal: AbortSignal): Promise<LocalBlock[]> {
+    let loss: Loss | undefined;
+    for (let tries = 1; ; tries++) {
+      const blocks = await this.ask({ kind: 'locate', read, loss }, signal);
+      const fetched = await this.parts.fetcher
+        .keep(this.id, blocks, signal)
+        .finally(keepAlive())
+        .catch((error) => Promise.reject(signal.aborted ? cancelled() : error));
+      if (fetched.kind === 'fetched')
+        return blocks.map(({ rows }, i) => ({ path: must(fetched.paths[i], 'a path'), rows }));
+      loss = fetched.loss;
+      if (tries < MAX_LOSSES) continue;
+      throw new BrasaError('cluster', `Cannot fetch the result. ${describeLoss(loss)} Check the workers' logs.`);
+    }
+  }
+
+  async publish(path: string): Promise<string> {
+    const digest = createHash('sha256');
+    for await (const bytes of createReadStream(path)) digest.update(bytes);
+    const hash = digest.digest('hex');
+    const added = this.published.get(hash) ?? this.addBlob(path, hash);
+    this.published.set(hash, added);
+    added.catch(() => this.published.delete(hash));
+    await added;
+    return hash;
+  }
+
+  release(stages: readonly number[]): void {
+    this.parts.driver.say({ kind: 'release', stages });
+    this.story.release(stages);
+    void this.parts.store.removeStages(this.id, stages);
+  }
+
+  trimReport(keep: number): void {
+    this.parts.driver.graph.trim(keep);
+  }
+
+  close(status: JobStatus): Promise<RunReport> {
+    this.closing ??= this.shutDown(status);
+    return this.closing;
+  }
+
+  private async shutDown(status: JobStatus): Promise<RunReport> {
+    const { driver, name, teardown } = this.parts;
+    await this.ask({ kind: 'close-job' }, AbortSignal.timeout(CLOSE_WAIT_MS)).catch(() => {});
+    await this.endpoint.end(status).finally(keepAlive());
+    await teardown.run();
+    const { graph } = driver;
+    const omitted = graph.omitted > 0 && { omittedStages: graph.omitted };
+    return { version: 1, id: this.id, name, status, wallMs: graph.elapsedMs, stages: graph.report(), ...omitted };
+  }
+
+  /** A copy, so that the caller may change or remove its file. */
+  private async addBlob(path: string, hash: string): Promise<void> {
+    const { store, driver } = this.parts;
+    const file = `blobs/${hash}${extname(path)}`;
+    const copy = store.path(this.id, file);
+    await mkdir(store.path(this.id, 'blobs'), { recursive: true });
+    await copyFile(path, copy, constants.COPYFILE_FICLONE);
+    driver.say({ kind: 'add-blob', hash, file: { store: store.id, file, ...(await sumFile(copy)) } });
+  }
+
+  private async ask<Q extends Question>(question: Q, signal: AbortSignal): Promise<Answers[Q['kind']]> {
+    if (signal.aborted) throw cancelled();
+    const letGo = keepAlive();
+    let withdraw = (): void => {};
+    try {
+      return await new Promise((resolve, reject) => {
+        withdraw = this.parts.driver.ask(question, (reply) =>
+          'fault' in reply ? reject(fromFault(reply.fault)) : resolve(reply.value),
+        );
+        signal.addEventListener('abort', withdraw, { once: true });
+        // A progress callback may have aborted it meanwhile.
+        if (signal.aborted) withdraw();
+      });
+    } finally {
+      signal.removeEventListener('abort', withdraw);
+      letGo();
+    }
+  }
+}
+
+function cancelled(): BrasaError {
+  return new BrasaError('cancelled', 'The job was cancelled.');
+}

@@ -1,0 +1,59 @@
+import { typeName } from '../base/data-type.js';
+import { must } from '../base/errors.js';
+import type { TableReads } from '../catalog/table-reads.js';
+import type { DriverEnvironment, Source } from '../connectors/connector.js';
+import { detectFormat } from '../connectors/detect-format.js';
+import { loadConnector } from '../connectors/registry.js';
+import type { QueryOf } from '../logical/query.js';
+import type { SourceSpec } from '../logical/source.js';
+
+export type Read = QueryOf<'read'>;
+
+/** The opened source of each `read`, so that its files are listed and sampled once however many actions follow. */
+export class Sources {
+  private opened = new WeakMap<Read, Promise<Source>>();
+
+  constructor(
+    private readonly environment: DriverEnvironment,
+    private readonly tables: TableReads,
+  ) {}
+
+  open(read: Read): Promise<Source> {
+    return this.opened.get(read) ?? this.remember(read, this.openAnew(read.source));
+  }
+
+  /** Replaces a source that guesses with one that does not. Another action may have done so since `used` was opened. */
+  async settle(read: Read, used: Source): Promise<Source> {
+    const current = await this.open(read);
+    return current === used && current.settle ? this.remember(read, current.settle()) : current;
+  }
+
+  /** Sources of their own, which no write makes forget. */
+  apart(): Sources {
+    return new Sources(this.environment, this.tables);
+  }
+
+  /** A write may have changed any of them. */
+  forget(): void {
+    this.opened = new WeakMap();
+  }
+
+  private remember(read: Read, source: Promise<Source>): Promise<Source> {
+    const { opened } = this;
+    opened.set(read, source);
+    source.catch(() => opened.delete(read));
+    return source;
+  }
+
+  private async openAnew(spec: SourceSpec): Promise<Source> {
+    if (spec.format === 'table') return this.tables.open(spec);
+    const format = spec.format === 'auto' ? await detectFormat(must(spec.paths[0], 'a path')) : spec.format;
+    const { openSource } = await loadConnector(format);
+    return must(openSource, `a source of ${format}`)({ ...spec, format }, this.environment);
+  }
+}
+
+export function sameSchema(a: Source, b: Source): boolean {
+  const describe = ({ schema }: Source): string => JSON.stringify(schema.map((f) => [f.name, typeName(f.type)]));
+  return describe(a) === describe(b);
+}

@@ -1,0 +1,120 @@
+import { mkdir } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import type { ActorContext } from '../actors/actor.js';
+import { DriverActor } from '../actors/driver/driver-actor.js';
+import {
+  newAddress,
+  type PeerInfo,
+  PROTOCOL_VERSION,
+  ROLL_CALL_MS,
+  SUBJECTS,
+  versionClash,
+} from '../actors/protocol.js';
+import { SchedulerActor } from '../actors/scheduler/scheduler-actor.js';
+import { serveStore } from '../actors/shuffle-service.js';
+import { systemClock } from '../base/clock.js';
+import { BrasaError } from '../base/errors.js';
+import { silentLog } from '../base/log.js';
+import { Teardown } from '../base/teardown.js';
+import type { Bus } from '../bus/bus.js';
+import { connectCluster } from '../bus/connect-cluster.js';
+import { LocalBus } from '../bus/local-bus.js';
+import { kernelVersion } from '../kernel/kernel.js';
+import { Fetcher } from '../shuffle/fetcher.js';
+import { Store } from '../shuffle/store.js';
+import { makeTempFolder, removeFolder } from '../shuffle/temp-folder.js';
+import { capacityOf } from '../worker/capacity.js';
+import { startExecutor } from '../worker/start-executor.js';
+import type { Job, JobOptions } from './job.js';
+import { JobEndpoint } from './job-endpoint.js';
+import { RunningJob } from './running-job.js';
+import { Story } from './story.js';
+
+const FIND_SCHEDULER_MS = 2000;
+
+interface Deployment {
+  readonly context: ActorContext;
+  readonly bulk: Bus;
+  readonly scheduler: string;
+  readonly hostScheduler: () => string;
+  readonly where: string;
+  readonly rollCallEnds: number;
+}
+
+export function startJob(options: JobOptions): Promise<Job> {
+  const teardown = new Teardown();
+  return teardown.guard(async () => {
+    const id = newAddress('j', 8);
+    const folder = await makeTempFolder(options.workDir ?? tmpdir());
+    teardown.add(() => removeFolder(folder));
+    const scratchDir = join(folder, 'scratch');
+    const [store] = await Promise.all([Store.open(folder), mkdir(scratchDir)]);
+    const { context, bulk, scheduler, hostScheduler, where, rollCallEnds } = options.nats
+      ? await joinCluster(options.nats, id, store, teardown)
+      : await embed(options, store, teardown);
+    const story = new Story();
+    story.watched = Boolean(options.nats);
+    const onNotice = (message: string): void => {
+      endpoint.log.add('notice', message);
+      options.onNotice(message);
+    };
+    const driver = new DriverActor(context, { ...options, onNotice, job: id, scheduler, hostScheduler });
+    const endpoint = new JobEndpoint(context.bus, driver.graph, { ...options, job: id, story });
+    teardown.add(() => driver.halt());
+    const fetcher = new Fetcher(bulk, store);
+    const parts = { id, where, scratchDir, story, endpoint, driver, store, fetcher, rollCallEnds, teardown };
+    return new RunningJob({ ...options, ...parts });
+  });
+}
+
+/** The executors share the driver's work folder, so every block is read in place. */
+async function embed(options: JobOptions, store: Store, teardown: Teardown): Promise<Deployment> {
+  const bulk = new LocalBus();
+  teardown.add(() => bulk.close());
+  const context = actorContext(bulk);
+  const hostScheduler = ownScheduler(context, teardown);
+  const scheduler = hostScheduler();
+  const { workers } = options;
+  const capacity = capacityOf(options, workers);
+  for (let i = 0; i < workers; i++) {
+    const slots = i === 0 ? 'one-in-process' : 'forked-when-needed';
+    teardown.add(await startExecutor(context, { id: `w-${i + 1}`, bulk, store, capacity, servesStore: false, slots }));
+  }
+  const slots = capacity.slots === 1 ? '1 slot' : `${capacity.slots} slots`;
+  const where = `embedded, ${workers === 1 ? slots : `${workers} workers of ${slots}`}`;
+  return { context, bulk, scheduler, hostScheduler, where, rollCallEnds: 0 };
+}
+
+async function joinCluster(url: string, job: string, store: Store, teardown: Teardown): Promise<Deployment> {
+  const { control, bulk, shown, close } = await connectCluster(url, `driver ${job}`, silentLog);
+  teardown.add(close);
+  serveStore(bulk, store);
+  const context = actorContext(control);
+  const hostScheduler = ownScheduler(context, teardown);
+  const [found] = await Promise.all([control.request(SUBJECTS.findScheduler, null, FIND_SCHEDULER_MS), bulk.flush()]);
+  if (found.kind !== 'reply') {
+    const scheduler = hostScheduler();
+    await control.flush();
+    const where = `${shown}, with its own scheduler`;
+    return { context, bulk, scheduler, hostScheduler, where, rollCallEnds: performance.now() + ROLL_CALL_MS };
+  }
+  const { from, versions } = found.value as PeerInfo;
+  const clash = versionClash(`The scheduler at ${shown}`, versions, 'this program', context.versions);
+  if (clash) throw new BrasaError('cluster', clash);
+  return { context, bulk, scheduler: from, hostScheduler, where: `${shown}, with ${from}`, rollCallEnds: 0 };
+}
+
+/** Started when it is first asked for. */
+function ownScheduler(context: ActorContext, teardown: Teardown): () => string {
+  let scheduler: SchedulerActor | undefined;
+  teardown.add(() => scheduler?.halt());
+  return () => {
+    scheduler ??= new SchedulerActor(context, newAddress('scheduler'));
+    return scheduler.id;
+  };
+}
+
+function actorContext(bus: Bus): ActorContext {
+  return { bus, clock: systemClock, log: silentLog, versions: { protocol: PROTOCOL_VERSION, kernel: kernelVersion() } };
+}

@@ -1,0 +1,78 @@
+import type { SinkSpec } from '../connectors/connector.js';
+import { named } from '../logical/analysis/scope.js';
+import type { Program } from '../logical/plan.js';
+import { newQuery, type Query } from '../logical/query.js';
+import { write } from '../planner/exchange.js';
+import { ANY } from '../planner/flow.js';
+import type { Written } from '../planner/planning.js';
+import type { BatchRows, StreamHost } from '../streaming/host.js';
+import { type Cached, Execution, type Mode, type Shared } from './execution.js';
+import { readResult } from './read-result.js';
+
+/** A stream has no end, so the run report keeps only its latest stages. */
+const REPORTED_STAGES = 1000;
+
+export interface EngineParts extends Pick<StreamHost, 'hold'> {
+  readonly shared: Shared;
+  /** Takes the plans of the first batch. */
+  readonly print: Mode['print'];
+  write(execution: Execution, program: Program, spec: SinkSpec): Promise<void>;
+  /** Makes a query stand for rows that are computed already, or with none, ends that. */
+  pin(query: Query, rows: Cached | undefined): void;
+}
+
+/** For one stream. Its static tables are listed once, and its UDFs are packed once. */
+export function streamHost(engine: EngineParts): StreamHost {
+  const { environment, job } = engine.shared;
+  const shared = { ...engine.shared, sources: engine.shared.sources.apart() };
+  const shipped = new Map();
+  let { print } = engine;
+  return {
+    environment,
+    hold: engine.hold,
+    beginBatch(query, nowMs, schemas) {
+      const execution = new Execution(shared, query, { settled: true, print, batch: { nowMs, schemas, shipped } });
+      const frames: Query[] = [];
+      const compute = async (program: Program): Promise<Written> => {
+        print = undefined;
+        const { flow, host } = await execution.plan(program, ANY);
+        return write(flow, host);
+      };
+      return {
+        analyze: () => execution.analyze(),
+        provide: (key, source) => execution.provided.set(key, source),
+        store: async (key, program) => void execution.held.set(key, await compute(program)),
+        write: (program, spec) => engine.write(execution, program, spec),
+        async collect(program) {
+          const all: unknown[][] = [];
+          for await (const { rows } of readResult(shared, await compute(program), program.output, {}))
+            all.push(...rows);
+          return all;
+        },
+        async frame(program) {
+          const written = await compute(program);
+          const frame = newQuery({ kind: 'expired' });
+          frames.push(frame);
+          engine.pin(frame, {
+            written,
+            columns: program.output.map((column) => named(column)),
+            stages: execution.stages,
+          });
+          const head: BatchRows['head'] = async (count, render) => {
+            const first: unknown[][] = [];
+            for await (const { rows } of readResult(shared, written, program.output, { render }))
+              if (first.push(...rows.slice(0, count - first.length)) === count) break;
+            return { schema: program.output, rows: first };
+          };
+          // The user's own node, so that `cache` and `unpersist` leave the batch's rows alone.
+          return { query: newQuery({ kind: 'alias', input: frame }), rows: written.size.rows, head };
+        },
+        end() {
+          for (const frame of frames) engine.pin(frame, undefined);
+          execution.stages.release();
+          job.trimReport(REPORTED_STAGES);
+        },
+      };
+    },
+  };
+}

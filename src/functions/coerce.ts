@@ -1,0 +1,75 @@
+import {
+  arrayOf,
+  BIGINT,
+  BOOLEAN,
+  type DataType,
+  DOUBLE,
+  isInteger,
+  isNested,
+  isNumeric,
+  sameName,
+  sameType,
+  TIMESTAMP,
+  typeName,
+} from '../base/data-type.js';
+import { BrasaError } from '../base/errors.js';
+import { type CastMode, convert } from './cast/cast.js';
+import { foldLiteral } from './cast/fold-literal.js';
+import { toCall } from './code.js';
+import { widerNumber } from './number-types.js';
+import type { Scalar } from './scalar.js';
+
+/** Spark's cast. A literal stays a literal where its value is kept. */
+export function castTo(value: Scalar, type: DataType, { timeZone, lenient }: CastMode): Scalar {
+  if (sameType(value.type, type)) return value;
+  const folded = value.kind === 'literal' && foldLiteral(value, type, timeZone);
+  if (folded) return folded;
+  const conversion = convert(value, value.type, type, { timeZone, lenient });
+  if (!conversion) {
+    const what = value.kind === 'reference' ? `Column "${value.name}"` : 'A value';
+    throw new BrasaError('analysis', `${what} of type ${typeName(value.type)} cannot be cast to ${typeName(type)}.`);
+  }
+  return toCall(lenient ? 'tryCast' : 'cast', type, conversion.code, { total: conversion.total, args: [value] });
+}
+
+/** The type that values of both types take when they meet in one column. */
+export function commonType(a: DataType, b: DataType): DataType | undefined {
+  if (sameType(a, b) || b.kind === 'null') return a;
+  if (a.kind === 'null') return b;
+  if (isNumeric(a) && isNumeric(b)) return widerNumber(a, b);
+  if (a.kind === 'string' || b.kind === 'string') {
+    const other = a.kind === 'string' ? b : a;
+    if (isNested(other)) return undefined;
+    return isInteger(other) ? BIGINT : isNumeric(other) ? DOUBLE : other;
+  }
+  if ([a, b].every(({ kind }) => kind === 'date' || kind === 'timestamp')) return TIMESTAMP;
+  return commonNestedType(a, b);
+}
+
+function commonNestedType(a: DataType, b: DataType): DataType | undefined {
+  if (a.kind === 'array' && b.kind === 'array') {
+    const element = commonType(a.element, b.element);
+    return element && arrayOf(element);
+  }
+  if (a.kind === 'map' && b.kind === 'map') {
+    const [key, value] = [commonType(a.key, b.key), commonType(a.value, b.value)];
+    return key && value && { kind: 'map', key, value };
+  }
+  if (a.kind !== 'struct' || b.kind !== 'struct' || a.fields.length !== b.fields.length) return undefined;
+  const fields = a.fields.flatMap(({ name, type }, index) => {
+    const other = b.fields[index];
+    const common = other && sameName(name, other.name) && commonType(type, other.type);
+    return common ? [{ name, type: common }] : [];
+  });
+  return fields.length === a.fields.length ? { kind: 'struct', fields } : undefined;
+}
+
+/** `what` names the place that needs a condition, such as `filter`. */
+export function asCondition(value: Scalar, what: string): Scalar {
+  if (value.type.kind === 'boolean' || value.type.kind === 'null') return castTo(value, BOOLEAN, { timeZone: 'UTC' });
+  const subject = value.kind === 'reference' ? `column "${value.name}"` : 'this expression';
+  throw new BrasaError(
+    'analysis',
+    `${what} needs a condition, but ${subject} is of type ${typeName(value.type)}. Compare it with a value, as in col('x').gt(0).`,
+  );
+}

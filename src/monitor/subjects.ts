@@ -1,0 +1,46 @@
+import type { JobSummary, LogLine, WorkerView } from './cluster-watch.js';
+
+export const WATCH = {
+  /** A watcher asks every worker and driver for `StatusUpdate`, on the subject that it names. */
+  census: 'brasa.watch.census',
+  /** `StatusUpdate` that nobody asked for: a job that starts or ends, a worker that stops. */
+  news: 'brasa.watch.news',
+  /** Standing schedulers answer a `HistoryCall`. */
+  keeper: 'brasa.watch.keeper',
+} as const;
+
+export const KILLED = 'The job was killed.';
+
+/** Of a worker, a job or a kill. */
+export interface StatusUpdate {
+  readonly worker?: Omit<WorkerView, 'lastSeen'>;
+  readonly job?: JobSummary;
+  /** With a job's end, where no scheduler keeps its log: the last lines, which a follower could no longer ask for. */
+  readonly tail?: readonly LogLine[];
+  /** The id of a detached job, which may have had no driver to tell of its end. */
+  readonly killed?: string;
+}
+
+export type JobCall = { readonly kind: 'ping' | 'detail' | 'kill' } | { readonly kind: 'logs'; readonly from: number };
+
+export type Printed = Required<Pick<LogLine, 'source' | 'stage' | 'partition' | 'text'>>;
+
+/** Whether the text can be part of a subject or of a file's name. */
+export function isJobId(id: unknown): id is string {
+  return typeof id === 'string' && /^[\w-]{1,64}$/.test(id);
+}
+
+/** A driver answers a `JobCall` here. */
+export function jobSubject(id: string): string {
+  return `brasa.watch.job.${id}`;
+}
+
+/** What a job's tasks print goes here, as `Printed`. */
+export function printSubject(job: string): string {
+  return `brasa.watch.print.${job}`;
+}
+
+/** The subject on which a census wants its answers, unless it is malformed. */
+export function censusReplyTo(census: unknown): string | undefined {
+  return typeof census === 'string' && /^brasa\.watch\.reply\.[\w-]+$/.test(census) ? census : undefined;
+}

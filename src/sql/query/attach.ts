@@ -1,0 +1,81 @@
+import { conjunctsOf } from '../../functions/build-scalar.js';
+import { type Call, contains, mapChildren, type Scalar, sameScalar } from '../../functions/scalar.js';
+import { extend } from '../../logical/analysis/scope.js';
+import { extractWindows } from '../../logical/analysis/windows.js';
+import type { Plan } from '../../logical/plan.js';
+import type { Context } from './context.js';
+import { copyPlan, renamed, renamingOf } from './copy-plan.js';
+import { link } from './link.js';
+import { filtered, joined } from './plans.js';
+import { hasSubquery, isSubquery, type Subquery, subqueryOf } from './subquery.js';
+import { SubqueryValues } from './subquery-values.js';
+
+/** A plan, onto which are joined the subqueries that its expressions hold. */
+export class Attacher {
+  private readonly attached: { call: Scalar; value: Scalar }[] = [];
+
+  constructor(
+    public plan: Plan,
+    private readonly context: Context,
+  ) {}
+
+  /** The values without subqueries or windows. Either may be an argument of the other. */
+  resolve(values: readonly Scalar[]): Scalar[] {
+    const inner = values.map((value) => this.attach(value));
+    const windowed = extractWindows(this.plan, inner);
+    this.plan = windowed.plan;
+    return windowed.values.map((value) => this.attach(value));
+  }
+
+  /** Plain conditions go first, so that subqueries are computed for fewer rows. */
+  filter(condition: Scalar): void {
+    const conditions = conjunctsOf(condition);
+    const plain = this.resolve(conditions.filter((part) => !hasSubquery(part, this.context)));
+    this.plan = filtered(this.plan, plain);
+    for (const part of conditions.filter((each) => hasSubquery(each, this.context))) {
+      if (this.semiJoin(part)) continue;
+      const resolved = this.resolve([part]);
+      this.plan = filtered(this.plan, resolved);
+    }
+  }
+
+  private semiJoin(condition: Scalar): boolean {
+    const negated = condition.kind === 'call' && condition.name === 'not';
+    const tested = (negated ? condition.args[0] : condition) as Call;
+    if (!isSubquery(tested, this.context)) return false;
+    const { kind } = subqueryOf(tested, this.context);
+    if (kind === 'scalar' || (kind === 'any' && negated)) return false;
+    const { plan, value } = this.withArguments({ ...tested, args: this.resolve(tested.args) });
+    const inner = kind === 'any' ? filtered(plan, conjunctsOf(value)) : plan;
+    const { left, right, keys, conditions } = link(this.plan, inner, false, this.context);
+    const isPlain = keys.length === 0 && conditions.length === 0;
+    const probed: Plan = isPlain ? { kind: 'limit', input: right, count: 1, offset: 0 } : right;
+    this.plan = joined(negated ? 'anti' : 'semi', left, probed, keys, conditions);
+    return true;
+  }
+
+  private attach(whole: Scalar): Scalar {
+    const value = mapChildren(whole, (child) => this.attach(child));
+    if (!isSubquery(value, this.context) || contains(value, ({ kind }) => kind === 'window')) return value;
+    const known = this.attached.find((other) => sameScalar(other.call, value));
+    if (known) return known.value;
+    const subquery = this.withArguments(value as Call);
+    const joins = new SubqueryValues(this.plan, this.context);
+    const result = joins.valueOf(subquery);
+    this.plan = joins.plan;
+    this.attached.push({ call: value, value: result });
+    return result;
+  }
+
+  /** Copied, since one subquery may be attached twice: through an alias, say. */
+  private withArguments(placeholder: Call): Subquery {
+    const { kind, free, ...body } = subqueryOf(placeholder, this.context);
+    const given = extend(
+      this.plan,
+      placeholder.args.map((value) => ({ name: 'operand', value })),
+    );
+    this.plan = given.plan;
+    const [plan, value] = renamed(copyPlan(body.plan, body.value), renamingOf(free, given.attributes));
+    return { kind, plan, value, free: given.attributes };
+  }
+}

@@ -1,0 +1,45 @@
+import { BOOLEAN } from '../../base/data-type.js';
+import { must } from '../../base/errors.js';
+import { type Attribute, type Call, contains, reference, type Scalar } from '../../functions/scalar.js';
+import type { Plan } from '../../logical/plan.js';
+import { isZoned, zonedIf } from '../expression/zoned.js';
+import type { Context } from './context.js';
+import { freeColumns } from './copy-plan.js';
+
+/**
+ * A subquery that is lowered, but not yet joined to its outer query. Until then a call stands for it, whose arguments
+ * are the values of `free`, so that grouping and windows treat it as they do any other function.
+ */
+export interface Subquery {
+  readonly kind: 'scalar' | 'exists' | 'any';
+  readonly plan: Plan;
+  /** A scalar subquery's column, or the comparison that one row must pass. */
+  readonly value: Scalar;
+  readonly free: readonly Attribute[];
+}
+
+/** `operands` gives, by id, the values of the columns that stand for the left side of a comparison. */
+export function subqueryCall(
+  subquery: Omit<Subquery, 'free'>,
+  operands: ReadonlyMap<number, Scalar>,
+  { subqueries }: Context,
+): Call {
+  const free = freeColumns(subquery.plan, subquery.value);
+  const name = `subquery ${subqueries.size + 1}`;
+  subqueries.set(name, { ...subquery, free });
+  const args = free.map((column) => operands.get(column.id) ?? reference(column));
+  const type = subquery.kind === 'scalar' ? subquery.value.type : BOOLEAN;
+  return zonedIf<Call>(isZoned(subquery.value), { kind: 'call', name, args, template: [], type });
+}
+
+export function isSubquery(value: Scalar, { subqueries }: Context): boolean {
+  return value.kind === 'call' && subqueries.has(value.name);
+}
+
+export function hasSubquery(value: Scalar, context: Context): boolean {
+  return contains(value, (part) => isSubquery(part, context));
+}
+
+export function subqueryOf({ name }: Call, { subqueries }: Context): Subquery {
+  return must(subqueries.get(name), 'a subquery');
+}

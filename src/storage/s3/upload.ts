@@ -1,0 +1,62 @@
+import { type FileHandle, open } from 'node:fs/promises';
+import { must } from '../../base/errors.js';
+import { MB } from '../../base/size.js';
+import { explained } from '../local-error.js';
+import { addressOf } from './address.js';
+import { ifMissing } from './failure.js';
+import { request } from './request.js';
+
+const PART_BYTES = 16 * MB;
+const MAX_PARTS = 10_000;
+const PARTS_AT_ONCE = 4;
+
+/** Sends a local file as the parts of an upload, and gives their ETags. A part is held in memory, to be sent again. */
+export async function uploadParts(local: string, path: string, UploadId: string): Promise<string[]> {
+  const file = await explained('read', local, () => open(local));
+  try {
+    const { size } = await file.stat();
+    const partBytes = Math.max(PART_BYTES, Math.ceil(size / MAX_PARTS));
+    const count = Math.max(1, Math.ceil(size / partBytes));
+    const etags: string[] = [];
+    let next = 0;
+    const sendParts = async (): Promise<void> => {
+      for (let index = next++; index < count; index = next++) {
+        const start = index * partBytes;
+        const Body = await explained('read', local, () => readPart(file, start, Math.min(partBytes, size - start)));
+        const part = { ...addressOf(path), UploadId, PartNumber: index + 1, Body };
+        etags[index] = must((await request('write', path, (s3) => s3.uploadPart(part))).ETag, "a part's ETag");
+      }
+    };
+    const failures: unknown[] = [];
+    const stopAll = (error: unknown): void => {
+      failures.push(error);
+      next = count;
+    };
+    await Promise.all(Array.from({ length: PARTS_AT_ONCE }, () => sendParts().catch(stopAll)));
+    if (failures.length > 0) throw failures[0];
+    return etags;
+  } finally {
+    await file.close();
+  }
+}
+
+async function readPart(file: FileHandle, start: number, bytes: number): Promise<Buffer> {
+  const part = Buffer.allocUnsafe(bytes);
+  for (let done = 0; done < bytes; ) {
+    const { bytesRead } = await file.read(part, done, bytes - done, start + done);
+    if (bytesRead === 0) throw new Error('it shrank while it was uploaded.');
+    done += bytesRead;
+  }
+  return part;
+}
+
+export async function abortUpload(path: string, UploadId: string | undefined): Promise<void> {
+  await request('write', path, (s3) => s3.abortMultipartUpload({ ...addressOf(path), UploadId }).catch(ifMissing));
+}
+
+/** Aborts every incomplete upload to a path. They are listed by their whole key, since some servers take no prefix. */
+export async function abortUploads(path: string): Promise<void> {
+  const { Bucket, Key } = addressOf(path);
+  const { Uploads = [] } = await request('write', path, (s3) => s3.listMultipartUploads({ Bucket, Prefix: Key }));
+  for (const upload of Uploads) if (upload.Key === Key) await abortUpload(path, upload.UploadId);
+}

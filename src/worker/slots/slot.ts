@@ -1,0 +1,34 @@
+import type { Fault } from '../../base/errors.js';
+import type { TaskOutput, TaskRun } from '../../operators/task.js';
+import type { TaskLimits } from '../capacity.js';
+
+/** Runs one task at a time, on a kernel that stays warm. */
+export interface Slot {
+  readonly alive: boolean;
+  /** Settles only once the task has stopped. */
+  run(task: TaskRun, signal: AbortSignal): Promise<TaskOutput>;
+  close(): Promise<void>;
+}
+
+export interface SlotNeeds extends Pick<TaskLimits, 'userCode'> {
+  /** The slots whose memory the task gets. */
+  readonly width: number;
+  /** Gets a copy of what user code prints. */
+  readonly onPrint?: (text: string) => void;
+}
+
+export interface Slots {
+  run(task: TaskRun, needs: SlotNeeds, signal: AbortSignal): Promise<TaskOutput>;
+}
+
+export type ToSlot =
+  | { readonly kind: 'run'; readonly task: TaskRun }
+  | { readonly kind: 'cancel' }
+  /** User code is about to run, and may never give the event loop back. The size holds for the next task. */
+  | { readonly kind: 'watch'; readonly processBytes: number };
+
+export type FromSlot =
+  | { readonly kind: 'ready' }
+  | { readonly kind: 'printed'; readonly text: string }
+  | { readonly kind: 'done'; readonly output: TaskOutput; readonly residentBytes: number }
+  | { readonly kind: 'failed'; readonly fault: Fault };

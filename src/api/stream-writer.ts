@@ -6,6 +6,7 @@ import type { MysqlWriteOptions } from '../connectors/mysql/options.js';
 import type { CsvWriteOptions, JsonWriteOptions, ParquetWriteOptions } from '../connectors/options.js';
 import type { Engine } from '../driver/engine.js';
 import type { ShowOptions } from '../driver/print/show.js';
+import { watchStream } from '../driver/stream-profile.js';
 import type { Query } from '../logical/query.js';
 import { resolveLocation } from '../storage/location.js';
 import type { BatchRows, OutputMode, StreamSink } from '../streaming/host.js';
@@ -16,7 +17,6 @@ import type { DataFrame } from './data-frame.js';
 import { refuseChains } from './no-chains.js';
 import { checkApart, type Places } from './stream-places.js';
 import { connectorSink, consoleSink, STREAM_OPTIONS, untilClosed } from './stream-sinks.js';
-import { watchStream } from './stream-watch.js';
 import type { Untyped } from './type-names.js';
 
 /** Takes one batch. Its frame is an ordinary one, and lasts until the function's promise settles. */

@@ -1,7 +1,7 @@
-import { objectKeys } from '../../api/row-objects.js';
 import { type DataType, isFloating, isNested, isNumeric } from '../../base/data-type.js';
 import { formatValue } from '../../functions/cast/to-text.js';
 import { code } from '../../functions/code.js';
+import { objectKeys } from '../row-objects.js';
 import type { Printer } from './printer.js';
 import { type LeafSql, type Notation, notate } from './text-leaves.js';
 

@@ -1,10 +1,10 @@
 import { checkOptions } from '../../api/arguments.js';
-import { offerShown, SAMPLE } from '../../api/stream-watch.js';
 import type { Field } from '../../base/data-type.js';
 import { checkCount, checkOptionNames } from '../../base/options.js';
 import type { Sql } from '../../kernel/sql.js';
 import { newQuery, type Query } from '../../logical/query.js';
 import type { Engine } from '../engine.js';
+import { offerShown, SAMPLE } from '../stream-profile.js';
 import { write } from './output.js';
 import { csvPrinter, jsonLinesPrinter, recordLeaf } from './records.js';
 import { TablePrinter, tableLeaf } from './table.js';

@@ -1,12 +1,12 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { type Field, isNumeric } from '../base/data-type.js';
-import { cellText, tableLeaf } from '../driver/print/table.js';
-import { textLeavesSql } from '../driver/print/text-leaves.js';
-import type { Batch } from '../driver/read-result.js';
-import type { OutputSample, Story, StreamProfile } from '../driver/story.js';
 import type { Sql } from '../kernel/sql.js';
 import type { BatchRows } from '../streaming/host.js';
 import type { QueryRequest } from '../streaming/streaming-query.js';
+import { cellText, tableLeaf } from './print/table.js';
+import { textLeavesSql } from './print/text-leaves.js';
+import type { Batch } from './read-result.js';
+import type { OutputSample, Story, StreamProfile } from './story.js';
 
 export const SAMPLE = { rows: 100, columns: 50, characters: 200 };
 /** After sampling, a stream runs this many times as long before it samples again. */

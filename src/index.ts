@@ -10,7 +10,6 @@ export type { GroupedData } from './api/grouped.js';
 export type { JoinKind } from './api/join-kind.js';
 export type { DataFrameReader } from './api/reader.js';
 export type { Columns } from './api/row-types.js';
-export type { SaveTableOptions } from './api/save-table.js';
 export type { Schema, SchemaField } from './api/schema.js';
 export type { SqlParameters } from './api/sql.js';
 export type { DataStreamReader } from './api/stream-reader.js';
@@ -42,6 +41,7 @@ export type {
 export type { RunReport } from './driver/job.js';
 export type { ShowOptions } from './driver/print/show.js';
 export type { ConnectOptions } from './driver/settings.js';
+export type { SaveTableOptions } from './driver/tables/save-table.js';
 export type { WriteMode } from './storage/commit/output-write.js';
 export type { StreamProgress } from './streaming/progress.js';
 export type { StreamingQuery } from './streaming/streaming-query.js';

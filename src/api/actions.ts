@@ -122,8 +122,9 @@ export abstract class Actions<Row> {
   }
 
   /** Prints the first `n` rows, or all for `Infinity`, in the context's format. A bare second value is `truncate`. */
-  show(n = 20, options: ShowOptions | boolean | number = {}): Promise<void> {
-    return show(this.#engine, this.#query, n, typeof options === 'object' ? options : { truncate: options });
+  async show(n = 20, options: ShowOptions | boolean | number = {}): Promise<void> {
+    const style = typeof options === 'object' ? checkOptions(options, 'show') : { truncate: options };
+    await show(this.#engine, this.#query, n, style);
   }
 
   async #count(input: Query): Promise<number> {

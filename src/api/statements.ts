@@ -1,14 +1,12 @@
-import { STRING } from '../base/data-type.js';
+import { type DataType, STRING } from '../base/data-type.js';
 import { BrasaError } from '../base/errors.js';
-import { parseType } from '../base/parse-type.js';
 import { DEFAULT_DATABASE, displayName, type TableName, tableNameOf, unquote } from '../catalog/names.js';
 import { type Table, Tables } from '../catalog/tables.js';
 import type { Engine } from '../driver/engine.js';
+import { asRowsOf, type SaveTableOptions, saveTable } from '../driver/tables/save-table.js';
 import { castSql, identifier } from '../kernel/sql.js';
+import type { Expression } from '../logical/expression.js';
 import { newQuery, type Query, type Rows } from '../logical/query.js';
-import type { Column } from './column.js';
-import { expr } from './functions/columns.js';
-import { asRowsOf, type SaveTableOptions, saveTable } from './save-table.js';
 import { Words } from './statement-words.js';
 import { DECLARED_TABLE, UNSUPPORTED_STATEMENTS } from './unsupported-statements.js';
 
@@ -145,8 +143,8 @@ function drop(engine: Engine, words: Words): CatalogStatement {
 }
 
 /** As DuckDB's INSERT converts a value: 1.7 is rounded to 2, where a DataFrame's cast gives 1. */
-function sqlCast(column: string, type: string): Column {
-  return expr(castSql(identifier(column), parseType(type)));
+function sqlCast(column: string, type: DataType): Expression {
+  return { kind: 'sql', text: castSql(identifier(column), type), seed: 0 };
 }
 
 async function storedTable(engine: Engine, name: TableName): Promise<Table> {

@@ -7,6 +7,8 @@ import type { CsvWriteOptions, JsonWriteOptions, ParquetWriteOptions } from '../
 import type { Engine } from '../driver/engine.js';
 import type { ShowOptions } from '../driver/print/show.js';
 import { watchStream } from '../driver/stream-profile.js';
+import { checkApart, type Places } from '../driver/streams/locations.js';
+import { connectorSink, consoleSink, STREAM_OPTIONS, untilClosed } from '../driver/streams/sinks.js';
 import type { Query } from '../logical/query.js';
 import { resolveLocation } from '../storage/location.js';
 import type { BatchRows, OutputMode, StreamSink } from '../streaming/host.js';
@@ -15,8 +17,6 @@ import type { QueryRequest, StreamingQuery } from '../streaming/streaming-query.
 import { checkOptions } from './arguments.js';
 import type { DataFrame } from './data-frame.js';
 import { refuseChains } from './no-chains.js';
-import { checkApart, type Places } from './stream-places.js';
-import { connectorSink, consoleSink, STREAM_OPTIONS, untilClosed } from './stream-sinks.js';
 import type { Untyped } from './type-names.js';
 
 /** Takes one batch. Its frame is an ordinary one, and lasts until the function's promise settles. */

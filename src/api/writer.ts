@@ -3,11 +3,11 @@ import type { KafkaWriteOptions } from '../connectors/kafka/options.js';
 import type { MysqlWriteOptions } from '../connectors/mysql/options.js';
 import type { CsvWriteOptions, JsonWriteOptions, ParquetWriteOptions } from '../connectors/options.js';
 import type { Engine } from '../driver/engine.js';
+import { type SaveTableOptions, saveTable } from '../driver/tables/save-table.js';
 import type { Query } from '../logical/query.js';
 import { resolveLocation } from '../storage/location.js';
 import { checkOptions, mysqlOptions } from './arguments.js';
 import { refuseChains } from './no-chains.js';
-import { type SaveTableOptions, saveTable } from './save-table.js';
 
 /** `df.write`. An output appears whole or not at all. */
 export class DataFrameWriter {

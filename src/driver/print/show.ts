@@ -1,4 +1,3 @@
-import { checkOptions } from '../../api/arguments.js';
 import type { Field } from '../../base/data-type.js';
 import { checkCount, checkOptionNames } from '../../base/options.js';
 import type { Sql } from '../../kernel/sql.js';
@@ -19,7 +18,7 @@ const DEFAULT_WIDTH = 20;
 
 /** @internal */
 export async function show(engine: Engine, input: Query, n: number, options: ShowOptions): Promise<void> {
-  checkOptionNames(checkOptions(options, 'show'), ['truncate'], 'show()');
+  checkOptionNames(options, ['truncate'], 'show()');
   const { truncate = true } = options;
   const width = typeof truncate === 'boolean' ? Number(truncate) * DEFAULT_WIDTH : checkCount(truncate, 0, 'truncate');
   // One row more than is shown tells whether any were left out.

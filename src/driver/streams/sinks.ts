@@ -1,15 +1,15 @@
-import { BrasaError } from '../base/errors.js';
-import { nearest } from '../base/nearest.js';
-import { checkCount, checkOptionNames } from '../base/options.js';
-import type { SinkSpec } from '../connectors/connector.js';
-import { loadConnector } from '../connectors/registry.js';
-import type { Engine } from '../driver/engine.js';
-import { printText } from '../driver/print/output.js';
-import { type ShowOptions, show } from '../driver/print/show.js';
-import { resolveLocation } from '../storage/location.js';
-import type { OutputMode, StreamSink } from '../streaming/host.js';
-import { FILE_FORMATS } from '../streaming/inputs.js';
-import { checkApart, type Places } from './stream-places.js';
+import { BrasaError } from '../../base/errors.js';
+import { nearest } from '../../base/nearest.js';
+import { checkCount, checkOptionNames } from '../../base/options.js';
+import type { SinkSpec } from '../../connectors/connector.js';
+import { loadConnector } from '../../connectors/registry.js';
+import { resolveLocation } from '../../storage/location.js';
+import type { OutputMode, StreamSink } from '../../streaming/host.js';
+import { FILE_FORMATS } from '../../streaming/inputs.js';
+import type { Engine } from '../engine.js';
+import { printText } from '../print/output.js';
+import { type ShowOptions, show } from '../print/show.js';
+import { checkApart, type Places } from './locations.js';
 
 type Options = Readonly<Record<string, unknown>>;
 

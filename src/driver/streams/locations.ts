@@ -1,7 +1,7 @@
-import { BrasaError } from '../base/errors.js';
-import type { SourceSpec } from '../logical/source.js';
-import { isVisible } from '../storage/commit/layout.js';
-import { resolveLocation } from '../storage/location.js';
+import { BrasaError } from '../../base/errors.js';
+import type { SourceSpec } from '../../logical/source.js';
+import { isVisible } from '../../storage/commit/layout.js';
+import { resolveLocation } from '../../storage/location.js';
 
 /** Where a stream reads and writes files. */
 export interface Places {

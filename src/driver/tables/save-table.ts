@@ -1,20 +1,19 @@
 import { randomUUID } from 'node:crypto';
-import { mapLeafTypes, STRING, sameName } from '../base/data-type.js';
-import { BrasaError } from '../base/errors.js';
-import { checkChoice } from '../base/options.js';
-import { displayName, keyOf, type TableName, tableKey } from '../catalog/names.js';
-import { contentsOf, holdsRows, isWithin, listFiles } from '../catalog/table-files.js';
-import { FILE_FORMATS } from '../catalog/table-reads.js';
-import { columnsOf, type Table, type TableRecord, Tables } from '../catalog/tables.js';
-import type { CsvWriteOptions, JsonWriteOptions, ParquetWriteOptions } from '../connectors/options.js';
-import { layoutOf } from '../connectors/partitions/folder-name.js';
-import { partitioningOf } from '../connectors/partitions/write.js';
-import type { Engine } from '../driver/engine.js';
-import { newQuery, type Query } from '../logical/query.js';
-import { resolveLocation } from '../storage/location.js';
-import { storageFor } from '../storage/registry.js';
-import type { Column } from './column.js';
-import { col, lit } from './functions/columns.js';
+import { type DataType, mapLeafTypes, NULL, STRING, sameName } from '../../base/data-type.js';
+import { BrasaError } from '../../base/errors.js';
+import { checkChoice } from '../../base/options.js';
+import { displayName, keyOf, type TableName, tableKey } from '../../catalog/names.js';
+import { contentsOf, holdsRows, isWithin, listFiles } from '../../catalog/table-files.js';
+import { FILE_FORMATS } from '../../catalog/table-reads.js';
+import { columnsOf, fieldsOf, type Table, type TableRecord, Tables } from '../../catalog/tables.js';
+import type { CsvWriteOptions, JsonWriteOptions, ParquetWriteOptions } from '../../connectors/options.js';
+import { layoutOf } from '../../connectors/partitions/folder-name.js';
+import { partitioningOf } from '../../connectors/partitions/write.js';
+import type { Expression } from '../../logical/expression.js';
+import { newQuery, type Query } from '../../logical/query.js';
+import { resolveLocation } from '../../storage/location.js';
+import { storageFor } from '../../storage/registry.js';
+import type { Engine } from '../engine.js';
 
 /** The options of the format's writer, and where a new table goes. */
 export interface SaveTableOptions extends ParquetWriteOptions, CsvWriteOptions, JsonWriteOptions {
@@ -146,7 +145,7 @@ export function asRowsOf(
   table: Table,
   query: Query,
   names: readonly string[],
-  cast = (column: string, type: string): Column => col(column).cast(type),
+  cast = (name: string, type: DataType): Expression => castTo({ kind: 'column', name }, type),
 ): Query {
   const places = names.map((name) => table.columns.findIndex((column) => sameName(column.name, name)));
   const stray = places.findIndex((place, index) => place < 0 || places.indexOf(place) < index);
@@ -156,11 +155,20 @@ export function asRowsOf(
     throw new BrasaError('analysis', `"${names[stray]}" ${problem} ${displayName(table)}, which has ${columns}.`);
   }
   const input = newQuery({ kind: 'renameAll', input: query, names: places.map((place) => `c${place}`) });
-  const columns = table.columns.map(
-    ({ name, type }, place) =>
-      (places.includes(place) ? cast(`c${place}`, type) : lit(null).cast(type)).as(name).expression,
+  const columns = fieldsOf(table).map(
+    ({ name, type }, place): Expression => ({
+      kind: 'alias',
+      name,
+      input: places.includes(place)
+        ? cast(`c${place}`, type)
+        : castTo({ kind: 'literal', value: null, type: NULL }, type),
+    }),
   );
   return newQuery({ kind: 'select', input, columns });
+}
+
+function castTo(input: Expression, type: DataType): Expression {
+  return { kind: 'call', name: 'cast', args: [input], options: { type } };
 }
 
 async function withFiles(table: TableRecord, isWritten: (name: string) => boolean): Promise<TableRecord> {

@@ -1,3 +1,4 @@
+import { csvField } from '../base/csv-quote.js';
 import { escapeControls, widthOf } from '../driver/print/terminal-text.js';
 import type { EngineFlags } from './flags.js';
 
@@ -20,7 +21,8 @@ export function formatRecords<Row>(
       .map((row) => `${JSON.stringify(Object.fromEntries(names.map((name, i) => [name, row[i]])))}\n`)
       .join('');
   const lines = [...(header ? [names] : []), ...values].map((row) => row.map((value) => String(value ?? '')));
-  if (format === 'csv') return lines.map((line) => `${line.map(csvField).join(',')}\n`).join('');
+  if (format === 'csv')
+    return lines.map((line) => `${line.map((cell) => csvField(cell || null)).join(',')}\n`).join('');
   const cells = lines.map((line) => line.map(escapeControls));
   const widths = names.map((_, i) => Math.max(...cells.map((line) => widthOf(line[i] ?? ''))));
   const padded = cells.map((line) => line.map((cell, i) => cell + ' '.repeat((widths[i] ?? 0) - widthOf(cell))));
@@ -29,8 +31,4 @@ export function formatRecords<Row>(
 
 export function isoTime(ms: number): string {
   return new Date(ms).toISOString();
-}
-
-function csvField(text: string): string {
-  return /[",\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }

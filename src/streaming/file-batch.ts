@@ -2,7 +2,7 @@ import { mapConcurrently } from '../base/concurrently.js';
 import { BrasaError } from '../base/errors.js';
 import type { DriverEnvironment, Source } from '../connectors/connector.js';
 import { flagOption } from '../connectors/files/option-values.js';
-import { leniencyOf } from '../connectors/files/rejects.js';
+import { modeOptions } from '../connectors/files/rejects.js';
 import type { ListedSpec } from '../connectors/partitions/source.js';
 import type { SourceSpec } from '../logical/source.js';
 import type { InputFile } from '../storage/list-inputs.js';
@@ -35,7 +35,7 @@ export async function openFileBatch(
     options,
     ...(format !== 'parquet' && { files }),
   };
-  if (format === 'csv' && leniencyOf(options).mode !== 'failFast') return openCounting(spec, key, environment);
+  if (format === 'csv' && modeOptions(options).mode !== 'failFast') return openCounting(spec, key, environment);
   return { source: await openSettled(spec, environment) };
 }
 
@@ -55,7 +55,7 @@ async function stillThere(paths: readonly string[], mayBeGone: boolean, { notice
 
 /** A read replaces its rejects file, so each batch has one of its own. It stays if it has rows and was asked for. */
 async function openCounting(spec: ListedSpec, key: string, environment: DriverEnvironment): Promise<BatchInput> {
-  const { mode, rejects: asked } = leniencyOf(spec.options);
+  const { mode, rejects: asked } = modeOptions(spec.options);
   const folder = asked ?? environment.scratchDir;
   const storage = await storageFor(folder);
   const name = `${key}.csv`;

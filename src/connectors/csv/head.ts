@@ -1,6 +1,6 @@
 import { BrasaError } from '../../base/errors.js';
 import type { InputFile } from '../../storage/list-inputs.js';
-import { markBytes, openContent, type StoredFile } from '../files/content.js';
+import { bomBytes, openContent, type StoredFile } from '../files/content.js';
 import { looksWestern, UNKNOWN_CODE_PAGE } from '../files/encoding.js';
 import { type CsvFile, excerpt, lineError } from './csv-file.js';
 import { chooseSeparator, headerIndex, startsWithUnits, topRows, totalLabel, usedWidth } from './layout.js';
@@ -49,7 +49,7 @@ export async function readHead(
   const isVerbatim = settings.verbatim ?? ENGINE_OUTPUT.test(input.name);
   const seeksHeader = header && !isVerbatim && skipRows === undefined;
 
-  const mark = markBytes(text);
+  const mark = bomBytes(text);
   const [hint = '', declared] =
     /^"?sep=([^\r\n])"?[,;\t]*(?:\r\n?|\n)/i.exec(text.toString('latin1', mark, mark + 200)) ?? [];
   const lines = new RecordCursor(text, { sep: ',', quote: '', escape: '' }, isWhole, mark);

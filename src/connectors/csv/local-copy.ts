@@ -1,13 +1,13 @@
 import { randomUUID } from 'node:crypto';
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import { quoteCsv } from '../../base/csv-quote.js';
 import { BrasaError } from '../../base/errors.js';
 import { KB } from '../../base/size.js';
 import { explained } from '../../storage/local-error.js';
 import { readRange } from '../../storage/read-range.js';
 import { storageFor } from '../../storage/registry.js';
 import { readBytes } from '../files/content.js';
-import { quoted } from '../files/rejects.js';
 import { type CsvFile, type CsvPart, textEnd } from './csv-file.js';
 import { totalLabel } from './layout.js';
 import { RecordCursor } from './record.js';
@@ -77,7 +77,7 @@ export function tidyCopy(
       for (const { place, spelling } of wanted) {
         const cell = cellOf(record, place, file);
         const value = spelling && cell && cell !== file.nullValue ? respell(cell, spelling) : cell;
-        text += value === null ? ',' : `,${quoted(value)}`;
+        text += value === null ? ',' : `,${quoteCsv(value)}`;
       }
       text += '\n';
       return false;

@@ -3,7 +3,7 @@ import { checkChoice, checkCount, checkOptionNames } from '../../base/options.js
 import { type PatternUse, readPattern } from '../../functions/datetime/date-pattern.js';
 import { encodingOption } from '../files/encoding.js';
 import { flagOption } from '../files/option-values.js';
-import { type Leniency, leniencyOf, TEXT_OPTIONS } from '../files/rejects.js';
+import { type ModeOptions, modeOptions, TEXT_OPTIONS } from '../files/rejects.js';
 import { FILE_OPTIONS } from '../partitions/source.js';
 
 /** How values are written as text. */
@@ -23,7 +23,7 @@ export interface CsvSettings extends ValueFormat {
   readonly escape: string;
 }
 
-export interface CsvReadSettings extends CsvSettings, Leniency {
+export interface CsvReadSettings extends CsvSettings, ModeOptions {
   readonly inferSchema: boolean;
   readonly encoding: string | undefined;
   readonly decimalMark: '.' | ',' | undefined;
@@ -70,7 +70,7 @@ export function csvReadSettings(options: Options, timeZone: string): CsvReadSett
   const { decimalMark, skipRows } = options;
   return {
     ...csvSettings(options, [...FILE_OPTIONS, ...TEXT_OPTIONS, ...own], 'read.csv', timeZone),
-    ...leniencyOf(options),
+    ...modeOptions(options),
     inferSchema: flagOption(options, 'inferSchema') ?? true,
     encoding: encodingOption(options),
     decimalMark: decimalMark === undefined ? undefined : checkChoice(decimalMark, ['.', ','] as const, 'decimalMark'),

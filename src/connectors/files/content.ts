@@ -4,7 +4,7 @@ import { BrasaError, messageOf } from '../../base/errors.js';
 import { KB } from '../../base/size.js';
 import { readRange } from '../../storage/read-range.js';
 import { storageFor } from '../../storage/registry.js';
-import { decoderFor, markedEncoding } from './encoding.js';
+import { decoderFor, detectUtf16 } from './encoding.js';
 
 export interface StoredFile {
   readonly path: string;
@@ -50,12 +50,12 @@ export async function* readBytes(
 const BOM = Buffer.from('\ufeff');
 
 /** The bytes that a UTF-8 byte-order mark takes at the start of a text. */
-export function markBytes(head: Buffer): number {
+export function bomBytes(head: Buffer): number {
   return head.subarray(0, BOM.length).equals(BOM) ? BOM.length : 0;
 }
 
 function encodingOf(head: Buffer, { encoding }: StoredFile): string {
-  return markBytes(head) > 0 ? 'utf-8' : (markedEncoding(head) ?? encoding ?? 'utf-8');
+  return bomBytes(head) > 0 ? 'utf-8' : (detectUtf16(head) ?? encoding ?? 'utf-8');
 }
 
 function gunzipped(chunks: AsyncIterable<Buffer>): AsyncIterable<Buffer> {

@@ -38,7 +38,7 @@ export function looksWestern(bytes: Buffer): boolean {
 }
 
 /** UTF-16 shows by its byte-order mark, or by the zeros beside its first two characters. */
-export function markedEncoding([a, b, c, d]: Buffer): string | undefined {
+export function detectUtf16([a, b, c, d]: Buffer): string | undefined {
   if ((a === 0xff && b === 0xfe) || (a && b === 0 && c && d === 0)) return 'utf-16le';
   return (a === 0xfe && b === 0xff) || (a === 0 && b && c === 0 && d) ? 'utf-16be' : undefined;
 }

@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { writeFile } from 'node:fs/promises';
+import { quoteCsv } from '../../base/csv-quote.js';
 import { BrasaError } from '../../base/errors.js';
 import { checkChoice } from '../../base/options.js';
 import { KB } from '../../base/size.js';
@@ -13,7 +14,7 @@ import type { ReadMode } from '../options.js';
 /** The read options of the text formats. */
 export const TEXT_OPTIONS: readonly string[] = ['encoding', 'mode', 'rejects'];
 
-export interface Leniency {
+export interface ModeOptions {
   readonly mode: ReadMode;
   readonly rejects: string | undefined;
 }
@@ -28,7 +29,7 @@ export interface Reject {
 const MODES: readonly ReadMode[] = ['failFast', 'permissive', 'dropMalformed'];
 const HEADER = 'file,line,reason,row\n';
 
-export function leniencyOf(options: Readonly<Record<string, unknown>>): Leniency {
+export function modeOptions(options: Readonly<Record<string, unknown>>): ModeOptions {
   const named = options.mode ?? 'failFast';
   const known = MODES.find((mode) => mode.toLowerCase() === String(named).toLowerCase());
   const mode = checkChoice(known ?? named, MODES, 'The read mode');
@@ -37,14 +38,10 @@ export function leniencyOf(options: Readonly<Record<string, unknown>>): Leniency
   throw new BrasaError('usage', "The option \"rejects\" needs { mode: 'permissive' } or { mode: 'dropMalformed' }.");
 }
 
-export function quoted(value: string): string {
-  return `"${value.includes('"') ? value.replaceAll('"', '""') : value}"`;
-}
-
 /** Counts a source's malformed rows and saves them. It runs on the driver, so no retry of a task counts one twice. */
 export async function reportRejects(
   found: AsyncIterable<Reject>,
-  { label, mode, rejects }: Leniency & { readonly label: string },
+  { label, mode, rejects }: ModeOptions & { readonly label: string },
   { notice, scratchDir }: DriverEnvironment,
 ): Promise<void> {
   let count = 0;
@@ -53,7 +50,7 @@ export async function reportRejects(
     let text = HEADER;
     for await (const { path, line, reason, row } of found) {
       if (count++ === 0) first = `${path === label ? '' : `${path}, `}line ${line.toLocaleString('en-US')}: ${reason}`;
-      text += `${quoted(path)},${line},${quoted(reason)},${quoted(row)}\n`;
+      text += `${quoteCsv(path)},${line},${quoteCsv(reason)},${quoteCsv(row)}\n`;
       if (text.length < 64 * KB) continue;
       yield text;
       text = '';

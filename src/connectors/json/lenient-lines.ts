@@ -14,7 +14,7 @@ import { explained } from '../../storage/local-error.js';
 import { readRange } from '../../storage/read-range.js';
 import type { Connector, DriverEnvironment, Source } from '../connector.js';
 import { checkInput } from '../files/check-input.js';
-import { markBytes, openContent } from '../files/content.js';
+import { bomBytes, openContent } from '../files/content.js';
 import { fileReader, itemsOrAny } from '../partitions/reader.js';
 import { FILE_OPTIONS, openFileSource } from '../partitions/source.js';
 import { MALFORMED } from '../stream-source.js';
@@ -88,7 +88,7 @@ async function decoded({ file }: JsonPart, { scratchDir, signal }: Scratch): Pro
 async function* withoutMark(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
   let isFirst = true;
   for await (const chunk of chunks) {
-    yield isFirst ? chunk.subarray(markBytes(chunk)) : chunk;
+    yield isFirst ? chunk.subarray(bomBytes(chunk)) : chunk;
     isFirst = false;
   }
 }

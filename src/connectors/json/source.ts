@@ -8,7 +8,7 @@ import type { Estimate, SourceSpec } from '../../logical/source.js';
 import type { DriverEnvironment, Source } from '../connector.js';
 import { encodingOption } from '../files/encoding.js';
 import { flagOption } from '../files/option-values.js';
-import { type Leniency, leniencyOf, reportRejects, TEXT_OPTIONS } from '../files/rejects.js';
+import { type ModeOptions, modeOptions, reportRejects, TEXT_OPTIONS } from '../files/rejects.js';
 import { FILE_OPTIONS, type FileSet, type FileSource, openFileSource } from '../partitions/source.js';
 import { malformedRows } from './malformed.js';
 import { splitFile } from './parts.js';
@@ -26,7 +26,7 @@ interface Table extends Omit<JsonScan, 'columns'> {
   readonly estimate: Estimate;
 }
 
-interface JsonSettings extends Leniency {
+interface JsonSettings extends ModeOptions {
   readonly multiLine: boolean;
   readonly encoding: string | undefined;
 }
@@ -35,7 +35,7 @@ export function openSource(spec: SourceSpec, environment: DriverEnvironment): Pr
   const { options } = spec;
   checkOptionNames(options, [...FILE_OPTIONS, ...TEXT_OPTIONS, 'multiLine'], 'read.json');
   const multiLine = flagOption(options, 'multiLine') ?? false;
-  const settings = { ...leniencyOf(options), multiLine, encoding: encodingOption(options) };
+  const settings = { ...modeOptions(options), multiLine, encoding: encodingOption(options) };
   return openFileSource(spec, environment, (set) => openFiles(set, settings, environment));
 }
 

@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer';
-import { markBytes, openContent, type StoredFile } from '../files/content.js';
+import { bomBytes, openContent, type StoredFile } from '../files/content.js';
 import { fromWindows1252, looksWestern } from '../files/encoding.js';
 import { findRecords, type JsonRecord, jsonError, MAX_RECORD_BYTES, TOO_LONG } from './records.js';
 
@@ -21,7 +21,7 @@ export async function openText(file: StoredFile, signal: AbortSignal) {
   async function* unmarked(): AsyncGenerator<Buffer> {
     let isFirst = true;
     for await (const chunk of chunks) {
-      const mark = isFirst ? markBytes(chunk) : 0;
+      const mark = isFirst ? bomBytes(chunk) : 0;
       if (mark > 0) text.isPlain = false;
       isFirst = false;
       yield chunk.subarray(mark);

@@ -1,3 +1,4 @@
+import { csvField } from '../../base/csv-quote.js';
 import { type DataType, isFloating, isNested, isNumeric } from '../../base/data-type.js';
 import { formatValue } from '../../functions/cast/to-text.js';
 import { code } from '../../functions/code.js';
@@ -54,19 +55,15 @@ export function csvPrinter(): Printer {
   let started = false;
   return {
     rows(schema, rows) {
-      const lines = rows.map((row) => schema.map(({ type }, index) => csvField(row[index], type)));
-      if (!started) lines.unshift(schema.map((field) => quoted(field.name)));
+      const lines = rows.map((row) => schema.map(({ type }, index) => csvField(csvText(row[index], type))));
+      if (!started) lines.unshift(schema.map((field) => csvField(field.name)));
       started = true;
       return lines.map((fields) => `${fields.join(',')}\n`).join('');
     },
   };
 }
 
-function csvField(value: unknown, type: DataType): string {
-  if (value === null) return '';
-  return quoted(isNested(type) ? notate(value, type, JSON_TEXT) : plainText(value as string, type));
-}
-
-function quoted(text: string): string {
-  return text === '' || /[",\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+function csvText(value: unknown, type: DataType): string | null {
+  if (value === null) return null;
+  return isNested(type) ? notate(value, type, JSON_TEXT) : plainText(value as string, type);
 }

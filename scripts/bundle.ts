@@ -14,8 +14,8 @@ const ENTRIES = {
   driver: 'src/cli/detach/driver-main.ts',
 };
 
-/** Loaded at every start and made of many small files, which Node is slow to resolve. Each maps to its licence. */
-const INLINED = { '@duckdb/node-api': 'LICENSE', commander: 'LICENSE' };
+/** Loaded at every start and made of many small files, which Node is slow to resolve, or used only in part. Each maps to its licence. */
+const INLINED = { '@duckdb/node-api': 'LICENSE', commander: 'LICENSE', 'p-map': 'license', valibot: 'LICENSE.md' };
 
 /** Bundled into the dashboard's page. */
 const IN_PAGE = { preact: 'LICENSE' };

@@ -1,12 +1,12 @@
+import { type GenericSchema, is } from 'valibot';
 import { type Clock, every } from '../base/clock.js';
 import { messageOf } from '../base/errors.js';
 import type { Log } from '../base/log.js';
 import { Queue } from '../base/queue.js';
 import type { Bus } from '../bus/bus.js';
-import type { Check } from './message-schemas.js';
 import type { Versions } from './protocol.js';
 
-/** An actor's whole context. */
+/** All that an actor can reach, so that a simulation can supply its own. */
 export interface ActorContext {
   readonly bus: Bus;
   readonly clock: Clock;
@@ -44,17 +44,17 @@ export abstract class Actor<Message> {
     this.context.log.warn({ error: messageOf(error) }, 'message dropped');
   }
 
-  protected listen<Heard>(subject: string, wrap: (heard: Heard) => Message, check: Check = () => true): void {
+  protected listen<Heard>(subject: string, wrap: (heard: Heard) => Message, schema: GenericSchema): void {
     this.onHalt(
-      this.context.bus.subscribe(subject, (heard) => this.admits(heard, check) && this.tell(wrap(heard as Heard))),
+      this.context.bus.subscribe(subject, (heard) => this.admits(heard, schema) && this.tell(wrap(heard as Heard))),
     );
   }
 
   /** Logs what it does not admit. */
-  protected admits(heard: unknown, check: Check): boolean {
-    const sound = check(heard);
-    if (!sound) this.context.log.warn({ error: 'It is malformed.' }, 'message dropped');
-    return sound;
+  protected admits(heard: unknown, schema: GenericSchema): boolean {
+    const isValid = is(schema, heard);
+    if (!isValid) this.context.log.warn({ error: 'It is malformed.' }, 'message dropped');
+    return isValid;
   }
 
   protected repeat(ms: number, message: Message): void {

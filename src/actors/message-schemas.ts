@@ -1,106 +1,93 @@
 // The shapes of what arrives over the bus, checked before anything acts on it, so that no message is half handled.
+import * as v from 'valibot';
 
-export type Check = (value: unknown) => boolean;
-type Fields = Record<string, Check>;
-
-const text: Check = (value) => typeof value === 'string';
+const text = v.string();
 /** Safe in a subject and in a file name. */
-const address: Check = (value) => typeof value === 'string' && /^[\w-]+$/.test(value);
-const count: Check = (value) => Number.isSafeInteger(value) && (value as number) >= 0;
-const amount: Check = (value) => typeof value === 'number' && value >= 0;
+const address = v.pipe(text, v.regex(/^[\w-]+$/));
+const amount = v.pipe(v.number(), v.minValue(0));
+const count = v.pipe(amount, v.safeInteger());
+/** Its items are not visited. */
+const anyArray = v.custom(Array.isArray);
 
-function optional(check: Check): Check {
-  return (value) => value === undefined || check(value);
+function oneOf(kinds: Record<string, v.ObjectEntries>, common: v.ObjectEntries = {}): v.GenericSchema {
+  const options = Object.entries(kinds).map(([kind, own]) => v.object({ kind: v.literal(kind), ...common, ...own }));
+  return v.variant('kind', options);
 }
 
-function list(check: Check): Check {
-  return (value) => Array.isArray(value) && value.every(check);
-}
-
-function shape(fields: Fields): Check {
-  const entries = Object.entries(fields);
-  return (value) =>
-    typeof value === 'object' &&
-    value !== null &&
-    entries.every(([name, check]) => check((value as Record<string, unknown>)[name]));
-}
-
-function oneOf(kinds: Record<string, Fields>, common: Fields = {}): Check {
-  const checks = new Map<unknown, Check>(
-    Object.entries(kinds).map(([kind, fields]) => [kind, shape({ ...common, ...fields })]),
-  );
-  return (value) => checks.get((value as { kind?: unknown } | null)?.kind)?.(value) ?? false;
-}
-
-const fault = shape({ code: text, message: text });
-const file = shape({ store: text, file: text });
-const loss = shape({ damaged: list(file), unreachable: list(text) });
-const stage = shape({ id: count, tasks: list(shape({ inputs: Array.isArray })) });
-const greeting = { from: address, versions: shape({ protocol: count, kernel: text }) };
+const fault = v.object({ code: text, message: text });
+const file = v.object({ store: text, file: text });
+const loss = v.object({ damaged: v.array(file), unreachable: v.array(text) });
+const stage = v.object({ id: count, tasks: v.array(v.object({ inputs: anyArray })) });
+const peer = { from: address, versions: v.object({ protocol: count, kernel: text }) };
 const outcome = oneOf({
-  succeeded: { blocks: list(file), counts: shape({}) },
+  succeeded: { blocks: v.array(file), counts: v.object({}) },
   failed: { fault },
   'input-lost': { loss },
   lost: { reason: text },
 });
 
-export const isEnvelope = oneOf({ letter: { number: count, after: count }, ack: { upTo: count } }, { from: address });
-export const isPeerInfo = shape(greeting);
-export const isSchedulerBeat = shape({ ...greeting, jobs: list(address), terms: list(count), token: optional(count) });
-export const isJobList = list(shape({ id: address, term: count }));
+export const ENVELOPE = oneOf({ letter: { number: count, after: count }, ack: { upTo: count } }, { from: address });
+export const PEER_INFO = v.object(peer);
+export const SCHEDULER_BEAT = v.object({
+  ...peer,
+  jobs: v.array(address),
+  terms: v.array(count),
+  token: v.optional(count),
+});
+export const JOB_LIST = v.array(v.object({ id: address, term: count }));
 
-export const isPresence = oneOf({
+export const PRESENCE = oneOf({
   heartbeat: {
-    executor: shape({ id: address, slots: count, memoryBytes: amount, store: text }),
-    attempts: list(text),
-    unfit: optional(text),
+    executor: v.object({ id: address, slots: count, memoryBytes: amount, store: text }),
+    attempts: v.array(text),
+    unfit: v.optional(text),
   },
   leaving: { executor: address },
 });
 
-export const isReport = oneOf({
+export const EXECUTOR_REPORT = oneOf({
   'attempt-over': { attempt: text, outcome, ms: amount },
   'job-ended': { job: address, executor: address },
 });
 
-export const isRequest = oneOf(
+export const DRIVER_REQUEST = oneOf(
   {
-    'open-job': { taskTimeoutMs: optional(amount), visited: optional(list(address)) },
+    'open-job': { taskTimeoutMs: v.optional(amount), visited: v.optional(v.array(address)) },
     'check-job': {},
     'add-blob': { hash: text, file },
-    'run-stage': { request: count, stage, progress: optional(list(Array.isArray)) },
-    'restore-stage': { stage, progress: list(Array.isArray) },
+    'run-stage': { request: count, stage, progress: v.optional(v.array(anyArray)) },
+    'restore-stage': { stage, progress: v.array(anyArray) },
     'cancel-stage': { stage: count, fault },
-    locate: { request: count, read: shape({ stage: count }), loss: optional(loss) },
-    release: { stages: list(count) },
+    locate: { request: count, read: v.object({ stage: count }), loss: v.optional(loss) },
+    release: { stages: v.array(count) },
     'close-job': {},
   },
   { job: address, term: count },
 );
 
-export const isUpdate = oneOf(
+export const DRIVER_UPDATE = oneOf(
   {
-    'executors-joined': { executors: list(shape({ id: address, slots: count })) },
+    'executors-joined': { executors: v.array(v.object({ id: address, slots: count })) },
     'executor-left': { executor: address },
     'executor-refused': { reason: text },
     notice: { text },
     'attempt-started': { attempt: text, stage: count, partition: count, executor: address },
-    'attempt-ended': { attempt: text, end: shape({ status: text }) },
-    'stage-done': { request: count, result: shape({ tasks: Array.isArray }) },
-    located: { request: count, blocks: list(file) },
+    'attempt-ended': { attempt: text, end: v.object({ status: text }) },
+    'stage-done': { request: count, result: v.object({ tasks: anyArray }) },
+    located: { request: count, blocks: v.array(file) },
     'request-failed': { request: count, fault },
     'job-unknown': {},
-    'job-closed': { fault: optional(fault) },
+    'job-closed': { fault: v.optional(fault) },
   },
   { term: count },
 );
 
-export const isOrder = oneOf({
+export const EXECUTOR_ORDER = oneOf({
   launch: {
     term: count,
-    launch: shape({ job: address, attempt: address, stage: count, width: count, inputs: Array.isArray }),
+    launch: v.object({ job: address, attempt: address, stage: count, width: count, inputs: anyArray }),
   },
   cancel: { attempt: text },
-  'remove-stages': { job: address, term: count, stages: list(count) },
+  'remove-stages': { job: address, term: count, stages: v.array(count) },
   'end-job': { job: address, term: count },
 });

@@ -1,6 +1,7 @@
+import { is } from 'valibot';
 import { every } from '../base/clock.js';
 import type { ActorContext } from './actor.js';
-import { isEnvelope } from './message-schemas.js';
+import { ENVELOPE } from './message-schemas.js';
 import { inboxSubject } from './protocol.js';
 
 const TICK_MS = 250;
@@ -67,7 +68,7 @@ export class ReliableChannel<In, Out> {
   }
 
   private open(envelope: Envelope): void {
-    if (!isEnvelope(envelope) || envelope.protocol !== this.context.versions.protocol) {
+    if (!is(ENVELOPE, envelope) || envelope.protocol !== this.context.versions.protocol) {
       this.context.log.warn({ subject: inboxSubject(this.address) }, 'message dropped');
     } else if (envelope.kind === 'ack') {
       this.acknowledged(envelope.from, envelope.upTo);

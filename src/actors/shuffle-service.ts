@@ -3,6 +3,7 @@ import { type ChunkRequest, readChunk, storeSubject } from '../shuffle/chunk.js'
 import type { Store } from '../shuffle/store.js';
 import { Actor, type ActorContext } from './actor.js';
 import { Leases } from './leases.js';
+import { SCHEDULER_BEAT } from './message-schemas.js';
 import { SCHEDULER_BEAT_MS, SCHEDULER_BEATS_TO_DIE, type SchedulerBeat, SUBJECTS } from './protocol.js';
 
 /** Reads change no state, so they run side by side, outside any mailbox. */
@@ -26,7 +27,7 @@ export class ShuffleService extends Actor<Message> {
   ) {
     super(context);
     this.onHalt(serveStore(bulk, store));
-    this.listen(SUBJECTS.schedulers, (beat: SchedulerBeat) => ({ kind: 'scheduler-beat', beat }));
+    this.listen(SUBJECTS.schedulers, (beat: SchedulerBeat) => ({ kind: 'scheduler-beat', beat }), SCHEDULER_BEAT);
     this.repeat(SCHEDULER_BEAT_MS, { kind: 'tick' });
   }
 

@@ -1,17 +1,23 @@
-const WIDTH = 16;
+import pMap from 'p-map';
 
-/** Maps with a few calls in flight, so that many files neither wait in turn nor use up the open-file limit. */
+/**
+ * Maps with a few calls in flight, so that many files neither wait in turn nor use up the open-file limit.
+ * It rejects with the error of the earliest item that failed, and only once nothing runs, so the caller can clean up.
+ */
 export async function mapConcurrently<T, R>(
   items: readonly T[],
   work: (item: T, index: number) => Promise<R>,
+  concurrency = 16,
 ): Promise<R[]> {
-  const results: R[] = [];
-  for (let from = 0; from < items.length; from += WIDTH) {
-    const batch = await Promise.allSettled(items.slice(from, from + WIDTH).map((item, i) => work(item, from + i)));
-    for (const result of batch) {
-      if (result.status === 'rejected') throw result.reason;
-      results.push(result.value);
+  const errors = new Map<number, unknown>();
+  const attempt = async (item: T, index: number): Promise<unknown> => {
+    try {
+      return errors.size === 0 && (await work(item, index));
+    } catch (error) {
+      return errors.set(index, error);
     }
-  }
-  return results;
+  };
+  const results = await pMap(items, attempt, { concurrency });
+  if (errors.size > 0) throw errors.get(Math.min(...errors.keys()));
+  return results as R[];
 }

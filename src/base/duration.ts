@@ -16,11 +16,13 @@ const UNITS: readonly (readonly [RegExp, number])[] = [
   [/^(d|days?)$/, DAY],
   [/^(w|weeks?)$/, 7 * DAY],
 ];
+/** A timer can count no further than 2^31 ms. */
+const MOST_TIMER_HOURS = 500;
 const TERM = /(\d+(?:\.\d+)?)\s*([a-z]+)\s*/g;
 
 /** Gives whole milliseconds, `least` or more. */
 export function parseDuration(value: unknown, least: number, what: string): number {
-  const ms = typeof value === 'string' ? fromText(value.trim().toLowerCase()) : value;
+  const ms = typeof value === 'string' ? fromText(value) : value;
   if (typeof ms === 'number' && Number.isSafeInteger(ms) && ms >= least) return ms;
   const range = least > 0 ? 'above zero' : 'of zero or more';
   throw new BrasaError(
@@ -29,7 +31,16 @@ export function parseDuration(value: unknown, least: number, what: string): numb
   );
 }
 
-function fromText(text: string): number | undefined {
+/** A length of time that a timer can wait for. */
+export function parseTimeout(value: Duration, what: string): number {
+  const ms = typeof value === 'number' ? value : (fromText(String(value)) ?? 0);
+  if (ms >= 1 && ms <= MOST_TIMER_HOURS * HOUR) return Math.round(ms);
+  const advice = `Give a time from 1ms to ${MOST_TIMER_HOURS}h with its unit, such as 30s or 10m.`;
+  throw new BrasaError('usage', `${what} is "${value}". ${advice}`);
+}
+
+function fromText(written: string): number | undefined {
+  const text = written.trim().toLowerCase();
   if (text === '0') return 0;
   if (text === '' || text.replace(TERM, '') !== '') return undefined;
   let total = 0;

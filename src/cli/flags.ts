@@ -1,8 +1,8 @@
 import { Option } from 'commander';
+import { parseTimeout } from '../base/duration.js';
 import { BrasaError } from '../base/errors.js';
 import { checkChoice, checkCount } from '../base/options.js';
 import { parseSize } from '../base/size.js';
-import { parseTimeout } from '../base/timeout.js';
 
 export const DEFAULT_NATS = 'nats://127.0.0.1:4222';
 

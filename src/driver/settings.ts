@@ -1,7 +1,7 @@
+import { parseTimeout } from '../base/duration.js';
 import { BrasaError } from '../base/errors.js';
 import { checkChoice, checkCount, checkOptionNames } from '../base/options.js';
 import { parseSize } from '../base/size.js';
-import { parseTimeout } from '../base/timeout.js';
 import type { Tuning } from '../planner/sizing.js';
 import { resolveLocation } from '../storage/location.js';
 import type { JobOptions } from './job.js';

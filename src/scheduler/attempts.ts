@@ -1,7 +1,8 @@
+import { backoffMs } from '../base/backoff.js';
 import type { Fault } from '../base/errors.js';
 import { describeLoss, type StoredBlock } from '../shuffle/block.js';
 import { forgetFailures, recordOutcome } from './health-tracker.js';
-import { FIRST_BACKOFF_MS, MAX_FAILURES, MAX_LOSSES } from './limits.js';
+import { MAX_FAILURES, MAX_LOSSES, TASK_BACKOFF } from './limits.js';
 import { recordLoss, rememberBlocks, wakeWaiters } from './lineage.js';
 import type { Accepted, AttemptEnd, Outcome } from './messages.js';
 import { useSlots } from './placement.js';
@@ -105,7 +106,7 @@ function retryOrFail(state: SchedulerState, task: Task, fault: Fault): void {
     task.phase = 'backoff';
     state.actions.push({
       kind: 'set-timer',
-      ms: FIRST_BACKOFF_MS * 3 ** (task.failures - 1),
+      ms: backoffMs(TASK_BACKOFF, task.failures),
       event: { kind: 'retry', job: task.stage.job.id, stage: task.stage.spec.id, partition: task.partition },
     });
   }

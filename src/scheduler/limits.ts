@@ -9,7 +9,7 @@ export const MAX_FAILURES = 4;
 /** Attempts that lose their worker or their input. More are allowed, since the task is seldom the cause. */
 export const MAX_LOSSES = 10;
 /** Tripled after each failure. */
-export const FIRST_BACKOFF_MS = 100;
+export const TASK_BACKOFF = { firstMs: 100, factor: 3 };
 /** Failed attempts in a row for which an executor is set aside. Fewer than `MAX_FAILURES`, so that the task survives it. */
 export const FAILURES_TO_EXCLUDE = 3;
 export const EXCLUSION_MS = 30_000;

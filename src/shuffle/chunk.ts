@@ -1,8 +1,8 @@
 import { open } from 'node:fs/promises';
 import { crc32 } from 'node:zlib';
+import { mapConcurrently } from '../base/concurrently.js';
 import { KB } from '../base/size.js';
 import type { StoredFile } from './block.js';
-import { mapBounded } from './map-bounded.js';
 import type { Store } from './store.js';
 
 /** With its envelope, a chunk fits the default limit of a NATS message and need not be cut into frames. */
@@ -62,7 +62,7 @@ export async function readChunk(store: Store, { job, ranges }: ChunkRequest): Pr
   if (total > CHUNK_BYTES) throw new RangeError(`A chunk of ${total} bytes is too large.`);
   const data = Buffer.allocUnsafe(total);
   const missing: string[] = [];
-  await mapBounded(placed, async ({ range, start }) => {
+  await mapConcurrently(placed, async ({ range, start }) => {
     const target = data.subarray(start, start + range.length);
     if (await fill(target, store.path(job, range.file), range.offset).catch(() => false)) return;
     target.fill(0);

@@ -2,11 +2,11 @@ import { randomBytes } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { mkdir, rename } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
+import { mapConcurrently } from '../base/concurrently.js';
 import { must } from '../base/errors.js';
 import type { Bus } from '../bus/bus.js';
 import type { Loss, StoredFile } from './block.js';
 import { isIntact } from './checksum.js';
-import { mapBounded } from './map-bounded.js';
 import { pull } from './pull.js';
 import type { Store } from './store.js';
 import { removeFolder } from './temp-folder.js';
@@ -43,7 +43,7 @@ export class Fetcher {
       group.push(file);
     }
     const target = (file: File): string => must(paths.get(file.file), 'a path for each file');
-    const losses = await mapBounded([...byStore], async ([store, group]) => {
+    const losses = await mapConcurrently([...byStore], async ([store, group]) => {
       if (store === this.store.id) return this.check(group, target);
       await mkdir(folder, { recursive: true });
       return pull(this.bus, { job, store, files: group, target }, signal);
@@ -92,7 +92,7 @@ export class Fetcher {
     files: readonly File[],
     pathOf: (file: File) => string,
   ): Promise<Loss<File>> {
-    const intact = await mapBounded(files, (file) => isIntact(pathOf(file), file));
+    const intact = await mapConcurrently(files, (file) => isIntact(pathOf(file), file));
     return { damaged: files.filter((_, index) => !intact[index]), unreachable: [] };
   }
 }

@@ -1,11 +1,11 @@
 import { appendFile } from 'node:fs/promises';
 import { setTimeout as pause } from 'node:timers/promises';
 import { crc32 } from 'node:zlib';
+import { mapConcurrently } from '../base/concurrently.js';
 import { must } from '../base/errors.js';
 import type { Bus } from '../bus/bus.js';
 import type { Loss, StoredFile } from './block.js';
 import { type Chunk, type ChunkRequest, planChunks, type Range, storeSubject } from './chunk.js';
-import { mapBounded } from './map-bounded.js';
 
 /** Chunks asked for and not yet written, which bounds what the server has to buffer. */
 const WINDOW = 4;
@@ -50,7 +50,7 @@ export async function pull<File extends StoredFile>(
       copy.missing ||= chunk.missing.includes(file);
       return { path: target(copy.file), bytes };
     });
-    await mapBounded(pieces, ({ path, bytes }) => appendFile(path, bytes));
+    await mapConcurrently(pieces, ({ path, bytes }) => appendFile(path, bytes));
   }
   const damaged = [...copies.values()].filter((copy) => copy.missing || copy.checksum !== copy.file.checksum);
   return { damaged: damaged.map((copy) => copy.file), unreachable: [] };

@@ -2,12 +2,12 @@ import { existsSync } from 'node:fs';
 import { mkdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { TaskRunner } from '../actors/executor/executor-actor.js';
+import { mapConcurrently } from '../base/concurrently.js';
 import { must } from '../base/errors.js';
 import type { LocalInput, TaskOutput } from '../operators/task.js';
 import type { ExecutorInfo, Launch, Outcome } from '../scheduler/messages.js';
 import { sumFile } from '../shuffle/checksum.js';
 import type { Fetcher } from '../shuffle/fetcher.js';
-import { mapBounded } from '../shuffle/map-bounded.js';
 import type { Store } from '../shuffle/store.js';
 import { removeFolder } from '../shuffle/temp-folder.js';
 import { taskLimits } from './capacity.js';
@@ -89,7 +89,7 @@ export class LocalTaskRunner implements TaskRunner {
   }
 
   private async seal(launch: Launch, { blocks: written, receipt, ...counts }: TaskOutput): Promise<Outcome> {
-    const blocks = await mapBounded(written, async ({ bucket, rows, file: name }) => {
+    const blocks = await mapConcurrently(written, async ({ bucket, rows, file: name }) => {
       const file = `${blockFolder(launch)}/${name}`;
       return { store: this.store.id, file, bucket, rows, ...(await sumFile(this.store.path(launch.job, file))) };
     });

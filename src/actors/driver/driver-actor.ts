@@ -5,7 +5,7 @@ import type { DriverRequest, DriverUpdate } from '../../scheduler/messages.js';
 import type { ExecutorShape, StageResult, StageSpec } from '../../scheduler/stage.js';
 import type { BlockRef } from '../../shuffle/block.js';
 import { Actor, type ActorContext } from '../actor.js';
-import { isSchedulerBeat, isUpdate } from '../message-schemas.js';
+import { DRIVER_UPDATE, SCHEDULER_BEAT } from '../message-schemas.js';
 import {
   presenceSubject,
   type RequestMessage,
@@ -92,12 +92,12 @@ export class DriverActor extends Actor<Message> {
     this.channel = new ReliableChannel(
       context,
       setup.job,
-      (update) => this.admits(update, isUpdate) && this.tell({ kind: 'update', update }),
+      (update) => this.admits(update, DRIVER_UPDATE) && this.tell({ kind: 'update', update }),
     );
     this.onHalt(() => this.channel.close());
     this.onHalt(() => this.end(CANCELLED));
     this.onHalt(context.bus.serve(presenceSubject(setup.job), () => true));
-    this.listen(SUBJECTS.schedulers, (beat: SchedulerBeat) => ({ kind: 'scheduler-beat', beat }), isSchedulerBeat);
+    this.listen(SUBJECTS.schedulers, (beat: SchedulerBeat) => ({ kind: 'scheduler-beat', beat }), SCHEDULER_BEAT);
     this.repeat(TICK_MS, { kind: 'tick' });
     this.repeat(SCHEDULER_BEAT_MS, { kind: 'beat' });
     this.open();

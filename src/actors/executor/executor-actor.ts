@@ -2,7 +2,7 @@ import { type Fault, toFault } from '../../base/errors.js';
 import { HEARTBEAT_MS } from '../../scheduler/limits.js';
 import type { ExecutorInfo, ExecutorOrder, ExecutorReport, Launch, Outcome } from '../../scheduler/messages.js';
 import { Actor, type ActorContext } from '../actor.js';
-import { isOrder, isSchedulerBeat } from '../message-schemas.js';
+import { EXECUTOR_ORDER, PEER_INFO, SCHEDULER_BEAT } from '../message-schemas.js';
 import { type ExecutorBeat, SCHEDULER_BEAT_MS, type SchedulerBeat, SUBJECTS } from '../protocol.js';
 import { ReliableChannel } from '../reliable-channel.js';
 import { HostedJobs } from './hosted-jobs.js';
@@ -57,11 +57,11 @@ export class ExecutorActor extends Actor<Message> {
     this.channel = new ReliableChannel(
       context,
       info.id,
-      (order, from) => this.admits(order, isOrder) && this.tell({ kind: 'order', order, from }),
+      (order, from) => this.admits(order, EXECUTOR_ORDER) && this.tell({ kind: 'order', order, from }),
     );
     this.onHalt(() => this.channel.close());
-    this.listen(SUBJECTS.rollCall, () => ({ kind: 'heartbeat' }));
-    this.listen(SUBJECTS.schedulers, (beat: SchedulerBeat) => ({ kind: 'scheduler-beat', beat }), isSchedulerBeat);
+    this.listen(SUBJECTS.rollCall, () => ({ kind: 'heartbeat' }), PEER_INFO);
+    this.listen(SUBJECTS.schedulers, (beat: SchedulerBeat) => ({ kind: 'scheduler-beat', beat }), SCHEDULER_BEAT);
     this.repeat(HEARTBEAT_MS, { kind: 'heartbeat' });
     this.repeat(SCHEDULER_BEAT_MS, { kind: 'check-jobs' });
     this.tell({ kind: 'heartbeat' });

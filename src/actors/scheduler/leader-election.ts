@@ -1,7 +1,8 @@
+import { is } from 'valibot';
 import { messageOf } from '../../base/errors.js';
 import type { Register } from '../../bus/register.js';
 import { Actor, type ActorContext } from '../actor.js';
-import { isJobList } from '../message-schemas.js';
+import { JOB_LIST } from '../message-schemas.js';
 import type { JobRecord, SchedulerActor } from './scheduler-actor.js';
 
 const STATE_VERSION = 1;
@@ -114,7 +115,7 @@ export class LeaderElection extends Actor<Message> {
     if (this.holds) {
       this.write(this.scheduler.records());
     } else if (mine || free || this.staleReads >= STALE_READS) {
-      const readable = version === STATE_VERSION && isJobList(jobs);
+      const readable = version === STATE_VERSION && is(JOB_LIST, jobs);
       if (!readable && revision > 0) this.context.log.warn({ version }, 'stored jobs unreadable');
       this.write(readable ? (jobs ?? []) : []);
     } else {

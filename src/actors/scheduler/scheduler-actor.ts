@@ -1,3 +1,4 @@
+import { is } from 'valibot';
 import { toFault } from '../../base/errors.js';
 import type { Unsubscribe } from '../../bus/bus.js';
 import { TICK_MS } from '../../scheduler/limits.js';
@@ -6,7 +7,7 @@ import { newState } from '../../scheduler/state.js';
 import { step } from '../../scheduler/step.js';
 import { Actor, type ActorContext } from '../actor.js';
 import { Leases } from '../leases.js';
-import { isPeerInfo, isPresence, isReport, isRequest, isSchedulerBeat } from '../message-schemas.js';
+import { DRIVER_REQUEST, EXECUTOR_REPORT, PEER_INFO, PRESENCE, SCHEDULER_BEAT } from '../message-schemas.js';
 import {
   type ExecutorBeat,
   presenceSubject,
@@ -63,13 +64,13 @@ export class SchedulerActor extends Actor<Message> {
   ) {
     super(context);
     this.channel = new ReliableChannel(context, id, (letter) => {
-      if (isRequest(letter)) this.tell({ kind: 'request', request: letter as RequestMessage });
-      else if (this.admits(letter, isReport)) this.tell({ kind: 'event', event: letter });
+      if (is(DRIVER_REQUEST, letter)) this.tell({ kind: 'request', request: letter as RequestMessage });
+      else if (this.admits(letter, EXECUTOR_REPORT)) this.tell({ kind: 'event', event: letter });
     });
     this.onHalt(() => this.channel.close());
     this.onHalt(() => this.stopServing?.());
-    this.listen(SUBJECTS.executors, (beat: ExecutorBeat) => ({ kind: 'executor-beat', beat }), isPeerInfo);
-    this.listen(SUBJECTS.schedulers, (beat: SchedulerBeat) => ({ kind: 'scheduler-beat', beat }), isSchedulerBeat);
+    this.listen(SUBJECTS.executors, (beat: ExecutorBeat) => ({ kind: 'executor-beat', beat }), PEER_INFO);
+    this.listen(SUBJECTS.schedulers, (beat: SchedulerBeat) => ({ kind: 'scheduler-beat', beat }), SCHEDULER_BEAT);
     this.repeat(TICK_MS, { kind: 'tick' });
     this.repeat(SCHEDULER_BEAT_MS, { kind: 'beat' });
     context.bus.publish(SUBJECTS.rollCall, { from: id, versions: context.versions });
@@ -181,7 +182,7 @@ export class SchedulerActor extends Actor<Message> {
       this.refuse(from, clash);
       return;
     }
-    if (!this.admits(report, isPresence)) return;
+    if (!this.admits(report, PRESENCE)) return;
     const known = this.state.executors.has(from);
     this.apply(report);
     if (!known && this.state.executors.has(from)) this.context.log.info({ worker: from }, 'worker joined');

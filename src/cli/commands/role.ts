@@ -1,6 +1,6 @@
 import { Option } from 'commander';
+import { parseTimeout } from '../../base/duration.js';
 import { BrasaError } from '../../base/errors.js';
-import { parseTimeout } from '../../base/timeout.js';
 import type { ClusterWatch } from '../../monitor/cluster-watch.js';
 import { startRole } from '../../worker/start-role.js';
 import { parseCommand } from '../command.js';

@@ -48,7 +48,7 @@ export class RangeFetch {
   }
 
   private ask(offset: number): void {
-    this.page = offset < this.range.end ? this.cluster.patiently(() => this.fetchPage(offset)) : undefined;
+    this.page = offset < this.range.end ? this.cluster.withRetries(() => this.fetchPage(offset)) : undefined;
     // Its failure is met when its turn comes, if ever.
     this.page?.catch(() => {});
   }

@@ -49,7 +49,7 @@ export async function openSink(
   const cluster = new Cluster(access, 'output', environment);
   const look = (): Promise<unknown> => (topic === undefined ? cluster.metadata([]) : cluster.partitions(topics));
   const close = async (): Promise<void> => cluster.close();
-  await cluster.patiently(look).catch(async (error) => {
+  await cluster.withRetries(look).catch(async (error) => {
     await close();
     throw error;
   });

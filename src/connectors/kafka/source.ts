@@ -23,10 +23,11 @@ export async function openSource({ options }: SourceSpec, environment: DriverEnv
     resolved?.subscription ?? parseSubscription(options, ['endingOffsets', 'endingTimestamp'], 'read.kafka');
   const cluster = new Cluster(subscription.access, 'input', environment);
   try {
-    const all = resolved?.ranges ?? (await cluster.patiently(() => findRanges(cluster, subscription.topics, options)));
+    const all =
+      resolved?.ranges ?? (await cluster.withRetries(() => findRanges(cluster, subscription.topics, options)));
     const ranges = all.filter(({ start, end }) => end > start);
     if (!subscription.failOnDataLoss) {
-      const earliest = await cluster.patiently(() => offsetsAt(cluster, ranges, 'earliest'));
+      const earliest = await cluster.withRetries(() => offsetsAt(cluster, ranges, 'earliest'));
       ranges.forEach((range, i) => {
         const kept = Math.min(must(earliest[i], 'an offset'), range.end);
         if (range.start < kept) environment.notice(deletedOffsets(range, range.start, kept));

@@ -55,11 +55,11 @@ export async function openStream(
     label,
     identity: `kafka ${topics.join(',')}`,
     first: () =>
-      cluster.patiently(async () => {
+      cluster.withRetries(async () => {
         const partitions = await cluster.partitions(topics);
         return position(partitions, await offsetsAt(cluster, partitions, start));
       }),
-    latest: (from) => cluster.patiently(() => latest(from)),
+    latest: (from) => cluster.withRetries(() => latest(from)),
     next(from, to) {
       const ranges = between(from, to).map((range) => ({
         ...range,

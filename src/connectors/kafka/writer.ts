@@ -38,7 +38,7 @@ export const writer: Writer<WriterSettings, null> = {
     let [rows, heldBytes, turn] = [0, 0, randomInt(2 ** 20)];
 
     const learn = async (topic: string): Promise<Message[][]> => {
-      const queues = (await cluster.patiently(() => cluster.partitions([checkTopic(topic)]))).map(() => []);
+      const queues = (await cluster.withRetries(() => cluster.partitions([checkTopic(topic)]))).map(() => []);
       topics.set(topic, queues);
       return queues;
     };
@@ -98,7 +98,7 @@ async function sendBatch(
   codec: WritableCodec,
 ): Promise<void> {
   const batch = await encodeBatch(messages, codec);
-  const tooLarge = await cluster.patiently(async () => {
+  const tooLarge = await cluster.withRetries(async () => {
     const answer = await cluster.send(await cluster.leader(to), produce(to, batch));
     const { errorCode } = must(answer.topics[0]?.partitions[0], "the broker's answer");
     if (!TOO_LARGE.includes(errorCode)) cluster.check(errorCode, printPartition(to));

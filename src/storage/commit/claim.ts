@@ -1,4 +1,4 @@
-import { setTimeout as sleep } from 'node:timers/promises';
+import { Backoff, type BackoffPolicy } from '../../base/backoff.js';
 import { BrasaError } from '../../base/errors.js';
 import {
   applyCommit,
@@ -11,8 +11,7 @@ import {
   releaseClaim,
 } from './journal.js';
 
-const ATTEMPTS = 30;
-const LONGEST_PAUSE_MS = 3000;
+const RETRIES: BackoffPolicy = { tries: 30, firstMs: 20, longestMs: 3000, jitter: 1 };
 
 /**
  * Records the commit that `decide` gives, with no other commit between its look at the folder and the record.
@@ -25,16 +24,16 @@ export async function recordCommit(
   decide: () => Promise<Commit | undefined>,
 ): Promise<{ claim: string; commit: Commit } | undefined> {
   const { storage, folder } = output;
-  for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
-    const claim = `${writeId}-${attempt}`;
+  const backoff = new Backoff(RETRIES);
+  do {
+    const claim = `${writeId}-${backoff.failures}`;
     await storage.create(storage.join(folder, claimFile(claim)), '');
     for (const rival of await listClaims(output)) if (rival !== claim) await endClaim(output, rival);
     const commit = await decide();
     if (commit && (await recordJournal(output, claim, commit))) return { claim, commit };
     await releaseClaim(output, claim);
     if (!commit) return undefined;
-    await sleep(Math.random() * Math.min(LONGEST_PAUSE_MS, 20 * 2 ** attempt));
-  }
+  } while (await backoff.wait());
   throw new BrasaError('output', `Other jobs keep committing to ${folder}. Run this one again when they are done.`);
 }
 

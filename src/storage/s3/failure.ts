@@ -18,7 +18,7 @@ const PASSING_CODES =
   /^(ECONN(RESET|REFUSED|ABORTED)|EPIPE|ETIMEDOUT|E(HOST|NET)UNREACH|EAI_AGAIN|ERR_STREAM_PREMATURE_CLOSE)$/;
 
 /** Whether the same request may succeed if it is sent again. */
-export function isPassing(error: unknown): boolean {
+export function isTransient(error: unknown): boolean {
   const status = statusOf(error) ?? 0;
   if (PASSING_NAMES.test(nameOf(error)) || PASSING_CODES.test((error as SdkError).code ?? '')) return true;
   return status === 408 || status === 429 || (status >= 500 && status !== 501);
@@ -39,7 +39,7 @@ const PERMISSIONS: Record<Action, string> = {
 /** The server's own words and the SDK's error are left out: they can quote a key or a session token. */
 export function s3Error(action: Action, path: string, service: string, error: unknown): BrasaError {
   if (error instanceof BrasaError) return error;
-  const code = isPassing(error) ? 'transient' : action === 'read' ? 'input' : 'output';
+  const code = isTransient(error) ? 'transient' : action === 'read' ? 'input' : 'output';
   const message = `Cannot ${action} ${path}: ${explain(action, path, service, error)}`;
   return new BrasaError(code, message, { detail: { service: 'S3', path } });
 }

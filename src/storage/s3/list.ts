@@ -1,6 +1,6 @@
 import type { FileInfo, ListedFile, ListOptions } from '../storage.js';
 import { addressOf, prefixOf } from './address.js';
-import { type Action, ifMissing, isPassing, statusOf } from './failure.js';
+import { type Action, ifMissing, isTransient, statusOf } from './failure.js';
 import { request } from './request.js';
 
 /** The empty objects by which consoles and Hadoop stand for a folder. */
@@ -52,7 +52,7 @@ export function statObject(path: string, purpose: Action = 'read'): Promise<File
       }
     };
     const ifRefused = (error: unknown): undefined => {
-      if (isPassing(error) || statusOf(error) === undefined) throw error;
+      if (isTransient(error) || statusOf(error) === undefined) throw error;
     };
     if (Key === '') return firstKey('').then(() => 'folder' as const);
 

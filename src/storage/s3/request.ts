@@ -1,16 +1,12 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import type { S3 } from '@aws-sdk/client-s3';
+import pLimit from 'p-limit';
+import { Backoff, type BackoffPolicy } from '../../base/backoff.js';
 import { connect } from './client.js';
-import { type Action, isPassing, s3Error } from './failure.js';
+import { type Action, isTransient, s3Error } from './failure.js';
 
-const ATTEMPTS = 9;
-const FIRST_PAUSE_MS = 50;
-const LONGEST_PAUSE_MS = 5000;
+const RETRIES: BackoffPolicy = { tries: 9, firstMs: 50, longestMs: 5000, jitter: 0.5 };
 /** Under the client's 50 sockets, so that no request spends its time-out in waiting for one. */
-const MAX_IN_FLIGHT = 32;
-
-let inFlight = 0;
-const waiting: (() => void)[] = [];
+const inTurn = pLimit(32);
 
 export interface Attempt {
   /** Whether an earlier try may have reached the server. */
@@ -29,28 +25,15 @@ export async function request<T>(
   send: (s3: S3, attempt: Attempt) => Promise<T>,
 ): Promise<T> {
   const { s3, service } = await connect();
-  let failures = 0;
+  const backoff = new Backoff(RETRIES);
   const progressed = (): void => {
-    failures = 0;
+    backoff.failures = 0;
   };
   for (let isRepeat = false; ; isRepeat = true) {
     try {
       return await inTurn(() => send(s3, { isRepeat, progressed }));
     } catch (error) {
-      if (!isPassing(error) || ++failures === ATTEMPTS) throw s3Error(action, path, service, error);
+      if (!isTransient(error) || !(await backoff.wait())) throw s3Error(action, path, service, error);
     }
-    await sleep(Math.min(LONGEST_PAUSE_MS, FIRST_PAUSE_MS * 2 ** (failures - 1)) * (0.5 + Math.random() / 2));
-  }
-}
-
-async function inTurn<T>(work: () => Promise<T>): Promise<T> {
-  if (inFlight < MAX_IN_FLIGHT) inFlight++;
-  else await new Promise<void>((resolve) => waiting.push(resolve));
-  try {
-    return await work();
-  } finally {
-    const next = waiting.shift();
-    if (next) next();
-    else inFlight--;
   }
 }

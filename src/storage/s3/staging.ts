@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
+import { Backoff, type BackoffPolicy } from '../../base/backoff.js';
 import { mapConcurrently } from '../../base/concurrently.js';
 import { BrasaError, must } from '../../base/errors.js';
 import type { StagingRequest } from '../storage.js';
@@ -16,7 +16,7 @@ import { abortUpload, abortUploads, uploadParts } from './upload.js';
 const VERSION = 1;
 const RECORDS = 'uploads/';
 /** How long to wait for an object whose upload has gone: another process may be completing it. */
-const COMPLETION_PAUSES_MS = [0, 200, 800, 2000];
+const COMPLETION: BackoffPolicy = { tries: 4, firstMs: 200, factor: 4, longestMs: 2000 };
 
 /** A staged file is an incomplete upload to its final key. Its record comes first, so that no upload goes untracked. */
 interface UploadRecord {
@@ -72,11 +72,9 @@ export async function completeUpload(area: string, token: string, path: string):
     return (await s3.completeMultipartUpload(completion).catch(ifMissing)) !== undefined;
   });
   if (isCompleted) return true;
-  for (const pauseMs of COMPLETION_PAUSES_MS) {
-    await sleep(pauseMs);
-    if (await statObject(path)) return true;
-  }
-  return false;
+  const backoff = new Backoff(COMPLETION);
+  while (!(await statObject(path))) if (!(await backoff.wait())) return false;
+  return true;
 }
 
 /** Uploads go before their records, and records before the area's own files, so that a crash loses track of none. */

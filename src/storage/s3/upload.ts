@@ -1,4 +1,5 @@
 import { type FileHandle, open } from 'node:fs/promises';
+import { mapConcurrently } from '../../base/concurrently.js';
 import { must } from '../../base/errors.js';
 import { MB } from '../../base/size.js';
 import { explained } from '../local-error.js';
@@ -17,24 +18,13 @@ export async function uploadParts(local: string, path: string, UploadId: string)
     const { size } = await file.stat();
     const partBytes = Math.max(PART_BYTES, Math.ceil(size / MAX_PARTS));
     const count = Math.max(1, Math.ceil(size / partBytes));
-    const etags: string[] = [];
-    let next = 0;
-    const sendParts = async (): Promise<void> => {
-      for (let index = next++; index < count; index = next++) {
-        const start = index * partBytes;
-        const Body = await explained('read', local, () => readPart(file, start, Math.min(partBytes, size - start)));
-        const part = { ...addressOf(path), UploadId, PartNumber: index + 1, Body };
-        etags[index] = must((await request('write', path, (s3) => s3.uploadPart(part))).ETag, "a part's ETag");
-      }
+    const starts = Array.from({ length: count }, (_, index) => index * partBytes);
+    const send = async (start: number, index: number): Promise<string> => {
+      const Body = await explained('read', local, () => readPart(file, start, Math.min(partBytes, size - start)));
+      const part = { ...addressOf(path), UploadId, PartNumber: index + 1, Body };
+      return must((await request('write', path, (s3) => s3.uploadPart(part))).ETag, "a part's ETag");
     };
-    const failures: unknown[] = [];
-    const stopAll = (error: unknown): void => {
-      failures.push(error);
-      next = count;
-    };
-    await Promise.all(Array.from({ length: PARTS_AT_ONCE }, () => sendParts().catch(stopAll)));
-    if (failures.length > 0) throw failures[0];
-    return etags;
+    return await mapConcurrently(starts, send, PARTS_AT_ONCE);
   } finally {
     await file.close();
   }

@@ -1,5 +1,6 @@
 import { setMaxListeners } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { Backoff, type BackoffPolicy } from '../../../base/backoff.js';
 import { BrasaError } from '../../../base/errors.js';
 import { didYouMean } from '../../../base/nearest.js';
 import { type Access, type Address, printAddress } from './access.js';
@@ -14,7 +15,8 @@ export interface Caller {
 
 const UNKNOWN_TOPIC = 3;
 /** A topic that was just made takes a moment to reach every broker. */
-const TOPIC_GRACE_MS = 3000;
+const NEW_TOPIC: BackoffPolicy = { tries: 31, firstMs: 100, factor: 1 };
+const RETRIES: BackoffPolicy = { firstMs: 20, longestMs: 1000 };
 /** A fault that passes sooner, such as a change of leader, is not worth a line. */
 const QUIET_MS = 1000;
 const REMIND_MS = 60_000;
@@ -51,10 +53,10 @@ export class Cluster {
   }
 
   /** Repeats `work`, with the leaders looked up anew, while it fails with a `transient` error. */
-  async patiently<T>(work: () => Promise<T>): Promise<T> {
+  async withRetries<T>(work: () => Promise<T>): Promise<T> {
     const name = `Kafka at ${this.access.seeds.map(printAddress).join(',')}`;
     let since: number | undefined;
-    for (let pauseMs = 20; ; pauseMs = Math.min(2 * pauseMs, 1000)) {
+    for (const backoff = new Backoff(RETRIES, this.signal); ; await backoff.wait()) {
       try {
         const result = await work();
         if (since !== undefined && this.toldAt !== undefined) {
@@ -77,7 +79,6 @@ export class Cluster {
         }
       }
       this.leaders.clear();
-      await this.pause(pauseMs);
     }
   }
 
@@ -85,7 +86,7 @@ export class Cluster {
   async watch(look: () => Promise<unknown>): Promise<void> {
     while (await sleep(WATCH_MS, true, { signal: this.signal, ref: false }).catch(() => false)) {
       // A lasting fault is reported by the work that meets it.
-      await this.patiently(look).catch(() => {});
+      await this.withRetries(look).catch(() => {});
     }
   }
 
@@ -128,7 +129,8 @@ export class Cluster {
   }
 
   private async lookUp(topic: string): Promise<(Address | undefined)[]> {
-    for (let waitedMs = 0; waitedMs < TOPIC_GRACE_MS; waitedMs += 100) {
+    const backoff = new Backoff(NEW_TOPIC, this.signal);
+    do {
       const { brokers, topicMetadata } = await this.metadata([topic]);
       const [found] = topicMetadata;
       if (found && found.topicErrorCode !== UNKNOWN_TOPIC) {
@@ -137,8 +139,7 @@ export class Cluster {
           .toSorted((a, b) => a.partitionId - b.partitionId)
           .map(({ leader }) => brokers.find(({ nodeId }) => nodeId === leader));
       }
-      await this.pause(100);
-    }
+    } while (await backoff.wait());
     const known = (await this.metadata([])).topicMetadata.map((each) => each.topic);
     throw new BrasaError(this.role, `Kafka has no topic "${topic}".${didYouMean(topic, known) || ' Create it first.'}`);
   }
@@ -157,9 +158,5 @@ export class Cluster {
       }
     }
     throw fault;
-  }
-
-  private async pause(ms: number): Promise<void> {
-    await sleep(ms, undefined, { signal: this.signal }).catch(() => this.signal.throwIfAborted());
   }
 }

@@ -1,14 +1,14 @@
 import { type DataType, STRING } from '../base/data-type.js';
 import { BrasaError } from '../base/errors.js';
-import { DEFAULT_DATABASE, displayName, type TableName, tableNameOf, unquote } from '../catalog/names.js';
+import { DEFAULT_DATABASE, displayName, type TableName, tableNameOf } from '../catalog/names.js';
 import { type Table, Tables } from '../catalog/tables.js';
 import type { Engine } from '../driver/engine.js';
 import { asRowsOf, type SaveTableOptions, saveTable } from '../driver/tables/save-table.js';
 import { castSql, identifier } from '../kernel/sql.js';
 import type { Expression } from '../logical/expression.js';
 import { newQuery, type Query, type Rows } from '../logical/query.js';
-import { Words } from './statement-words.js';
-import { DECLARED_TABLE, UNSUPPORTED_STATEMENTS } from './unsupported-statements.js';
+import { TokenReader } from '../sql/statements/token-reader.js';
+import { DECLARED_TABLE, UNSUPPORTED_STATEMENTS } from '../sql/statements/unsupported.js';
 
 /** What a statement about the catalog comes to: rows to read, or a change to make. */
 export type CatalogStatement = { readonly query: Query } | { change(): Promise<void> };
@@ -18,7 +18,7 @@ type Select = (text: string) => Query;
 
 /** Gives nothing for any other statement. DuckDB's parser cannot serve, as it shows the tree of queries alone. */
 export function catalogStatement(engine: Engine, text: string, select: Select): CatalogStatement | undefined {
-  const words = new Words(text);
+  const words = new TokenReader(text);
   for (const [start, advice] of Object.entries(UNSUPPORTED_STATEMENTS))
     if (words.sees(...start.split(' '))) throw words.error(`There is no ${start.toUpperCase()} statement. ${advice}`);
   if (words.take('show')) return show(engine, words);
@@ -32,7 +32,7 @@ export function lazyRows(names: readonly string[], rows: () => Promise<Rows>): Q
   return newQuery({ kind: 'rows', schema: names.map((name) => ({ name, type: STRING })), rows });
 }
 
-function show(engine: Engine, words: Words): CatalogStatement | undefined {
+function show(engine: Engine, words: TokenReader): CatalogStatement | undefined {
   const tables = new Tables(engine.settings.catalog);
   if (words.take('databases') || words.take('schemas')) {
     words.end();
@@ -44,7 +44,7 @@ function show(engine: Engine, words: Words): CatalogStatement | undefined {
     return { query: lazyRows(['partition'], async () => (await tables.get(name)).partitions.map((path) => [path])) };
   }
   if (!words.take('tables') && !words.take('all', 'tables')) return undefined;
-  const database = words.take('from') || words.take('in') ? unquote(words.name()) : undefined;
+  const database = words.take('from') || words.take('in') ? words.name() : undefined;
   words.end();
   const views = database === undefined ? engine.sql.viewNames().map((name) => [null, name, 'view']) : [];
   const rows = async (): Promise<Rows> => [
@@ -58,12 +58,12 @@ function show(engine: Engine, words: Words): CatalogStatement | undefined {
   return { query: lazyRows(['database', 'table', 'format'], rows) };
 }
 
-function create(engine: Engine, words: Words, select: Select): CatalogStatement {
+function create(engine: Engine, words: TokenReader, select: Select): CatalogStatement {
   const replaces = words.take('or', 'replace');
   const isTemporary = words.take('temp') || words.take('temporary');
   if (isTemporary) {
     words.expect('view');
-    const name = unquote(words.name());
+    const name = words.name();
     words.expect('as');
     if (!replaces && engine.sql.hasView(name))
       throw new BrasaError('analysis', `The view "${name}" already exists. Write CREATE OR REPLACE.`);
@@ -77,7 +77,7 @@ function create(engine: Engine, words: Words, select: Select): CatalogStatement 
   let options: SaveTableOptions = { mode, partitionBy: [] };
   while (!words.take('as')) {
     if (words.take('using')) options = { ...options, format: words.name().toLowerCase() as 'csv' };
-    else if (words.take('location')) options = { ...options, path: words.text() };
+    else if (words.take('location')) options = { ...options, path: words.string() };
     else if (words.take('partitioned', 'by')) options = { ...options, partitionBy: columnList(words) };
     else if (words.startsList()) throw words.error(DECLARED_TABLE);
     else throw words.unexpected('USING, PARTITIONED BY, LOCATION or AS');
@@ -95,7 +95,7 @@ function create(engine: Engine, words: Words, select: Select): CatalogStatement 
   };
 }
 
-function insert(engine: Engine, words: Words, select: Select): CatalogStatement {
+function insert(engine: Engine, words: TokenReader, select: Select): CatalogStatement {
   const mode = words.take('overwrite') ? 'overwrite' : 'append';
   if (mode === 'append') words.expect('into', 'INTO or OVERWRITE');
   words.take('table');
@@ -123,11 +123,11 @@ function insert(engine: Engine, words: Words, select: Select): CatalogStatement 
   };
 }
 
-function drop(engine: Engine, words: Words): CatalogStatement {
+function drop(engine: Engine, words: TokenReader): CatalogStatement {
   const isView = words.take('view');
   if (!isView) words.expect('table', 'TABLE or VIEW');
   const mayBeAbsent = words.take('if', 'exists');
-  const name = isView ? unquote(words.name()) : tableName(words);
+  const name = isView ? words.name() : tableName(words);
   words.end();
   return {
     async change() {
@@ -154,16 +154,16 @@ async function storedTable(engine: Engine, name: TableName): Promise<Table> {
   return tables.get(name);
 }
 
-function tableName(words: Words): TableName {
+function tableName(words: TokenReader): TableName {
   const parts = [words.name()];
   while (words.take('.')) parts.push(words.name());
-  return tableNameOf(parts.map(unquote));
+  return tableNameOf(parts);
 }
 
-function columnList(words: Words): string[] {
+function columnList(words: TokenReader): string[] {
   words.expect('(');
   const names = [words.name()];
   while (words.take(',')) names.push(words.name());
   words.expect(')');
-  return names.map(unquote);
+  return names;
 }

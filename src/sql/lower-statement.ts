@@ -5,7 +5,7 @@ import type { SqlStatement } from '../logical/query.js';
 import { functionKinds } from './expression/function-kinds.js';
 import { bindParameters } from './parameters.js';
 import { parseQueries } from './parser/parse.js';
-import { errorAt, firstUnquoted } from './parser/source.js';
+import { errorAt, firstSymbol } from './parser/source.js';
 import { type CteSyntax, NOWHERE, nodesOf, type QuerySyntax, STAR, selectOf } from './parser/tree.js';
 import { type Context, NeedsOneTask, type Relation, relationOf } from './query/context.js';
 import { textRows } from './query/describe.js';
@@ -29,7 +29,7 @@ export async function lowerStatement(statement: SqlStatement, host: AnalysisHost
   const query = await host.withKernel(async (session) => {
     const [first, second] = await parseQueries(session, source);
     if (!first) throw errorAt(source, 0, 'The SQL is empty.');
-    if (second) throw errorAt(source, firstUnquoted(source, [';']), 'Give one statement at a time.');
+    if (second) throw errorAt(source, firstSymbol(source, ';'), 'Give one statement at a time.');
     return bindParameters(session, first.node as QuerySyntax, statement.parameters, source);
   });
   const named = [...nodesOf(query)].filter(({ type }) => type === 'BASE_TABLE');

@@ -5,9 +5,9 @@ import { newQuery, type Query } from '../logical/query.js';
 import type { SourceSpec } from '../logical/source.js';
 import type { Udf } from '../logical/user-code.js';
 import { resolveLocation } from '../storage/location.js';
+import { TokenReader } from './statements/token-reader.js';
 import { tableNames } from './table-names.js';
 
-const EXPLAIN = /^((?:\s|--.*\n|\/\*.*?\*\/)*)(explain)\b(\s+analy[sz]e\b)?/i;
 const PATH = /[/\\*]|\.(?:csv|tsv|txt|json|jsonl|ndjson|parquet|gz|zst)$/i;
 
 /** The names that a context's SQL can use: temporary views and registered functions, in any letter case. */
@@ -66,13 +66,11 @@ export class SqlSession {
       files,
     };
 
-    const [prefix, , , analyze] = EXPLAIN.exec(text) ?? [];
-    if (!prefix) return newQuery({ kind: 'sql', statement });
-    if (analyze)
+    const tokens = new TokenReader(text);
+    if (!tokens.take('explain')) return newQuery({ kind: 'sql', statement });
+    if (tokens.sees('analyze') || tokens.sees('analyse'))
       throw new BrasaError('usage', 'There is no EXPLAIN ANALYZE. Run the query with --explain or --report.');
-    // Blanked, not cut, so that errors keep their places.
-    const rest = prefix.replace(/\S/gu, ' ') + text.slice(prefix.length);
-    const explained = newQuery({ kind: 'sql', statement: { ...statement, text: rest } });
+    const explained = newQuery({ kind: 'sql', statement: { ...statement, text: tokens.rest() } });
     return newQuery({ kind: 'sql', statement: { ...statement, views: [], explained } });
   }
 }

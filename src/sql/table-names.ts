@@ -1,4 +1,6 @@
-const TOKEN = /--.*|\/\*[\s\S]*?\*\/|'(?:[^']|'')*'|"(?:[^"]|"")*"|[\p{L}\p{N}_$]+|\S/gu;
+import { unquote } from '../catalog/names.js';
+import { significantTokens } from './parser/lexer.js';
+
 const ENDS_FROM = new Set('select where group having qualify window order limit union except intersect'.split(' '));
 
 /**
@@ -6,7 +8,7 @@ const ENDS_FROM = new Set('select where group having qualify window order limit 
  * kernel's parser answers only later.
  */
 export function tableNames(text: string): Set<string> {
-  const tokens = (text.toLowerCase().match(TOKEN) ?? []).filter((token) => !/^(--|\/\*)/.test(token));
+  const tokens = significantTokens(text).map((token) => token.text.toLowerCase());
   const names = new Set<string>();
   /** For each open parenthesis, whether it is in a FROM clause. */
   const inFrom = [false];
@@ -17,8 +19,7 @@ export function tableNames(text: string): Set<string> {
     else if (token === ')') inFrom.pop();
     else if (ENDS_FROM.has(token) || (token === 'from' && previous !== 'distinct'))
       inFrom.splice(-1, 1, token === 'from');
-    else if (isTable && tokens[i + 1] !== '.')
-      names.add(token.startsWith('"') ? token.slice(1, -1).replaceAll('""', '"') : token);
+    else if (isTable && tokens[i + 1] !== '.') names.add(unquote(token));
   });
   return names;
 }

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { connect } from 'brasa';
 import { expect, test } from 'vitest';
 import { oneLine } from '../../src/cli/sql/history.js';
-import { splitStatements } from '../../src/cli/sql/split-statements.js';
+import { splitStatements } from '../../src/sql/statements/split-statements.js';
 import { runCli } from '../support/cli.js';
 import { cliPath } from '../support/paths.js';
 import { tempDir } from '../support/temp.js';

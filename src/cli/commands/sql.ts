@@ -4,11 +4,11 @@ import { join } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { Option } from 'commander';
 import { BrasaError } from '../../base/errors.js';
+import { scriptStatements } from '../../sql/statements/split-statements.js';
 import { parseCommand } from '../command.js';
 import { countFlag, type EngineFlags, engineFlags } from '../flags.js';
 import { runEngine } from '../run-engine.js';
 import { runStatement } from '../sql/run-statement.js';
-import { scriptStatements } from '../sql/split-statements.js';
 import { stdoutClosed } from '../streams.js';
 
 type NamedPath = readonly [name: string, path: string];

@@ -1,5 +1,6 @@
 import { appendFile, mkdir, readFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
+import { tokenize } from '../../sql/parser/lexer.js';
 
 export const HISTORY_SIZE = 1000;
 
@@ -17,9 +18,9 @@ export async function addToHistory(path: string, line: string): Promise<void> {
 
 /** A statement as one line that means the same. Gives nothing if a line break is part of a quoted value. */
 export function oneLine(statement: string): string | undefined {
-  const line = statement.replace(
-    /('[^']*'|"[^"]*"|\$\$[\s\S]*?\$\$)|(?:\s|--.*|\/\*[\s\S]*?\*\/)+/g,
-    (_, quoted) => quoted ?? ' ',
-  );
+  const line = tokenize(statement)
+    .filter(({ kind }, i, tokens) => kind !== 'blank' || tokens[i - 1]?.kind !== 'blank')
+    .map(({ kind, text }) => (kind === 'blank' ? ' ' : text))
+    .join('');
   return line.includes('\n') ? undefined : `${line.trim()};`;
 }

@@ -1,8 +1,8 @@
 import { createInterface } from 'node:readline';
 import { BrasaError } from '../../base/errors.js';
+import { splitStatements } from '../../sql/statements/split-statements.js';
 import { describeFailure } from '../failure.js';
 import { addToHistory, HISTORY_SIZE, loadHistory, oneLine } from './history.js';
-import { splitStatements } from './split-statements.js';
 
 export interface PromptHost {
   readonly historyFile: string;

@@ -1,6 +1,7 @@
 import type { Session } from '../../kernel/kernel.js';
 import { sql } from '../../kernel/sql.js';
 import type { AnalysisHost } from '../../logical/analysis/host.js';
+import { tokenize } from '../parser/lexer.js';
 
 /** `unstable` depends on more than its arguments, so tasks could disagree. `generator` gives several rows. */
 export type FunctionKind = 'scalar' | 'lambda' | 'aggregate' | 'unstable' | 'generator';
@@ -36,7 +37,7 @@ async function readKinds(session: Session): Promise<Map<string, FunctionKind>> {
       ELSE 'scalar' END AS kind
     FROM duckdb_functions() WHERE function_type IN ('scalar', 'aggregate', 'macro') GROUP BY 1`);
   const own = new Map([...rows.map(({ name, kind }) => [name, kind] as const), ...Object.entries(KNOWN)]);
-  const bodies = new Map(rows.map(({ name, body }) => [name, body?.toLowerCase().replace(/'[^']*'/g, '')]));
+  const bodies = new Map(rows.map(({ name, body }) => [name, body && withoutStrings(body).toLowerCase()]));
   // A macro is of the kind of what it calls.
   const kindOf = (name: string, callers: readonly string[]): FunctionKind => {
     const body = bodies.get(name);
@@ -46,4 +47,10 @@ async function readKinds(session: Session): Promise<Map<string, FunctionKind>> {
     return called.find((kind) => kind !== 'scalar' && kind !== 'lambda') ?? 'scalar';
   };
   return new Map(Array.from(own.keys(), (name) => [name, kindOf(name, [])]));
+}
+
+function withoutStrings(body: string): string {
+  return tokenize(body)
+    .map(({ kind, text }) => (kind === 'string' ? '' : text))
+    .join('');
 }

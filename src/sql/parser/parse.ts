@@ -1,7 +1,7 @@
 import { must } from '../../base/errors.js';
 import type { Session } from '../../kernel/kernel.js';
 import { sql, text } from '../../kernel/sql.js';
-import { errorAt, errorAtNode, firstUnquoted, type Source } from './source.js';
+import { errorAt, errorAtNode, firstSymbol, type Source } from './source.js';
 import type { StatementSyntax, Syntax } from './syntax.js';
 
 type Parsed =
@@ -17,7 +17,7 @@ export async function parseQueries(session: Session, source: Source): Promise<St
   const parsed = JSON.parse(quoteUnsafeNumbers(must(row, 'a tree').tree)) as Parsed;
   if (!parsed.error) return parsed.statements;
   if (parsed.error_message.startsWith('Only SELECT'))
-    throw errorAt(source, firstUnquoted(source, [';']), 'A statement that is not a query cannot be used here.');
+    throw errorAt(source, firstSymbol(source, ';'), 'A statement that is not a query cannot be used here.');
   throw errorAt(source, Number(parsed.position ?? 0), `The SQL cannot be read: ${parsed.error_message}.`);
 }
 
@@ -26,7 +26,7 @@ export async function parseExpression(session: Session, written: string): Promis
   const source = { text: written, prefix: 'SELECT ' };
   if (written.trim() === '') throw errorAt(source, 0, 'The SQL expression is empty.');
   const [statement, second] = await parseQueries(session, source);
-  if (second) throw errorAt(source, firstUnquoted(source, [';']), 'An expression cannot hold a second statement.');
+  if (second) throw errorAt(source, firstSymbol(source, ';'), 'An expression cannot hold a second statement.');
   const query = must(statement, 'a statement').node;
   const [node, another] = query.select_list ?? [];
   const hasClauses =

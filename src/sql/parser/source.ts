@@ -1,4 +1,5 @@
 import { BrasaError } from '../../base/errors.js';
+import { type Token, tokenize } from './lexer.js';
 import type { Syntax } from './syntax.js';
 
 /** The user's SQL. The parser saw `prefix` before it, and counts positions from there. */
@@ -15,16 +16,22 @@ export function errorAtNode(
   message: string,
 ): BrasaError {
   // The parser keeps no place for a parameter.
-  if (node.class === 'PARAMETER') return errorAt(source, firstUnquoted(source, ['$', '?']), message);
+  if (node.class === 'PARAMETER') return errorAt(source, firstSymbol(source, '$', '?'), message);
   const bytes = Buffer.from(source.prefix + source.text);
   const offset = Number(node.query_location);
   const position = offset > bytes.length ? 0 : [...bytes.subarray(0, offset).toString()].length;
   return errorAt(source, position, message);
 }
 
-export function firstUnquoted({ prefix, text }: Source, marks: readonly string[]): number {
-  const blanked = (prefix + text).replace(/'[^']*'|"[^"]*"/g, (quoted) => quoted.replace(/./gsu, ' '));
-  return [...blanked].findIndex((character) => marks.includes(character));
+/** The position of the first of these symbols, or -1. */
+export function firstSymbol({ prefix, text }: Source, ...symbols: string[]): number {
+  const token = tokenize(prefix + text).find((each) => symbols.includes(each.text));
+  return token ? positionOf(prefix + text, token) : -1;
+}
+
+/** Where a token starts, or with none where the text ends, in characters. */
+export function positionOf(text: string, token: Token | undefined): number {
+  return [...text.slice(0, token?.start)].length;
 }
 
 /** Shows the line with a caret under `position`, which counts characters as the parser does. */

@@ -1,6 +1,4 @@
-/** Comments, quoted text of each kind, or one character. Quotes and comments that are still open run to the end. */
-const TOKEN =
-  /(\s+|--.*|\/\*[\s\S]*?\*\/)|\/\*[\s\S]*|\be'(?:[^'\\]|\\[\s\S]|'')*'?|'[^']*'?|"[^"]*"?|(\$(?:[a-z_]\w*)?\$)[\s\S]*?(?:\2|$)|\w+|[\s\S]/gi;
+import { significantTokens } from '../parser/lexer.js';
 
 type Span = [start: number, end: number];
 
@@ -28,11 +26,11 @@ export function scriptStatements(text: string): string[] {
 function spansOf(text: string): { ended: Span[]; rest?: Span } {
   const ended: Span[] = [];
   let [start, isEmpty] = [0, true];
-  for (const { 0: token, 1: blank, index } of text.matchAll(TOKEN)) {
-    if (token === ';') {
-      if (!isEmpty) ended.push([start, index]);
-      [start, isEmpty] = [index + 1, true];
-    } else if (!blank) isEmpty = false;
+  for (const token of significantTokens(text)) {
+    if (token.text === ';') {
+      if (!isEmpty) ended.push([start, token.start]);
+      [start, isEmpty] = [token.start + 1, true];
+    } else isEmpty = false;
   }
   return isEmpty ? { ended } : { ended, rest: [start, text.length] };
 }

@@ -1,0 +1,85 @@
+import type { BrasaError } from '../../base/errors.js';
+import { unquote } from '../../catalog/names.js';
+import { significantTokens, type Token } from '../parser/lexer.js';
+import { errorAt, positionOf } from '../parser/source.js';
+
+const QUERY_START = /^(select|with|from|values|\()$/i;
+/** A string with no escapes or continuations to decode. */
+const PLAIN_STRING = /^'(?:[^']|'')*'$/;
+
+/** Reads the tokens that lead up to a statement's query. */
+export class TokenReader {
+  private readonly tokens: readonly Token[];
+  private at = 0;
+
+  constructor(private readonly source: string) {
+    this.tokens = significantTokens(source);
+  }
+
+  /** Whether these words come next. */
+  sees(...wanted: string[]): boolean {
+    return wanted.every((word, ahead) => this.peek(ahead)?.text.toLowerCase() === word);
+  }
+
+  /** Moves past these words, if they all come next. */
+  take(...wanted: string[]): boolean {
+    const isNext = this.sees(...wanted);
+    if (isNext) this.at += wanted.length;
+    return isNext;
+  }
+
+  expect(word: string, wanted = word.toUpperCase()): void {
+    if (!this.take(word)) throw this.unexpected(wanted);
+  }
+
+  name(): string {
+    return unquote(
+      this.next('a name', ({ kind, text }) => kind === 'word' || (kind === 'quoted-name' && text !== '""')),
+    );
+  }
+
+  string(): string {
+    const quoted = this.next('text in single quotes', ({ text }) => PLAIN_STRING.test(text));
+    return quoted.slice(1, -1).replaceAll("''", "'");
+  }
+
+  /** Whether a bracket comes next, and does not open a query. */
+  startsList(): boolean {
+    return this.sees('(') && !QUERY_START.test(this.peek(1)?.text ?? '');
+  }
+
+  /** What was read is blanked, not cut, so that errors keep their places. */
+  rest(): string {
+    const last = this.peek(-1);
+    const end = last ? last.start + last.text.length : 0;
+    return this.source.slice(0, end).replace(/[^\t\n\r]/gu, ' ') + this.source.slice(end);
+  }
+
+  end(): void {
+    this.take(';');
+    if (this.peek()) throw this.unexpected('the end of the statement');
+  }
+
+  unexpected(wanted: string): BrasaError {
+    const token = this.peek();
+    // An unterminated token is all the rest of the text.
+    const found = token?.kind === 'unterminated' ? token.text[0] : token?.text;
+    return this.error(`Expected ${wanted}${found ? `, not "${found}"` : ''}.`);
+  }
+
+  /** Points at the next token. */
+  error(message: string): BrasaError {
+    return errorAt({ text: this.source, prefix: '' }, positionOf(this.source, this.peek()), message);
+  }
+
+  private next(wanted: string, accepts: (token: Token) => boolean): string {
+    const token = this.peek();
+    if (!token || !accepts(token)) throw this.unexpected(wanted);
+    this.at++;
+    return token.text;
+  }
+
+  private peek(ahead = 0): Token | undefined {
+    return this.tokens[this.at + ahead];
+  }
+}

@@ -38,10 +38,10 @@ export type {
   ParquetReadOptions,
   ParquetWriteOptions,
 } from './connectors/options.js';
-export type { RunReport } from './driver/job.js';
 export type { ShowOptions } from './driver/print/show.js';
 export type { ConnectOptions } from './driver/settings.js';
 export type { SaveTableOptions } from './driver/tables/save-table.js';
+export type { RunReport } from './monitor/run-report.js';
 export type { WriteMode } from './storage/commit/output-write.js';
 export type { StreamProgress } from './streaming/progress.js';
 export type { StreamingQuery } from './streaming/streaming-query.js';

@@ -26,7 +26,7 @@ const outcome = oneOf({
   lost: { reason: text },
 });
 
-export const ENVELOPE = oneOf({ letter: { number: count, after: count }, ack: { upTo: count } }, { from: address });
+export const ENVELOPE = oneOf({ data: { number: count, after: count }, ack: { upTo: count } }, { from: address });
 export const PEER_INFO = v.object(peer);
 export const SCHEDULER_BEAT = v.object({
   ...peer,

@@ -1,7 +1,8 @@
 import { randomBytes } from 'node:crypto';
 import type { DriverRequest, DriverUpdate, ExecutorReport } from '../scheduler/messages.js';
 
-export const PROTOCOL_VERSION = 1;
+/** Raised between releases when any message changes, a task's body included. */
+export const PROTOCOL_VERSION = 2;
 
 export interface Versions {
   readonly protocol: number;
@@ -39,7 +40,7 @@ export interface SchedulerBeat extends PeerInfo {
   readonly token?: number;
 }
 
-/** Between a driver and a scheduler, every letter bears the job's term. */
+/** Between a driver and a scheduler, every message bears the job's term. */
 export type RequestMessage = DriverRequest & { readonly term: number };
 export type UpdateMessage = DriverUpdate & { readonly term: number };
 

@@ -12,20 +12,20 @@ const FORGET_TICKS = 2400;
 const RESEND_AT_ONCE = 256;
 
 type Envelope = { readonly protocol: number; readonly from: string } & (
-  | /** `after` is the letter that must be delivered first, or 0. */
-  { readonly kind: 'letter'; readonly number: number; readonly after: number; readonly body: unknown }
+  | /** `after` is the message that must be delivered first, or 0. */
+  { readonly kind: 'data'; readonly number: number; readonly after: number; readonly body: unknown }
   | { readonly kind: 'ack'; readonly upTo: number }
 );
 
 interface Outbox {
   /** Not yet acknowledged, by number, oldest first. */
-  readonly letters: Map<number, unknown>;
+  readonly messages: Map<number, unknown>;
   newest: number;
   waitedTicks: number;
   resendAtTick: number;
 }
 
-/** Turns a bus that may lose, repeat and reorder into one that delivers each letter once, in its sender's order. */
+/** Turns a bus that may lose, repeat and reorder into one that delivers each message once, in its sender's order. */
 export class ReliableChannel<In, Out> {
   private readonly outboxes = new Map<string, Outbox>();
   private readonly senders = new Map<string, { delivered: number; idleTicks: number }>();
@@ -35,7 +35,7 @@ export class ReliableChannel<In, Out> {
   constructor(
     private readonly context: ActorContext,
     private readonly address: string,
-    private readonly deliver: (letter: In, from: string) => void,
+    private readonly deliver: (message: In, from: string) => void,
   ) {
     this.cleanUps = [
       context.bus.subscribe(inboxSubject(address), (envelope) => this.open(envelope as Envelope)),
@@ -43,22 +43,22 @@ export class ReliableChannel<In, Out> {
     ];
   }
 
-  /** Throws, having sent nothing, if the letter is not plain data. */
-  send(to: string, letter: Out): void {
+  /** Throws, having sent nothing, if the message is not plain data. */
+  send(to: string, message: Out): void {
     const outbox = this.outboxes.get(to) ?? {
-      letters: new Map(),
+      messages: new Map(),
       newest: 0,
       waitedTicks: 0,
       resendAtTick: FIRST_RESEND_TICKS,
     };
     const number = ++this.sent;
-    this.transmit(to, number, outbox.newest, letter);
-    outbox.letters.set(number, letter);
+    this.transmit(to, number, outbox.newest, message);
+    outbox.messages.set(number, message);
     outbox.newest = number;
     this.outboxes.set(to, outbox);
   }
 
-  /** Gives up the letters that have not reached `to`. */
+  /** Gives up the messages that have not reached `to`. */
   forget(to: string): void {
     this.outboxes.delete(to);
   }
@@ -86,9 +86,9 @@ export class ReliableChannel<In, Out> {
   private acknowledged(by: string, upTo: number): void {
     const outbox = this.outboxes.get(by);
     if (!outbox) return;
-    for (const number of outbox.letters.keys()) {
+    for (const number of outbox.messages.keys()) {
       if (!(number <= upTo)) return;
-      outbox.letters.delete(number);
+      outbox.messages.delete(number);
       outbox.waitedTicks = 0;
       outbox.resendAtTick = FIRST_RESEND_TICKS;
     }
@@ -108,15 +108,15 @@ export class ReliableChannel<In, Out> {
     outbox.resendAtTick += Math.min(outbox.resendAtTick, LONGEST_RESEND_TICKS);
     let after = 0;
     let count = 0;
-    for (const [number, letter] of outbox.letters) {
-      this.transmit(to, number, after, letter);
+    for (const [number, message] of outbox.messages) {
+      this.transmit(to, number, after, message);
       after = number;
       if (++count === RESEND_AT_ONCE) return;
     }
   }
 
   private transmit(to: string, number: number, after: number, body: unknown): void {
-    this.context.bus.publish(inboxSubject(to), { ...this.stamp(), kind: 'letter', number, after, body });
+    this.context.bus.publish(inboxSubject(to), { ...this.stamp(), kind: 'data', number, after, body });
   }
 
   private stamp(): Pick<Envelope, 'protocol' | 'from'> {

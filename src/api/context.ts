@@ -1,8 +1,8 @@
 import { BrasaError } from '../base/errors.js';
 import type { TablePath } from '../catalog/names.js';
 import type { Engine } from '../driver/engine.js';
-import type { RunReport } from '../driver/job.js';
 import { newQuery, type Query } from '../logical/query.js';
+import type { RunReport } from '../monitor/run-report.js';
 import type { StreamingQuery } from '../streaming/streaming-query.js';
 import { Catalog, type TableReadOptions, tableQuery } from './catalog.js';
 import { DataFrame } from './data-frame.js';

@@ -140,7 +140,7 @@ export class DataStreamWriter<Row = Untyped> {
       peek: peek && this.#handler(peek, 'The option "peek"'),
       onProgress: onProgress && ((progress) => untilClosed(this.#engine, () => onProgress(progress))),
     };
-    const watched = watchStream(this.#engine.story, request, this.#engine.settings.timeZone);
+    const watched = watchStream(this.#engine.profiler, request, this.#engine.settings.timeZone);
     const query = await StreamingQuery.start(this.#engine.streamHost(), watched);
     if (checkpoint) this.#engine.endpoint.markResumable();
     for (const other of this.#engine.streams) if (!other.isActive) this.#engine.streams.delete(other);

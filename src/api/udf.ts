@@ -2,7 +2,7 @@ import { BrasaError } from '../base/errors.js';
 import { checkCount, checkOptionNames } from '../base/options.js';
 import { parseType } from '../base/parse-type.js';
 import type { Udf } from '../logical/user-code.js';
-import { type Column, type ColumnLike, callColumn } from './column.js';
+import { Column, type ColumnLike, callColumn } from './column.js';
 import { type Schema, schemaFields } from './schema.js';
 import type { NextStep } from './steps.js';
 import type { JsType, TypeName, Untyped } from './type-names.js';
@@ -59,7 +59,15 @@ export function udf<Args extends Untyped[], const Returns extends TypeName>(
     throw new BrasaError('usage', 'udf() cannot take an async function. Use mapPartitions() for async work.');
   const { name = fn.name, nulls = false, bigints = false } = options;
   const title = name ? `The UDF "${name}"` : 'A UDF';
-  const definition: Udf = { fn, title, name: name || 'udf', returns: parseType(options.returns), nulls, bigints };
+  const definition: Udf = {
+    fn,
+    title,
+    name: name || 'udf',
+    returns: parseType(options.returns),
+    nulls,
+    bigints,
+    driverOnly,
+  };
   const apply = (...columns: ColumnLike[]): Column => callColumn('udf', columns, { ...definition });
   udfs.set(apply, definition);
   return apply;
@@ -68,11 +76,6 @@ export function udf<Args extends Untyped[], const Returns extends TypeName>(
 /** @internal */
 export function definitionOf(value: object): Udf | undefined {
   return udfs.get(value);
-}
-
-/** @internal */
-export function isUdf(value: object): boolean {
-  return udfs.has(value);
 }
 
 /** @internal */
@@ -86,8 +89,15 @@ export function mapPartitionsStep(fn: unknown, options: MapPartitionsOptions): N
   const { schema, batchSize = DEFAULT_BATCH_ROWS, bigints = false } = options;
   return {
     kind: 'mapPartitions',
-    code: { fn, title: 'The function of mapPartitions()', bigints },
+    code: { fn, title: 'The function of mapPartitions()', bigints, driverOnly },
     schema: schemaFields(schema),
     batchRows: checkCount(batchSize, 1, 'batchSize'),
   };
+}
+
+function driverOnly(value: object): string | undefined {
+  if (value instanceof Column) return 'a column, where a value is needed';
+  if (udfs.has(value)) return 'a UDF, which takes columns and not values';
+  const engine = Object.getOwnPropertyDescriptor(value, 'engine')?.value;
+  return engine?.shared?.job ? 'a DataFrame or a context, which works only on the driver' : undefined;
 }

@@ -13,7 +13,7 @@ export type ErrorCode =
   | 'user-code'
   /** No connection, no workers, or a peer of another version. */
   | 'cluster'
-  /** A passing fault of the network or a service. Worth another try. */
+  /** A transient failure of the network or a service. Worth another try. */
   | 'transient'
   | 'out-of-memory'
   /** What a source assumed from a sample proved wrong. The driver revises the source and plans again. */

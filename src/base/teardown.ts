@@ -11,14 +11,14 @@ export class Teardown {
 
   /** Keeps the process alive while `start` runs, and stops what it started if it fails. */
   async guard<T>(start: () => Promise<T>): Promise<T> {
-    const letGo = keepAlive();
+    const release = keepAlive();
     try {
       return await start();
     } catch (error) {
       await this.run();
       throw error;
     } finally {
-      letGo();
+      release();
     }
   }
 

@@ -4,7 +4,7 @@ import { BrasaError } from '../base/errors.js';
 import { silentLog } from '../base/log.js';
 import { didYouMean } from '../base/nearest.js';
 import { type Buses, connectCluster } from '../bus/connect-cluster.js';
-import { type Visit, visit } from '../monitor/history-server.js';
+import { connectMonitor, type MonitorClient } from '../monitor/history-server.js';
 import { choiceFlag, DEFAULT_NATS, type EngineFlags } from './flags.js';
 
 export type ClusterFlags = Pick<EngineFlags, 'nats' | 'format'>;
@@ -21,20 +21,20 @@ export function clusterFlags(): Option[] {
 
 export async function withCluster(
   nats: string | undefined,
-  work: (watch: Visit, buses: Buses) => Promise<void>,
+  work: (watch: MonitorClient, buses: Buses) => Promise<void>,
 ): Promise<void> {
   const letGo = keepAlive();
   let buses: Buses | undefined;
   try {
     buses = await connectCluster(nats || DEFAULT_NATS, 'command', silentLog);
-    await work(await visit(buses.control), buses);
+    await work(await connectMonitor(buses.control), buses);
   } finally {
     await buses?.close();
     letGo();
   }
 }
 
-export async function unknownJob(watch: Visit, id: string): Promise<BrasaError> {
+export async function unknownJob(watch: MonitorClient, id: string): Promise<BrasaError> {
   const ids = (await watch.jobs()).map((job) => job.id);
   const advice = watch.hasHistory ? '"brasa jobs" lists them.' : NO_HISTORY;
   return new BrasaError('input', `There is no job "${id}".${didYouMean(id, ids)} ${advice}`);

@@ -1,4 +1,4 @@
-import type { StageProgress } from '../driver/job.js';
+import type { StageProgress } from '../driver/job/execution-graph.js';
 
 const REDRAW_MS = 100;
 const BAR_WIDTH = 24;

@@ -1,8 +1,8 @@
 import { mkdir, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { BrasaError, messageOf } from '../base/errors.js';
-import type { RunReport } from '../driver/job.js';
 import type { JobRecord } from '../monitor/cluster-watch.js';
+import type { RunReport } from '../monitor/run-report.js';
 import { secretsMask } from './known-secrets.js';
 
 /** The report's fields that hold the user's own text. */

@@ -3,8 +3,8 @@ import { Context } from '../api/context.js';
 import { BrasaError } from '../base/errors.js';
 import type { Dashboard } from '../dashboard/server.js';
 import { Engine } from '../driver/engine.js';
-import type { JobStatus, RunReport } from '../driver/job.js';
-import type { JobEndpoint } from '../driver/job-endpoint.js';
+import type { JobEndpoint } from '../driver/job/job-endpoint.js';
+import type { JobStatus, RunReport } from '../monitor/run-report.js';
 import { KILLED } from '../monitor/subjects.js';
 import { describeFailure } from './failure.js';
 import type { EngineFlags } from './flags.js';
@@ -60,7 +60,7 @@ export async function runEngine(
     void engine.endpoint.killed.then(() => fail(new BrasaError('cancelled', KILLED)));
     detached?.onStart(engine.endpoint);
     engine.notice(`Running ${name}: ${engine.where}`);
-    if (uiPort !== undefined || isPage(reportPath)) engine.story.watched = true;
+    if (uiPort !== undefined || isPage(reportPath)) engine.profiler.watched = true;
     if (uiPort !== undefined) {
       dashboard = await startDashboard(engine.watch(), { uiPort, uiHost });
       notice(`Dashboard: ${dashboard.url}/#/jobs/${engine.endpoint.record().detail.id}`);

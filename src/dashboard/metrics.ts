@@ -1,5 +1,5 @@
-import type { BatchProfile } from '../driver/story.js';
 import type { ClusterWatch, JobSummary, WorkerView } from '../monitor/cluster-watch.js';
+import type { BatchProfile } from '../monitor/profile.js';
 
 type Labels = Readonly<Record<string, string>>;
 type Sample = readonly [Labels, number];

@@ -1,9 +1,8 @@
 import { formatSize } from '../base/size.js';
+import type { Decision, Edge, StageProfile } from '../monitor/profile.js';
 import { inputsOfOperator, type Operator, type TaskBody } from '../operators/operator.js';
 import { printBody } from '../operators/print-operator.js';
 import type { MemoryFallback } from '../planner/sizing.js';
-import type { Decision, StageProfile } from './story.js';
-import type { Edge } from './story-edges.js';
 
 const JOINS = { broadcast: 'Broadcast join', shuffle: 'Shuffle join', salted: 'Salted join', keyFilter: 'Key filter' };
 const FALLBACKS = { 'small-tasks': 'Smaller tasks, no broadcasts', 'lone-tasks': 'One task to a worker' };

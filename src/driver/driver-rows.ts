@@ -10,7 +10,7 @@ import { blockColumns, writeBlock } from '../operators/block-format.js';
 import { as, selectList } from '../operators/select.js';
 import { measured } from '../planner/estimate.js';
 import type { Served } from '../planner/planning.js';
-import type { Job } from './job.js';
+import type { Job } from './job/job.js';
 
 export interface ServedRows {
   readonly columns: readonly Attribute[];

@@ -14,6 +14,7 @@ import { castSql, type Sql, sql } from '../kernel/sql.js';
 import type { Program } from '../logical/plan.js';
 import type { Query } from '../logical/query.js';
 import type { ClusterWatch } from '../monitor/cluster-watch.js';
+import type { JobStatus, RunReport } from '../monitor/run-report.js';
 import { write } from '../planner/exchange.js';
 import { ANY, type Demand, draftStage } from '../planner/flow.js';
 import { SqlSession } from '../sql/session.js';
@@ -21,15 +22,15 @@ import type { StreamHost } from '../streaming/host.js';
 import type { StreamingQuery } from '../streaming/streaming-query.js';
 import { type ServedRows, serveRows } from './driver-rows.js';
 import { type Analyzed, type Cached, Execution, type Mode, type Shared } from './execution.js';
-import type { Job, JobOptions, JobStatus, RunReport } from './job.js';
-import type { JobEndpoint } from './job-endpoint.js';
+import type { Job, JobOptions } from './job/job.js';
+import type { JobEndpoint } from './job/job-endpoint.js';
+import type { Profiler } from './job/profiler.js';
+import { startJob } from './job/start-job.js';
 import { MemoryPressure } from './memory-pressure.js';
 import { type Batch, type ReadOptions, readResult } from './read-result.js';
 import { ScanTally } from './scan-tally.js';
 import { type ConnectOptions, resolveSettings, type Settings } from './settings.js';
 import { Sources } from './sources.js';
-import { startJob } from './start-job.js';
-import type { Story } from './story.js';
 import { streamHost } from './stream-host.js';
 
 const FINAL: Demand = { parallel: false, final: true };
@@ -109,8 +110,8 @@ export class Engine {
     return this.job.endpoint.watch();
   }
 
-  get story(): Story {
-    return this.job.story;
+  get profiler(): Profiler {
+    return this.job.profiler;
   }
 
   /** The limit that the driver shares with its executors, when it is embedded and was given one. */

@@ -20,7 +20,8 @@ import type { Described } from '../streaming/host.js';
 import { emptyBatch } from '../streaming/inputs.js';
 import { describeStage } from './describe-stage.js';
 import type { ServedRows } from './driver-rows.js';
-import type { Job } from './job.js';
+import type { DescribeStage } from './job/execution-graph.js';
+import type { Job } from './job/job.js';
 import type { ScanTally } from './scan-tally.js';
 import type { Settings } from './settings.js';
 import { shipCode } from './ship-code.js';
@@ -82,7 +83,7 @@ export class Execution {
   readonly held = new Map<number, Written | Served>();
   private readonly shipped: Map<object, ShippedFunction>;
   private estimated = 0;
-  private storyId: number | undefined;
+  private profileId: number | undefined;
 
   constructor(
     private readonly shared: Shared,
@@ -120,7 +121,7 @@ export class Execution {
     });
     const stages = this.mode.dry ? 'Stages, by estimated sizes; measured ones may change them' : 'Stages';
     this.print(() => `== Logical plan ==\n${printProgram(optimized)}\n\n== ${stages} ==`);
-    if (!this.mode.dry) job.story.addPlan(this.inStory(), () => printProgram(optimized));
+    if (!this.mode.dry) job.profiler.addPlan(this.queryId(), () => printProgram(optimized));
     const host: PlannerHost = {
       sizing: new Sizing(await job.executors(environment.signal), settings.tuning, this.mode.fallback),
       source: async (frame) => this.provided.get(frame) ?? must(this.reads.get(frame), 'an opened source').source,
@@ -213,19 +214,17 @@ export class Execution {
     const tasks = draft.tasks.map((inputs) => ({ inputs }));
     this.stages.add(id);
     const stage = { id, operators: operatorNames(body), body, tasks, wide, userCode };
-    const [count, { fallback }] = [tasks.length, this.mode];
-    job.story.addStage(this.inStory(), stage, (edges) => describeStage(body, count, edges, fallback));
-    const result = await job.runStage(stage, environment.signal);
-    job.story.finishStage(id, result);
-    return { id, ...result };
+    const [query, count, { fallback }] = [this.queryId(), tasks.length, this.mode];
+    const describe: DescribeStage = (edges) => ({ query, ...describeStage(body, count, edges, fallback) });
+    return { id, ...(await job.runStage(stage, environment.signal, describe)) };
   }
 
   private print(plan: () => string): void {
     this.mode.print?.(this.shared.job.endpoint.mask.text(plan()));
   }
 
-  private inStory(): number {
-    this.storyId ??= this.shared.job.story.addQuery(this.mode.batch !== undefined);
-    return this.storyId;
+  private queryId(): number {
+    this.profileId ??= this.shared.job.profiler.addQuery(this.mode.batch !== undefined);
+    return this.profileId;
   }
 }

@@ -1,5 +1,5 @@
 import type { ScanPlan } from '../connectors/connector.js';
-import type { ScanReport } from './job.js';
+import type { ScanReport } from '../monitor/run-report.js';
 
 /** Counts the files that a job's scans open. */
 export class ScanTally {

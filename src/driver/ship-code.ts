@@ -2,15 +2,13 @@ import { randomUUID } from 'node:crypto';
 import { rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { serialize } from 'node:v8';
-import { Column } from '../api/column.js';
-import { isUdf } from '../api/udf.js';
 import { BrasaError } from '../base/errors.js';
 import type { ShippedFunction, UserFunction } from '../logical/user-code.js';
-import type { Job } from './job.js';
+import type { Job } from './job/job.js';
 
 /** Packs a function with the present values of its variables, and serves it to the job's tasks. */
 export async function shipCode(code: UserFunction, job: Job, timeZone: string): Promise<ShippedFunction> {
-  const { fn, title, bigints } = code;
+  const { fn, title, bigints, driverOnly } = code;
   const { pack, Unshippable } = await import('../closure/pack.js');
   const packed = await pack(fn, driverOnly).catch((error) => {
     if (!(error instanceof Unshippable)) throw error;
@@ -30,11 +28,4 @@ export async function shipCode(code: UserFunction, job: Job, timeZone: string): 
   } finally {
     await rm(path, { force: true });
   }
-}
-
-function driverOnly(value: object): string | undefined {
-  if (value instanceof Column) return 'a column, where a value is needed';
-  if (isUdf(value)) return 'a UDF, which takes columns and not values';
-  const engine = Object.getOwnPropertyDescriptor(value, 'engine')?.value;
-  return engine?.shared?.job ? 'a DataFrame or a context, which works only on the driver' : undefined;
 }

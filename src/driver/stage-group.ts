@@ -1,4 +1,4 @@
-import type { Job } from './job.js';
+import type { Job } from './job/job.js';
 
 /** Stages whose blocks go together. They stay while any group that read them does, since recovery may need them. */
 export class StageGroup {

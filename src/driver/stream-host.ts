@@ -9,9 +9,6 @@ import type { BatchRows, StreamHost } from '../streaming/host.js';
 import { type Cached, Execution, type Mode, type Shared } from './execution.js';
 import { readResult } from './read-result.js';
 
-/** A stream has no end, so the run report keeps only its latest stages. */
-const REPORTED_STAGES = 1000;
-
 export interface EngineParts extends Pick<StreamHost, 'hold'> {
   readonly shared: Shared;
   /** Takes the plans of the first batch. */
@@ -23,7 +20,7 @@ export interface EngineParts extends Pick<StreamHost, 'hold'> {
 
 /** For one stream. Its static tables are listed once, and its UDFs are packed once. */
 export function streamHost(engine: EngineParts): StreamHost {
-  const { environment, job } = engine.shared;
+  const { environment } = engine.shared;
   const shared = { ...engine.shared, sources: engine.shared.sources.apart() };
   const shipped = new Map();
   let { print } = engine;
@@ -70,7 +67,6 @@ export function streamHost(engine: EngineParts): StreamHost {
         end() {
           for (const frame of frames) engine.pin(frame, undefined);
           execution.stages.release();
-          job.trimReport(REPORTED_STAGES);
         },
       };
     },

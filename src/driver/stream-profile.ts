@@ -1,12 +1,13 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { type Field, isNumeric } from '../base/data-type.js';
 import type { Sql } from '../kernel/sql.js';
+import type { OutputSample, StreamProfile } from '../monitor/profile.js';
 import type { BatchRows } from '../streaming/host.js';
 import type { QueryRequest } from '../streaming/streaming-query.js';
+import type { Profiler } from './job/profiler.js';
 import { cellText, tableLeaf } from './print/table.js';
 import { textLeavesSql } from './print/text-leaves.js';
 import type { Batch } from './read-result.js';
-import type { OutputSample, Story, StreamProfile } from './story.js';
 
 export const SAMPLE = { rows: 100, columns: 50, characters: 200 };
 /** After sampling, a stream runs this many times as long before it samples again. */
@@ -20,8 +21,8 @@ export function offerShown(table: Batch, hasMore: boolean): void {
   showing.getStore()?.(table, hasMore);
 }
 
-/** Gives a request that also writes the stream's progress and latest rows into the job's story. */
-export function watchStream(story: Story, request: QueryRequest, timeZone: string): QueryRequest {
+/** Gives a request that also writes the stream's progress and latest rows into the job's profile. */
+export function watchStream(profiler: Profiler, request: QueryRequest, timeZone: string): QueryRequest {
   const { name, mode, sink, peek } = request;
   const stream: StreamProfile = { name, sink: sink.label, mode, status: 'running', batches: [] };
   const render = (value: Sql, { type }: Field): Sql => textLeavesSql(value, type, tableLeaf(timeZone));
@@ -29,7 +30,7 @@ export function watchStream(story: Story, request: QueryRequest, timeZone: strin
   let restsUntil = 0;
 
   const watch = async (rows: BatchRows, batchId: number, isLast: boolean, work: () => unknown): Promise<void> => {
-    if (!story.watched) return void (await work());
+    if (!profiler.watched) return void (await work());
     await showing.run((table, hasMore) => {
       shows = true;
       if (table.rows.length > 0 || !stream.output) stream.output = toSample(batchId, table, hasMore);
@@ -46,12 +47,12 @@ export function watchStream(story: Story, request: QueryRequest, timeZone: strin
     sink: { ...sink, add: (rows, batch) => watch(rows, batch.id, !peek, () => sink.add(rows, batch)) },
     peek: peek && ((rows, id) => watch(rows, id, true, () => peek(rows, id))),
     onProgress(progress) {
-      story.addBatch(stream, { ...progress });
+      profiler.addBatch(stream, { ...progress });
       return request.onProgress?.(progress);
     },
     onStatus(status) {
       stream.status = status;
-      if (status === 'running') story.addStream(stream);
+      if (status === 'running') profiler.addStream(stream);
     },
   };
 }

@@ -8,13 +8,15 @@ export interface UserFunction {
   readonly title: string;
   /** It takes 64-bit integers as `bigint`. */
   readonly bigints: boolean;
+  /** Says what a value that it reaches is, if that is one of the API's and so cannot be sent. */
+  readonly driverOnly: (value: object) => string | undefined;
 }
 
 /** The options of a call named `udf`. */
 export type Udf = UserFunction & { readonly name: string; readonly returns: DataType; readonly nulls: boolean };
 
 /** A function that is ready for the tasks. */
-export interface ShippedFunction extends Omit<UserFunction, 'fn'> {
+export interface ShippedFunction extends Omit<UserFunction, 'fn' | 'driverOnly'> {
   /** Of the file that the driver serves. */
   readonly hash: string;
   readonly timeZone: string;

@@ -1,5 +1,5 @@
-import type { AttemptReport, JobStatus, StageReport } from '../driver/job.js';
-import type { JobProfile } from '../driver/story.js';
+import type { JobProfile } from './profile.js';
+import type { AttemptReport, JobStatus, StageReport } from './run-report.js';
 
 /** Times are milliseconds since the epoch. */
 export interface WorkerView {
@@ -50,7 +50,7 @@ export interface JobDetail extends JobSummary {
   readonly stages: readonly StageView[];
   /** Early stages that were left out, to bound the size. */
   readonly omittedStages: number;
-  /** What the driver tells of plans, decisions and streams. A job whose driver died has none. */
+  /** The job's profile, under the name that the history stores. A job whose driver died has none. */
   readonly story?: JobProfile;
 }
 

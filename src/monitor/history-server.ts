@@ -35,11 +35,11 @@ export async function startHistoryServer(
     if (call.kind === 'keep') watcher.keep({ detail: call.detail, logs: call.logs });
     return true;
   };
-  teardown.add(bus.serve(WATCH.keeper, (call) => answer(call as HistoryCall)));
+  teardown.add(bus.serve(WATCH.historyServer, (call) => answer(call as HistoryCall)));
   return watcher;
 }
 
-export interface Visit extends ClusterWatch {
+export interface MonitorClient extends ClusterWatch {
   /** Whether a standing scheduler answers. Without one, only what runs now can be seen. */
   readonly hasHistory: boolean;
   /** Whether some role runs the detached job, or would start it again. */
@@ -47,17 +47,18 @@ export interface Visit extends ClusterWatch {
 }
 
 /** The watch of a command, which asks running jobs itself and a standing scheduler for the rest. */
-export async function visit(bus: Bus): Promise<Visit> {
+export async function connectMonitor(bus: Bus): Promise<MonitorClient> {
   const own = new Watcher(bus, new History());
   const ask = async <T>(call: HistoryCall): Promise<T | undefined> => {
-    const answer = await bus.request(WATCH.keeper, call, ASK_MS);
+    const answer = await bus.request(WATCH.historyServer, call, ASK_MS);
     return answer.kind === 'reply' ? ((answer.value as T | null) ?? undefined) : undefined;
   };
   const record = (id: string): Promise<JobRecord | undefined> => ask({ kind: 'record', id });
   return {
     hasHistory: (await ask({ kind: 'ping' })) === true,
-    workers: async () => (await ask<Awaited<ReturnType<Visit['workers']>>>({ kind: 'workers' })) ?? own.workers(),
-    jobs: async () => (await ask<Awaited<ReturnType<Visit['jobs']>>>({ kind: 'jobs' })) ?? own.jobs(),
+    workers: async () =>
+      (await ask<Awaited<ReturnType<MonitorClient['workers']>>>({ kind: 'workers' })) ?? own.workers(),
+    jobs: async () => (await ask<Awaited<ReturnType<MonitorClient['jobs']>>>({ kind: 'jobs' })) ?? own.jobs(),
     job: async (id) => (await own.job(id)) ?? (await record(id))?.detail,
     async logs(id, from = 0) {
       // While a driver answers, any record is that of an earlier run.

@@ -72,7 +72,7 @@ export class History {
   }
 }
 
-/** A record that is too large loses the older half of its stages and logs, and in the end its story. */
+/** A record that is too large loses the older half of its stages and logs, and in the end its profile. */
 function pack(record: JobRecord): Uint8Array {
   const bytes = gzipSync(JSON.stringify({ version: FORMAT_VERSION, ...record }));
   const { detail, logs } = record;

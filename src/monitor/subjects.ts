@@ -1,12 +1,12 @@
 import type { JobSummary, LogLine, WorkerView } from './cluster-watch.js';
 
 export const WATCH = {
-  /** A watcher asks every worker and driver for `StatusUpdate`, on the subject that it names. */
-  census: 'brasa.watch.census',
-  /** `StatusUpdate` that nobody asked for: a job that starts or ends, a worker that stops. */
-  news: 'brasa.watch.news',
+  /** A watcher asks every worker and driver for a `StatusUpdate`, on the subject that it names. */
+  poll: 'brasa.watch.census',
+  /** A `StatusUpdate` that nobody asked for: a job that starts or ends, a worker that stops. */
+  updates: 'brasa.watch.news',
   /** Standing schedulers answer a `HistoryCall`. */
-  keeper: 'brasa.watch.keeper',
+  historyServer: 'brasa.watch.keeper',
 } as const;
 
 export const KILLED = 'The job was killed.';
@@ -40,7 +40,17 @@ export function printSubject(job: string): string {
   return `brasa.watch.print.${job}`;
 }
 
-/** The subject on which a census wants its answers, unless it is malformed. */
-export function censusReplyTo(census: unknown): string | undefined {
-  return typeof census === 'string' && /^brasa\.watch\.reply\.[\w-]+$/.test(census) ? census : undefined;
+/** The subject on which a poll wants its answers, unless it is malformed. */
+export function pollReplyTo(poll: unknown): string | undefined {
+  return typeof poll === 'string' && /^brasa\.watch\.reply\.[\w-]+$/.test(poll) ? poll : undefined;
+}
+
+/** All who run a detached job or hold a copy of its spec answer here, so silence means that it will not start again. */
+export function heldSubject(id: string): string {
+  return `brasa.detached.held.${id}`;
+}
+
+/** A request here ends a job for good, on all who run it or hold a copy of its spec. */
+export function cancelSubject(id: string): string {
+  return `brasa.detached.cancel.${id}`;
 }

@@ -3,15 +3,23 @@ import { newAddress } from '../actors/protocol.js';
 import { every, systemClock } from '../base/clock.js';
 import { BrasaError } from '../base/errors.js';
 import type { Bus, Unsubscribe } from '../bus/bus.js';
-import { cancelSubject, heldSubject } from '../worker/detached/protocol.js';
 import type { ClusterWatch, JobDetail, JobRecord, JobSummary, LogLine, WorkerView } from './cluster-watch.js';
 import type { History } from './history.js';
 import { LOG_LINES_KEPT } from './job-log.js';
-import { isJobId, type JobCall, jobSubject, KILLED, type StatusUpdate, WATCH } from './subjects.js';
+import {
+  cancelSubject,
+  heldSubject,
+  isJobId,
+  type JobCall,
+  jobSubject,
+  KILLED,
+  type StatusUpdate,
+  WATCH,
+} from './subjects.js';
 
-const CENSUS_MS = 1000;
-/** How long the answers to the first census are waited for. */
-const FIRST_CENSUS_MS = 300;
+const POLL_MS = 1000;
+/** How long the answers to the first poll are waited for. */
+const FIRST_POLL_MS = 300;
 const SILENT_ROUNDS = 4;
 const CALL_MS = 3000;
 const GONE_WORKERS_KEPT = 100;
@@ -20,40 +28,40 @@ const DRIVER_LOST = "The job's driver died or lost its connection.";
 interface Running {
   summary: JobSummary;
   silent: number;
-  /** Set by a kill, since a driver that is too busy to obey is ended with no last word. */
+  /** Set by a kill, since a driver that is too busy to stop is ended before it can say so. */
   killed?: boolean;
   /** A copy, so that the last lines of a driver that dies are not lost with it. */
   logs: LogLine[];
 }
 
-/** Follows a cluster by a census each second. Silence is counted in rounds while connected, never by a clock. */
+/** Follows a cluster by a poll each second. Silence is counted in rounds while connected, never by a clock. */
 export class Watcher implements ClusterWatch {
   private readonly seen = new Map<string, { view: WorkerView; silent: number }>();
   private readonly running = new Map<string, Running>();
   /** Detached streams whose last driver was taken from them, for as long as some role would start another. */
   private readonly restarting = new Set<string>();
   private readonly replyTo = `brasa.watch.reply.${newAddress('r')}`;
-  private readonly firstCensus = pause(FIRST_CENSUS_MS);
+  private readonly firstPoll = pause(FIRST_POLL_MS);
   private readonly stops: Unsubscribe[];
 
   constructor(
     private readonly bus: Bus,
     private readonly history: History,
   ) {
-    this.stops = [this.replyTo, WATCH.news].map((subject) =>
-      bus.subscribe(subject, (news) => this.hear(news as StatusUpdate)),
+    this.stops = [this.replyTo, WATCH.updates].map((subject) =>
+      bus.subscribe(subject, (update) => this.onUpdate(update as StatusUpdate)),
     );
-    this.stops.push(every(systemClock, CENSUS_MS, () => this.round()));
+    this.stops.push(every(systemClock, POLL_MS, () => this.round()));
     this.round();
   }
 
   async workers(): Promise<WorkerView[]> {
-    await this.firstCensus;
+    await this.firstPoll;
     return [...this.seen.values()].map(({ view }) => view).sort((a, b) => a.id.localeCompare(b.id));
   }
 
   async jobs(): Promise<JobSummary[]> {
-    await this.firstCensus;
+    await this.firstPoll;
     const finished = this.history.summaries().filter(({ id }) => !this.running.has(id));
     const running = [...this.running.values()].map(({ summary }) => summary);
     return [...running, ...finished.map((job) => this.current(job))].sort((a, b) => b.startedAt - a.startedAt);
@@ -76,7 +84,7 @@ export class Watcher implements ClusterWatch {
   async kill(id: string): Promise<boolean> {
     // A detached job is ended by those who would restart it, even if it has no driver now or a busy one.
     const detached = isJobId(id) && (await this.bus.request(cancelSubject(id), null, CALL_MS)).kind === 'reply';
-    if (detached) this.bus.publish(WATCH.news, { killed: id } satisfies StatusUpdate);
+    if (detached) this.bus.publish(WATCH.updates, { killed: id } satisfies StatusUpdate);
     return detached || (await this.call(id, { kind: 'kill' })) === true;
   }
 
@@ -122,22 +130,22 @@ export class Watcher implements ClusterWatch {
     return job ? bareRecord(job.summary, job.logs) : this.history.record(id);
   }
 
-  private hear({ worker, job, tail, killed }: StatusUpdate): void {
-    if (killed) this.hearKill(killed);
+  private onUpdate({ worker, job, tail, killed }: StatusUpdate): void {
+    if (killed) this.onKill(killed);
     if (typeof worker?.id === 'string')
       this.seen.set(worker.id, { view: { ...worker, lastSeen: Date.now() }, silent: 0 });
     if (!job || !isJobId(job.id)) return;
     const before = this.running.get(job.id);
     const logs = before?.summary.startedAt === job.startedAt ? before.logs : [];
     const past = this.history.summary(job.id);
-    // StatusUpdate can arrive after the record, and only a driver that was taken for lost can come back.
+    // An update can arrive after the record, and only a driver that was taken for lost can come back.
     if (past?.startedAt === job.startedAt && past.error !== DRIVER_LOST) return;
     if (job.status === 'running') this.running.set(job.id, { ...before, summary: job, silent: 0, logs });
     else this.keep(bareRecord(job, tail ?? logs));
     if (job.status === 'running' && job.streams > 0) this.restarting.delete(job.id);
   }
 
-  private hearKill(id: string): void {
+  private onKill(id: string): void {
     const job = this.running.get(id);
     const record = !job && this.restarting.has(id) && this.history.record(id);
     if (job) job.killed = true;
@@ -154,7 +162,7 @@ export class Watcher implements ClusterWatch {
     for (const [id] of gone.slice(0, -GONE_WORKERS_KEPT)) this.seen.delete(id);
     for (const job of this.running.values()) this.follow(job).catch(() => {});
     for (const id of this.restarting) void this.checkRestart(id);
-    this.bus.publish(WATCH.census, this.replyTo);
+    this.bus.publish(WATCH.poll, this.replyTo);
   }
 
   /** NATS says at once when nobody serves a subject, which tells a dead driver from a busy one. */

@@ -7,7 +7,7 @@ import { useSlots } from './placement.js';
 import { type Executor, type SchedulerState, tellDriver } from './state.js';
 
 /** An executor that was taken for dead joins again as if it were new. */
-export function hearHeartbeat(
+export function onHeartbeat(
   state: SchedulerState,
   info: ExecutorInfo,
   listed: readonly string[],

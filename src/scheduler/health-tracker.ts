@@ -3,7 +3,7 @@ import type { Outcome } from './messages.js';
 import { takesWork, useSlots } from './placement.js';
 import { type Executor, type SchedulerState, tellDriver } from './state.js';
 
-/** Sets aside an executor that fails task after task, unless it is the last. Faults that any would meet do not count. */
+/** Excludes an executor that fails task after task, unless it is the last. Faults that any would meet do not count. */
 export function recordOutcome(state: SchedulerState, executor: Executor, job: string, outcome: Outcome): void {
   if (outcome.kind === 'succeeded') executor.failuresInARow = 0;
   const suspect = outcome.kind === 'lost' || (outcome.kind === 'failed' && outcome.fault.code === 'transient');
@@ -26,7 +26,7 @@ export function forgetFailures(state: SchedulerState, job: string): void {
   }
 }
 
-/** Takes back those whose time is up, or all if no other is left. One more failure sets them aside again. */
+/** Takes back those whose time is up, or all if no other is left. One more failure excludes them again. */
 export function reviewExclusions(state: SchedulerState): void {
   const needed = !anyTakesWork(state);
   for (const executor of state.executors.values()) {

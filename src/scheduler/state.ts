@@ -40,7 +40,7 @@ export interface Executor {
   failuresInARow: number;
   /** The job whose attempt was the last of those. */
   lastFailedJob?: string;
-  /** While it is set aside, the tick at which it is tried again. */
+  /** While it is excluded, the tick at which it is tried again. */
   excludedUntil: number | undefined;
 }
 

@@ -1,6 +1,6 @@
 import { endAttempt } from './attempts.js';
 import { dispatch } from './dispatch.js';
-import { countSilence, hearHeartbeat, removeExecutor } from './executors.js';
+import { countSilence, onHeartbeat, removeExecutor } from './executors.js';
 import { reviewExclusions } from './health-tracker.js';
 import { closeJob, disownJob, executorDoneWith, openJob } from './jobs.js';
 import { answerReader, recordLoss } from './lineage.js';
@@ -29,7 +29,7 @@ function apply(state: SchedulerState, event: SchedulerEvent): void {
       break;
     case 'heartbeat': {
       const executor = state.executors.get(event.executor.id);
-      if (!event.unfit) hearHeartbeat(state, event.executor, event.attempts, event.draining);
+      if (!event.unfit) onHeartbeat(state, event.executor, event.attempts, event.draining);
       else if (executor) removeExecutor(state, executor, 'lost its shuffle service');
       break;
     }

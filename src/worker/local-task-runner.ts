@@ -14,7 +14,7 @@ import { taskLimits } from './capacity.js';
 import type { Slots } from './slots/slot.js';
 import { taskFault } from './task-fault.js';
 
-/** Makes attempts for real: brings their inputs to the disk, runs them in a slot, and seals their blocks. */
+/** Brings an attempt's inputs to the disk, runs it in a slot, and checksums its blocks. */
 export class LocalTaskRunner implements TaskRunner {
   constructor(
     private readonly info: ExecutorInfo,
@@ -41,14 +41,14 @@ export class LocalTaskRunner implements TaskRunner {
     }
     let keep = false;
     try {
-      const inputs = await this.gather(launch, tempDir, signal);
+      const inputs = await this.fetchInputs(launch, tempDir, signal);
       if (!Array.isArray(inputs)) return inputs;
       for (const path of inputs.flatMap(pathsOf)) needed.push(path);
       const { userCode, ...limits } = taskLimits(this.info, width, launch.userCode);
       const task = { body, worker: this.info.id, partition, attemptId, inputs, outputDir, scratchDir, ...limits };
       const onPrint = (text: string): void => this.printed?.(launch, text);
       const output = await this.slots.run(task, { width, userCode, onPrint }, signal);
-      const outcome = await this.seal(launch, output);
+      const outcome = await this.checksumBlocks(launch, output);
       keep = output.blocks.length > 0 && !signal.aborted;
       return outcome;
     } catch (error) {
@@ -67,7 +67,11 @@ export class LocalTaskRunner implements TaskRunner {
     return this.store.removeJob(job);
   }
 
-  private async gather({ job, inputs }: Launch, tempDir: string, signal: AbortSignal): Promise<LocalInput[] | Outcome> {
+  private async fetchInputs(
+    { job, inputs }: Launch,
+    tempDir: string,
+    signal: AbortSignal,
+  ): Promise<LocalInput[] | Outcome> {
     const local: LocalInput[] = [];
     for (const input of inputs) {
       if (input.kind === 'inline') {
@@ -88,7 +92,7 @@ export class LocalTaskRunner implements TaskRunner {
     return local;
   }
 
-  private async seal(launch: Launch, { blocks: written, receipt, ...counts }: TaskOutput): Promise<Outcome> {
+  private async checksumBlocks(launch: Launch, { blocks: written, receipt, ...counts }: TaskOutput): Promise<Outcome> {
     const blocks = await mapConcurrently(written, async ({ bucket, rows, file: name }) => {
       const file = `${blockFolder(launch)}/${name}`;
       return { store: this.store.id, file, bucket, rows, ...(await sumFile(this.store.path(launch.job, file))) };

@@ -1,11 +1,11 @@
 import { hostname } from 'node:os';
 import type { Bus } from '../bus/bus.js';
 import type { WorkerView } from '../monitor/cluster-watch.js';
-import { censusReplyTo, WATCH } from '../monitor/subjects.js';
+import { pollReplyTo, WATCH } from '../monitor/subjects.js';
 import type { Capacity } from './capacity.js';
 import type { SlotPool } from './slots/slot-pool.js';
 
-/** Answers each census for an executor. Gives the function that announces its next status. */
+/** Answers each poll for an executor. Gives the function that announces its next status. */
 export function reportStatus(
   bus: Bus,
   id: string,
@@ -19,11 +19,11 @@ export function reportStatus(
     const inUse = { slotsInUse: pool.slotsInUse, memoryInUseBytes };
     bus.publish(subject, { worker: { id, host: hostname(), status, slots, memoryBytes, ...inUse } });
   };
-  const unsubscribe = bus.subscribe(WATCH.census, (census) => report(censusReplyTo(census)));
-  report(WATCH.news);
+  const unsubscribe = bus.subscribe(WATCH.poll, (poll) => report(pollReplyTo(poll)));
+  report(WATCH.updates);
   return (next) => {
     status = next;
-    report(WATCH.news);
+    report(WATCH.updates);
     if (next === 'stopped') unsubscribe();
   };
 }

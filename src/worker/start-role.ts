@@ -96,7 +96,7 @@ async function startScheduler(context: ActorContext, id: string, teardown: Teard
   }
   const election = new LeaderElection(context, register, scheduler);
   teardown.add(() => election.resign());
-  await election.firstLook;
+  await election.ready;
   return { leading: scheduler.leading };
 }
 
@@ -119,7 +119,7 @@ async function startWorker(
   const servesStore = role === 'worker';
   const shuffleProbe = servesStore ? undefined : new ShuffleProbe(context, bulk, store);
   teardown.add(() => shuffleProbe?.halt());
-  await shuffleProbe?.firstLook;
+  await shuffleProbe?.ready;
   const setup = { id, bulk, store, capacity, servesStore, shuffleProbe };
   const stopExecutor = await startExecutor(context, { ...setup, slots: 'preforked' });
   teardown.add(() => stopExecutor(drain.ms));

@@ -4,6 +4,7 @@ import { ExecutorActor } from '../../src/actors/executor/executor-actor.js';
 import { ShuffleProbe } from '../../src/actors/executor/shuffle-probe.js';
 import { ReliableChannel } from '../../src/actors/reliable-channel.js';
 import { SchedulerActor } from '../../src/actors/scheduler/scheduler-actor.js';
+import { ExecutionGraph } from '../../src/driver/job/execution-graph.js';
 import { fakeWorld } from '../support/fake-world.js';
 import { emptyStage, oneBlock } from '../support/stages.js';
 
@@ -37,14 +38,19 @@ function worker(world: World, id: string, taskMs = 100, shuffleProbe?: ShufflePr
 function job(world: World, id = 'j') {
   const notices: string[] = [];
   const scheduler = new SchedulerActor(world, `scheduler-${id}`);
+  const graph = new ExecutionGraph(world.clock);
   const driver = new DriverActor(world, {
+    graph,
     job: id,
     scheduler: scheduler.id,
     hostScheduler: () => scheduler.id,
     onNotice: (text) => notices.push(text),
   });
   const replies: Reply[] = [];
-  const ask = (question: Question): unknown => driver.ask(question, (reply) => replies.push(reply));
+  const ask = (question: Question): unknown => {
+    if (question.kind === 'run-stage') graph.addStage(question.stage);
+    return driver.ask(question, (reply) => replies.push(reply));
+  };
   const run = (tasks: number): unknown => ask({ kind: 'run-stage', stage: emptyStage(0, tasks) });
   const reply = (): Promise<unknown> => world.clock.run(120_000, () => replies.length > 0).then(() => replies.shift());
   return { scheduler, driver, notices, ask, run, reply };
@@ -53,15 +59,15 @@ function job(world: World, id = 'j') {
 const done = (tasks: number): object => ({ value: { tasks: { length: tasks } } });
 const failed = (message: RegExp): object => ({ fault: { code: 'cluster', message: expect.stringMatching(message) } });
 
-it.each([1, 2, 3])('delivers letters once and in order over a faulty bus (seed %i)', async (seed) => {
+it.each([1, 2, 3])('delivers messages once and in order over a faulty bus (seed %i)', async (seed) => {
   const world = fakeWorld(0.3, seed);
   const got: number[] = [];
-  new ReliableChannel<number, never>(world, 'to', (letter) => got.push(letter));
+  new ReliableChannel<number, never>(world, 'to', (message) => got.push(message));
   const sender = new ReliableChannel<never, number>(world, 'from', () => {});
-  const letters = Array.from({ length: 30 }, (_, i) => i);
-  for (const letter of letters) world.clock.after(letter * 50, () => sender.send('to', letter));
+  const messages = Array.from({ length: 30 }, (_, i) => i);
+  for (const message of messages) world.clock.after(message * 50, () => sender.send('to', message));
   await world.clock.run(120_000);
-  expect(got).toEqual(letters);
+  expect(got).toEqual(messages);
 });
 
 it.each([1, 2, 3, 4, 5])('runs each task once over a faulty bus (seed %i)', async (seed) => {

@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as pause } from 'node:timers/promises';
-import type { AttemptReport, RunReport } from '../../src/driver/job.js';
+import type { AttemptReport, RunReport } from '../../src/monitor/run-report.js';
 import type { Child } from '../support/child.js';
 import { spawnCli } from '../support/cli.js';
 import { tempDir } from '../support/temp.js';

@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, beforeEach, describe, expect, it, onTestFinished } from 'vitest';
-import type { RunReport } from '../../src/driver/job.js';
+import type { RunReport } from '../../src/monitor/run-report.js';
 import { type RoleProcess, spawnCli, startRole } from '../support/cli.js';
 import { jobFile } from '../support/job-file.js';
 import { hasNats, type NatsServer, startNats } from '../support/nats.js';

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { type AddressInfo, connect, createServer } from 'node:net';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
-import type { RunReport } from '../../src/driver/job.js';
+import type { RunReport } from '../../src/monitor/run-report.js';
 import { runCli, spawnCli, startRole } from '../support/cli.js';
 import { jobFile } from '../support/job-file.js';
 import { hasMariaDb, type MariaDb, startMariaDb } from '../support/mariadb.js';

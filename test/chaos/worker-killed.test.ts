@@ -1,7 +1,7 @@
 import { readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it, onTestFinished } from 'vitest';
-import type { RunReport } from '../../src/driver/job.js';
+import type { RunReport } from '../../src/monitor/run-report.js';
 import { runCli, spawnCli, startRole } from '../support/cli.js';
 import { hasNats, startNats } from '../support/nats.js';
 import { tempDir } from '../support/temp.js';

@@ -3,7 +3,7 @@ import { formatDuration } from '../../src/dashboard/page/format.js';
 import { layOut, spreadOut } from '../../src/dashboard/page/job/dag-layout.js';
 import { stagesOf } from '../../src/dashboard/page/job/stage-model.js';
 import { layOutLanes } from '../../src/dashboard/page/job/timeline-layout.js';
-import { Outputs } from '../../src/driver/story-edges.js';
+import { edgesOf, stageOutput } from '../../src/driver/job/stage-edges.js';
 
 const attempt = (partition, rest = {}) => ({
   ...{ partition, worker: 'w-1', status: 'succeeded', startMs: 0, ms: 100 },
@@ -59,14 +59,13 @@ test('every stage of a graph lies left of those that read it, and none covers an
 });
 
 test('an edge counts the buckets that are read, and a broadcast once', () => {
-  const outputs = new Outputs();
   const blocks = [1, 20, 300].map((rows, bucket) => ({ bucket, rows, bytes: 2 * rows }));
-  for (const id of [0, 1]) outputs.add(id, { tasks: [{ blocks }, { blocks }] });
+  const output = stageOutput({ tasks: [{ blocks }, { blocks }] });
   const inputs = (buckets) => [
     { kind: 'blocks', reads: [{ stage: 0, buckets }] },
     { kind: 'blocks', reads: [{ stage: 1 }], shared: true },
   ];
-  expect(outputs.edgesOf([{ inputs: inputs([0, 1]) }, { inputs: inputs([2, 3]) }])).toEqual([
+  expect(edgesOf([{ inputs: inputs([0, 1]) }, { inputs: inputs([2, 3]) }], () => output)).toEqual([
     { from: 0, rows: 602, bytes: 1204, broadcast: false, buckets: 2 },
     { from: 1, rows: 642, bytes: 1284, broadcast: true },
   ]);

@@ -3,9 +3,8 @@ import { silentLog } from '../../src/base/log.js';
 import { Teardown } from '../../src/base/teardown.js';
 import { LocalBus } from '../../src/bus/local-bus.js';
 import { FolderArchive } from '../../src/monitor/folder-archive.js';
-import { startHistoryServer, visit } from '../../src/monitor/history-server.js';
-import { jobSubject, WATCH } from '../../src/monitor/subjects.js';
-import { cancelSubject, heldSubject } from '../../src/worker/detached/protocol.js';
+import { connectMonitor, startHistoryServer } from '../../src/monitor/history-server.js';
+import { cancelSubject, heldSubject, jobSubject, WATCH } from '../../src/monitor/subjects.js';
 import { tempDir } from '../support/temp.js';
 
 const ID = 'j-1';
@@ -40,7 +39,7 @@ test('a stream that nobody would start again has ended', async () => {
 
 test('a restarted job with nothing new to say does not give the lines of its run before', async () => {
   const { bus } = await afterMove({ isHeld: true });
-  const command = await visit(bus);
+  const command = await connectMonitor(bus);
   expect(await command.logs(ID, 1)).toEqual([{ seq: 1, text: 'old 1' }]);
   bus.serve(jobSubject(ID), () => []);
   expect(await command.logs(ID, 1)).toEqual([]);

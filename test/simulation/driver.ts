@@ -8,6 +8,7 @@ import {
 import { type PeerInfo, SUBJECTS } from '../../src/actors/protocol.js';
 import { SchedulerActor } from '../../src/actors/scheduler/scheduler-actor.js';
 import type { Fault } from '../../src/base/errors.js';
+import { ExecutionGraph } from '../../src/driver/job/execution-graph.js';
 import type { StageResult } from '../../src/scheduler/stage.js';
 import { emptyStage } from '../support/stages.js';
 import type { Cluster } from './cluster.js';
@@ -28,6 +29,7 @@ export class Driver {
   readonly host: Host;
   readonly notices: string[] = [];
   actor!: DriverActor;
+  graph!: ExecutionGraph;
   own: SchedulerActor | undefined;
   ending: 'succeeded' | Fault | undefined;
   private stages = 0;
@@ -53,7 +55,15 @@ export class Driver {
       this.notices.push(text);
       host.world.log.info({}, text);
     };
-    this.actor = new DriverActor(host.world, { ...plan, job: id, scheduler, hostScheduler, onNotice });
+    this.graph = new ExecutionGraph(host.world.clock);
+    this.actor = new DriverActor(host.world, {
+      ...plan,
+      graph: this.graph,
+      job: id,
+      scheduler,
+      hostScheduler,
+      onNotice,
+    });
     if (plan.planningMs) await new Promise<void>((resolve) => host.after(plan.planningMs ?? 0, resolve));
     let fault: Fault | undefined;
     for (let query = 0; query < (plan.queries ?? 1) && !fault; query++) fault = await this.query();
@@ -82,7 +92,7 @@ export class Driver {
 
   private checkCommit(stage: number, width: number, input: number, { tasks }: StageResult): void {
     const accepted = Array.from({ length: width }, (): number[] => []);
-    for (const attempt of this.actor.graph.report().find(({ id }) => id === stage)?.attempts ?? []) {
+    for (const attempt of this.graph.report().find(({ id }) => id === stage)?.attempts ?? []) {
       if (attempt.status === 'succeeded') accepted[attempt.partition]?.push(attempt.rowsOut);
     }
     for (const [partition, serials] of accepted.entries()) {
@@ -95,6 +105,7 @@ export class Driver {
   }
 
   private ask<Q extends Question>(question: Q): Promise<Reply<Answers[Q['kind']]>> {
+    if (question.kind === 'run-stage') this.graph.addStage(question.stage);
     return new Promise((resolve) => this.actor.ask(question, resolve));
   }
 }

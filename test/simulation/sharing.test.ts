@@ -106,7 +106,7 @@ it('holds no more after 3,000 queries than after 1,000', async () => {
   expect(job.actor.graph.omitted).toBeGreaterThan(4900);
 });
 
-it('logs and drops letters that are malformed inside', async () => {
+it('logs and drops messages that are malformed inside', async () => {
   const [cluster, worker] = await start();
   const dropped = new Set<string>();
   cluster.network.onLog = (host, message) => message === 'message dropped' && dropped.add(host);
@@ -124,7 +124,7 @@ it('logs and drops letters that are malformed inside', async () => {
       worker.host.publish(`brasa.actor.${to}`, {
         protocol: 1,
         from: 'x',
-        kind: 'letter',
+        kind: 'data',
         number: i + 1,
         after: i,
         body,

@@ -1,6 +1,4 @@
 import { type Fault, toFault } from '../../base/errors.js';
-import { ExecutionGraph } from '../../driver/execution-graph.js';
-import type { JobOptions } from '../../driver/job.js';
 import type { DriverRequest, DriverUpdate } from '../../scheduler/messages.js';
 import type { ExecutorShape, StageResult, StageSpec } from '../../scheduler/stage.js';
 import type { BlockRef } from '../../shuffle/block.js';
@@ -16,8 +14,8 @@ import {
 } from '../protocol.js';
 import { ReliableChannel } from '../reliable-channel.js';
 import { ExecutorTracker } from './executor-tracker.js';
-import { Handover } from './handover.js';
 import { SchedulerTracker } from './scheduler-tracker.js';
+import type { StageTracker } from './stage-tracker.js';
 
 const TICK_MS = 100;
 const WORKER_WAIT_MS = 30_000;
@@ -56,8 +54,19 @@ type Message =
   | { readonly kind: 'tick' }
   | { readonly kind: 'beat' };
 
-export interface DriverSetup
-  extends Pick<JobOptions, 'workerWaitMs' | 'taskTimeoutMs' | 'speculation' | 'onNotice' | 'onProgress'> {
+export interface DriverOptions {
+  /** How long to wait for workers before failing. */
+  readonly workerWaitMs?: number;
+  /** An attempt that runs longer is stopped, and counts as a transient failure. */
+  readonly taskTimeoutMs?: number;
+  /** Whether a straggler gets a second attempt beside its first. Default: true. */
+  readonly speculation?: boolean;
+  /** A line for the user: waiting for workers, a worker lost, blocks computed again. */
+  readonly onNotice: (message: string) => void;
+}
+
+export interface DriverSetup extends DriverOptions {
+  readonly graph: StageTracker;
   readonly name?: string;
   readonly job: string;
   readonly scheduler: string;
@@ -70,11 +79,13 @@ export interface DriverSetup
  * A result counts once it is taken in here, which is only from the scheduler of the present term.
  */
 export class DriverActor extends Actor<Message> {
-  readonly graph: ExecutionGraph;
+  readonly graph: StageTracker;
   private readonly executors: ExecutorTracker;
   private readonly channel: ReliableChannel<UpdateMessage, RequestMessage>;
   private readonly schedulers: SchedulerTracker;
-  private readonly handover = new Handover();
+  /** The executors that may hold the job's files. */
+  private readonly visited = new Set<string>();
+  private readonly blobs = new Map<string, Request<'add-blob'>>();
   private readonly pending = new Map<number, Pending>();
   private requests = 0;
   private offlineMs = 0;
@@ -86,7 +97,7 @@ export class DriverActor extends Actor<Message> {
     private readonly setup: DriverSetup,
   ) {
     super(context);
-    this.graph = new ExecutionGraph(context.clock);
+    this.graph = setup.graph;
     this.executors = new ExecutorTracker(setup.workerWaitMs ?? WORKER_WAIT_MS, setup.onNotice);
     this.schedulers = new SchedulerTracker(setup.scheduler, context.versions);
     this.channel = new ReliableChannel(
@@ -125,11 +136,11 @@ export class DriverActor extends Actor<Message> {
         break;
       case 'say':
         if (message.statement.kind === 'release') for (const id of message.statement.stages) this.graph.release(id);
-        this.handover.note(message.statement);
+        else this.blobs.set(message.statement.hash, message.statement);
         this.send(message.statement);
         break;
       case 'update':
-        if (message.update.term === this.schedulers.term) this.learn(message.update);
+        if (message.update.term === this.schedulers.term) this.onUpdate(message.update);
         break;
       case 'scheduler-beat':
         if (this.schedulers.prefers(message.beat)) this.moveTo(message.beat.from, message.beat.token);
@@ -153,7 +164,7 @@ export class DriverActor extends Actor<Message> {
   private open(): void {
     const { name, taskTimeoutMs, speculation } = this.setup;
     const { term } = this.schedulers;
-    this.send({ kind: 'open-job', term, name, taskTimeoutMs, speculation, visited: [...this.handover.visited] });
+    this.send({ kind: 'open-job', term, name, taskTimeoutMs, speculation, visited: [...this.visited] });
   }
 
   /** Begins a new term: tells `scheduler` all that has been accepted, and asks again what is still open. */
@@ -162,10 +173,11 @@ export class DriverActor extends Actor<Message> {
     const before = this.schedulers.scheduler;
     this.channel.forget(before);
     this.schedulers.switchTo(scheduler, token);
-    this.graph.loseRunning(`The job lost touch with ${before}.`);
+    this.graph.loseAttempts(`The job lost touch with ${before}.`);
     this.executors.clear();
     this.open();
-    for (const request of this.handover.finished()) this.send(request);
+    for (const blob of this.blobs.values()) this.send(blob);
+    for (const finished of this.graph.finished()) this.send({ kind: 'restore-stage', ...finished });
     for (const [request, { question, withdrawn }] of this.pending) {
       if (question.kind === 'run-stage') this.resume(request, question.stage, withdrawn);
       else if (question.kind !== 'executors') this.send({ ...question, request });
@@ -175,7 +187,7 @@ export class DriverActor extends Actor<Message> {
   }
 
   private resume(request: number, stage: StageSpec, withdrawn: Fault | undefined): void {
-    const progress = this.handover.progress(stage.id);
+    const progress = this.graph.progress(stage.id);
     if (progress && !withdrawn) this.send({ kind: 'run-stage', request, stage, progress });
     else this.reply(request, { fault: withdrawn ?? CANCELLED });
   }
@@ -186,13 +198,6 @@ export class DriverActor extends Actor<Message> {
     if (this.ended) this.reply(request, { fault: this.ended });
     else if (question.kind === 'executors') this.offerExecutors();
     else this.send({ ...question, request });
-    if (question.kind === 'run-stage') this.addStage(question.stage);
-  }
-
-  private addStage(stage: StageSpec): void {
-    this.graph.addStage(stage);
-    this.handover.addStage(stage);
-    this.showProgress();
   }
 
   private withdraw(request: number, fault: Fault): void {
@@ -205,22 +210,20 @@ export class DriverActor extends Actor<Message> {
     }
   }
 
-  private learn(update: DriverUpdate): void {
+  private onUpdate(update: DriverUpdate): void {
     switch (update.kind) {
       case 'notice':
         this.setup.onNotice(update.text);
         break;
       case 'attempt-started':
-        this.graph.start(update.attempt, update.stage, update.partition, update.executor);
-        this.handover.visited.add(update.executor);
+        this.graph.startAttempt(update.attempt, update.stage, update.partition, update.executor);
+        this.visited.add(update.executor);
         break;
-      case 'attempt-ended': {
-        const task = this.graph.end(update.attempt, update.end);
-        if (task && update.output) this.handover.accept(task.stage, task.partition, update.output);
+      case 'attempt-ended':
+        this.graph.endAttempt(update.attempt, update.end, update.output);
         break;
-      }
       case 'stage-done':
-        this.showProgress();
+        this.graph.showProgress();
         this.reply(update.request, { value: update.result });
         break;
       case 'located':
@@ -236,14 +239,14 @@ export class DriverActor extends Actor<Message> {
         this.end(update.fault ?? CANCELLED);
         break;
       default:
-        if (update.kind === 'executor-left') this.handover.visited.delete(update.executor);
+        if (update.kind === 'executor-left') this.visited.delete(update.executor);
         this.executors.update(update);
         this.offerExecutors();
     }
   }
 
   private tick(): void {
-    this.showProgress();
+    this.graph.showProgress();
     const { connected } = this.context.bus;
     this.offlineMs = connected || this.pending.size === 0 ? 0 : this.offlineMs + TICK_MS;
     if (this.offlineMs === 10 * TICK_MS) this.setup.onNotice('The connection to NATS is lost. Trying to reconnect.');
@@ -265,11 +268,6 @@ export class DriverActor extends Actor<Message> {
     }
   }
 
-  private showProgress(): void {
-    const stages = this.setup.onProgress && this.graph.freshProgress();
-    if (stages) this.setup.onProgress?.(stages);
-  }
-
   private end(fault: Fault): void {
     this.send({ kind: 'close-job' });
     this.ended ??= fault;
@@ -279,7 +277,8 @@ export class DriverActor extends Actor<Message> {
   private reply(request: number, reply: Reply): void {
     const pending = this.pending.get(request);
     this.pending.delete(request);
-    if (pending?.question.kind === 'run-stage') this.handover.endStage(pending.question.stage, 'value' in reply);
+    if (pending?.question.kind === 'run-stage')
+      this.graph.endStage(pending.question.stage, 'value' in reply ? (reply.value as StageResult) : undefined);
     pending?.settle(reply);
   }
 

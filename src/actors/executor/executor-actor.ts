@@ -8,7 +8,7 @@ import { ReliableChannel } from '../reliable-channel.js';
 import { HostedJobs } from './hosted-jobs.js';
 import type { ShuffleProbe } from './shuffle-probe.js';
 
-/** An executor's disk and slots. */
+/** Runs attempts on an executor's disk and slots. */
 export interface TaskRunner {
   /** Settles only once the attempt has stopped. */
   attempt(launch: Launch, width: number, signal: AbortSignal): Promise<Outcome>;
@@ -16,7 +16,7 @@ export interface TaskRunner {
   removeJob(job: string): Promise<void>;
 }
 
-interface Held {
+interface Assignment {
   readonly launch: Launch;
   readonly scheduler: string;
   readonly abort: AbortController;
@@ -28,10 +28,10 @@ interface Held {
 
 type Message =
   | { readonly kind: 'order'; readonly order: ExecutorOrder; readonly from: string }
-  | { readonly kind: 'over'; readonly held: Held; readonly outcome: Outcome; readonly ms: number }
+  | { readonly kind: 'over'; readonly assigned: Assignment; readonly outcome: Outcome; readonly ms: number }
   | { readonly kind: 'job-removed'; readonly job: string; readonly scheduler: string }
   | { readonly kind: 'scheduler-beat'; readonly beat: SchedulerBeat }
-  | { readonly kind: 'overdue'; readonly held: Held }
+  | { readonly kind: 'overdue'; readonly assigned: Assignment }
   | { readonly kind: 'drain'; readonly done: () => void }
   | { readonly kind: 'heartbeat' }
   | { readonly kind: 'check-jobs' };
@@ -40,7 +40,7 @@ type Message =
 export class ExecutorActor extends Actor<Message> {
   private readonly channel: ReliableChannel<ExecutorOrder, ExecutorReport>;
   /** In order of arrival. */
-  private readonly held = new Map<string, Held>();
+  private readonly assigned = new Map<string, Assignment>();
   private readonly jobs = new HostedJobs();
   private freeSlots: number;
   /** Set once it drains. */
@@ -79,7 +79,7 @@ export class ExecutorActor extends Actor<Message> {
   /** Stops its attempts, then tells the schedulers, which run them elsewhere without waiting for silence. */
   async stop(): Promise<void> {
     this.halt();
-    const all = [...this.held.values()];
+    const all = [...this.assigned.values()];
     for (const { abort } of all) abort.abort();
     await Promise.all(all.map(({ running }) => running?.over));
     this.announce({ kind: 'leaving', executor: this.info.id });
@@ -88,23 +88,23 @@ export class ExecutorActor extends Actor<Message> {
   protected receive(message: Message): void {
     switch (message.kind) {
       case 'order':
-        this.obey(message.order, message.from);
+        this.onOrder(message.order, message.from);
         break;
       case 'over':
-        this.finish(message.held, message.outcome, message.ms);
+        this.finish(message.assigned, message.outcome, message.ms);
         break;
       case 'job-removed':
         this.channel.send(message.scheduler, { kind: 'job-ended', job: message.job, executor: this.info.id });
         break;
       case 'scheduler-beat':
         for (const [i, job] of message.beat.jobs.entries()) {
-          if (this.jobs.has(job)) this.recognise(job, message.beat.terms[i] ?? 0);
+          if (this.jobs.has(job)) this.acceptTerm(job, message.beat.terms[i] ?? 0);
         }
         break;
       case 'overdue':
-        if (message.held.abort.signal.aborted) break;
-        message.held.overdue = overdue(message.held.launch);
-        message.held.abort.abort();
+        if (message.assigned.abort.signal.aborted) break;
+        message.assigned.overdue = overdue(message.assigned.launch);
+        message.assigned.abort.abort();
         break;
       case 'drain':
         this.drained = message.done;
@@ -121,33 +121,34 @@ export class ExecutorActor extends Actor<Message> {
         }
         break;
     }
-    for (const held of this.held.values()) {
-      if (held.running) continue;
-      if (this.drained) this.cancel(held);
-      else if (this.freeSlots > 0) this.start(held);
+    for (const assigned of this.assigned.values()) {
+      if (assigned.running) continue;
+      if (this.drained) this.cancel(assigned);
+      else if (this.freeSlots > 0) this.start(assigned);
     }
-    if (this.drained && this.held.size === 0 && !(this.info.servesStore && this.jobs.haveBlocks())) this.drained();
+    if (this.drained && this.assigned.size === 0 && !(this.info.servesStore && this.jobs.haveBlocks())) this.drained();
   }
 
   /** Whether `term` is the job's latest. A new one stops the attempts of those before, which nobody will accept. */
-  private recognise(job: string, term: number): boolean {
-    const age = this.jobs.hear(job, term);
-    if (age === 'new') for (const held of this.held.values()) if (held.launch.job === job) this.cancel(held);
+  private acceptTerm(job: string, term: number): boolean {
+    const age = this.jobs.observeTerm(job, term);
+    if (age === 'new')
+      for (const assigned of this.assigned.values()) if (assigned.launch.job === job) this.cancel(assigned);
     return age !== 'past';
   }
 
-  private obey(order: ExecutorOrder, scheduler: string): void {
-    if (order.kind !== 'cancel' && !this.recognise('job' in order ? order.job : order.launch.job, order.term)) {
+  private onOrder(order: ExecutorOrder, scheduler: string): void {
+    if (order.kind !== 'cancel' && !this.acceptTerm('job' in order ? order.job : order.launch.job, order.term)) {
       // The files stay, but a deposed scheduler must be able to forget the job.
       if (order.kind === 'end-job') this.tell({ kind: 'job-removed', job: order.job, scheduler });
       return;
     }
     switch (order.kind) {
       case 'launch':
-        this.held.set(order.launch.attempt, { launch: order.launch, scheduler, abort: new AbortController() });
+        this.assigned.set(order.launch.attempt, { launch: order.launch, scheduler, abort: new AbortController() });
         break;
       case 'cancel':
-        this.cancel(this.held.get(order.attempt));
+        this.cancel(this.assigned.get(order.attempt));
         break;
       case 'remove-stages':
         this.jobs.removeStages(order.job, order.stages);
@@ -159,34 +160,34 @@ export class ExecutorActor extends Actor<Message> {
     }
   }
 
-  private start(held: Held): void {
+  private start(assigned: Assignment): void {
     const { clock } = this.context;
-    const width = Math.min(held.launch.width, this.freeSlots);
+    const width = Math.min(assigned.launch.width, this.freeSlots);
     const began = clock.now();
     this.freeSlots -= width;
-    const { timeoutMs } = held.launch;
-    const stopTimer = timeoutMs ? clock.after(timeoutMs, () => this.tell({ kind: 'overdue', held })) : undefined;
+    const { timeoutMs } = assigned.launch;
+    const stopTimer = timeoutMs ? clock.after(timeoutMs, () => this.tell({ kind: 'overdue', assigned })) : undefined;
     const over = this.runner
-      .attempt(held.launch, width, held.abort.signal)
+      .attempt(assigned.launch, width, assigned.abort.signal)
       .catch((error): Outcome => ({ kind: 'failed', fault: toFault(error) }))
       .then((outcome) => {
         stopTimer?.();
-        this.tell({ kind: 'over', held, outcome, ms: clock.now() - began });
+        this.tell({ kind: 'over', assigned, outcome, ms: clock.now() - began });
       });
-    held.running = { width, over };
+    assigned.running = { width, over };
   }
 
-  private cancel(held: Held | undefined): void {
-    held?.abort.abort();
-    if (held && !held.running) this.finish(held, this.stopped(), 0);
+  private cancel(assigned: Assignment | undefined): void {
+    assigned?.abort.abort();
+    if (assigned && !assigned.running) this.finish(assigned, this.stopped(), 0);
   }
 
-  private finish({ launch, scheduler, running, abort, overdue: fault }: Held, result: Outcome, ms: number): void {
+  private finish({ launch, scheduler, running, abort, overdue: fault }: Assignment, result: Outcome, ms: number): void {
     const { attempt } = launch;
     const cutShort: Outcome = fault ? { kind: 'failed', fault } : this.stopped();
     const outcome = abort.signal.aborted ? cutShort : result;
     if (outcome.kind === 'succeeded' && outcome.blocks.length > 0) this.jobs.addStage(launch.job, launch.stage);
-    this.held.delete(attempt);
+    this.assigned.delete(attempt);
     this.freeSlots += running?.width ?? 0;
     this.channel.send(scheduler, { kind: 'attempt-over', attempt, outcome, ms });
     this.context.log.info({ attempt, outcome: outcome.kind, ms: Math.round(ms) }, 'attempt over');
@@ -194,8 +195,8 @@ export class ExecutorActor extends Actor<Message> {
 
   private async endJob(job: string): Promise<void> {
     this.jobs.end(job);
-    const its = [...this.held.values()].filter(({ launch }) => launch.job === job);
-    for (const held of its) this.cancel(held);
+    const its = [...this.assigned.values()].filter(({ launch }) => launch.job === job);
+    for (const assigned of its) this.cancel(assigned);
     await Promise.all(its.map(({ running }) => running?.over));
     await this.runner.removeJob(job).catch(() => {});
   }
@@ -207,7 +208,7 @@ export class ExecutorActor extends Actor<Message> {
   private heartbeat(): void {
     const draining = this.drained !== undefined;
     const unfit = this.shuffleProbe?.unfit;
-    this.announce({ kind: 'heartbeat', executor: this.info, attempts: [...this.held.keys()], draining, unfit });
+    this.announce({ kind: 'heartbeat', executor: this.info, attempts: [...this.assigned.keys()], draining, unfit });
   }
 
   private announce(report: ExecutorBeat['report']): void {

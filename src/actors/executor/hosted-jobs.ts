@@ -11,7 +11,7 @@ export class HostedJobs {
   }
 
   /** Notes that the scheduler of `term` has spoken for the job, and says how that term stands. */
-  hear(id: string, term: number): 'past' | 'present' | 'new' {
+  observeTerm(id: string, term: number): 'past' | 'present' | 'new' {
     const job = this.jobs.get(id) ?? { term, stages: new Set<number>() };
     // A standby speaks for an inherited job in the last term that was stored, so any term keeps the files.
     this.leases.renew(id);

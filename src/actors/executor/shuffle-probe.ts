@@ -7,16 +7,16 @@ import { Actor, type ActorContext } from '../actor.js';
 const PROBE: ChunkRequest = { job: 'probe', ranges: [] };
 const PROBE_TIMEOUT_MS = 5000;
 /** Enough for a shuffle service to reconnect a little later than its executor. */
-const MISSES_TO_PART = 4;
+const MISSES_TO_BE_UNFIT = 4;
 
 type Message = { readonly kind: 'probe' } | { readonly kind: 'probed'; readonly answered: boolean };
 
 /** Follows whether a shuffle service serves a lone executor's work folder. Without one, nobody can read its blocks. */
 export class ShuffleProbe extends Actor<Message> {
   /** Settles once the first probe is over. */
-  readonly firstLook: Promise<void>;
-  private looked = (): void => {};
-  private misses = MISSES_TO_PART - 1;
+  readonly ready: Promise<void>;
+  private markReady = (): void => {};
+  private misses = MISSES_TO_BE_UNFIT - 1;
 
   constructor(
     context: ActorContext,
@@ -24,15 +24,15 @@ export class ShuffleProbe extends Actor<Message> {
     private readonly store: Pick<Store, 'id' | 'root'>,
   ) {
     super(context);
-    this.firstLook = new Promise((resolve) => {
-      this.looked = resolve;
+    this.ready = new Promise((resolve) => {
+      this.markReady = resolve;
     });
     this.tell({ kind: 'probe' });
   }
 
   /** Why the executor must get no tasks, if it must not. */
   get unfit(): string | undefined {
-    if (this.misses < MISSES_TO_PART) return undefined;
+    if (this.misses < MISSES_TO_BE_UNFIT) return undefined;
     return `No shuffle service serves its work folder. Start one on its host with: brasa --role=shuffle --nats URL --work-dir ${this.store.root}`;
   }
 
@@ -48,7 +48,7 @@ export class ShuffleProbe extends Actor<Message> {
     else if (this.bulk.connected) this.misses++;
     if (this.unfit && !before) this.context.log.warn({ reason: this.unfit }, 'taking no tasks');
     if (before && !this.unfit) this.context.log.info({}, 'shuffle service found');
-    this.looked();
+    this.markReady();
     this.context.clock.after(HEARTBEAT_MS, () => this.tell({ kind: 'probe' }));
   }
 }

@@ -36,8 +36,8 @@ type Message =
  */
 export class LeaderElection extends Actor<Message> {
   /** Settles once the scheduler leads, or has found that it cannot yet. */
-  readonly firstLook: Promise<void>;
-  private looked = (): void => {};
+  readonly ready: Promise<void>;
+  private markReady = (): void => {};
   private call: Promise<void> | undefined;
   private revision = -1;
   private staleReads = 0;
@@ -53,8 +53,8 @@ export class LeaderElection extends Actor<Message> {
     private readonly scheduler: SchedulerActor,
   ) {
     super(context);
-    this.firstLook = new Promise((resolve) => {
-      this.looked = resolve;
+    this.ready = new Promise((resolve) => {
+      this.markReady = resolve;
     });
     this.repeat(TICK_MS, { kind: 'tick' });
     this.read();
@@ -93,7 +93,7 @@ export class LeaderElection extends Actor<Message> {
       this.hold(message.revision, message.jobs);
     }
     this.failing = message.kind === 'failed';
-    if (!this.call) this.looked();
+    if (!this.call) this.markReady();
   }
 
   private tick(): void {

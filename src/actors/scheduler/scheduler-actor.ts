@@ -63,9 +63,9 @@ export class SchedulerActor extends Actor<Message> {
     private role: 'hosted' | 'standby' | 'leader' = 'hosted',
   ) {
     super(context);
-    this.channel = new ReliableChannel(context, id, (letter) => {
-      if (is(DRIVER_REQUEST, letter)) this.tell({ kind: 'request', request: letter as RequestMessage });
-      else if (this.admits(letter, EXECUTOR_REPORT)) this.tell({ kind: 'event', event: letter });
+    this.channel = new ReliableChannel(context, id, (body) => {
+      if (is(DRIVER_REQUEST, body)) this.tell({ kind: 'request', request: body as RequestMessage });
+      else if (this.admits(body, EXECUTOR_REPORT)) this.tell({ kind: 'event', event: body });
     });
     this.onHalt(() => this.channel.close());
     this.onHalt(() => this.stopServing?.());
@@ -103,16 +103,16 @@ export class SchedulerActor extends Actor<Message> {
         if (this.role !== 'standby') this.serve(message.request);
         break;
       case 'executor-beat':
-        this.hear(message.beat);
+        this.onExecutorBeat(message.beat);
         break;
       case 'scheduler-beat':
         for (const [i, job] of message.beat.jobs.entries()) {
           const ours = this.state.jobs.get(job) ?? this.inherited.get(job);
-          if (ours && ours.term < (message.beat.terms[i] ?? 0)) this.letGo('disown-job', job);
+          if (ours && ours.term < (message.beat.terms[i] ?? 0)) this.releaseJob('disown-job', job);
         }
         break;
       case 'driver-gone':
-        this.letGo('driver-gone', message.job);
+        this.releaseJob('driver-gone', message.job);
         break;
       case 'lead':
         this.takeOver(message.token, message.jobs);
@@ -122,7 +122,7 @@ export class SchedulerActor extends Actor<Message> {
         this.stopServing?.();
         this.stopServing = undefined;
         this.context.log.warn({ token: this.token }, 'deposed');
-        for (const { id } of this.records()) this.letGo('disown-job', id);
+        for (const { id } of this.records()) this.releaseJob('disown-job', id);
         break;
       case 'tick':
         if (this.context.bus.connected) this.tick();
@@ -168,7 +168,7 @@ export class SchedulerActor extends Actor<Message> {
     if (kind === 'open-job' && term > 1) this.announce();
   }
 
-  private letGo(kind: 'disown-job' | 'driver-gone', job: string): void {
+  private releaseJob(kind: 'disown-job' | 'driver-gone', job: string): void {
     this.drivers.end(job);
     this.inherited.delete(job);
     if (!this.state.jobs.has(job)) return;
@@ -176,7 +176,7 @@ export class SchedulerActor extends Actor<Message> {
     this.apply({ kind, job });
   }
 
-  private hear({ from, versions, report }: ExecutorBeat): void {
+  private onExecutorBeat({ from, versions, report }: ExecutorBeat): void {
     const clash = versionClash(`Worker ${from}`, versions, 'the scheduler', this.context.versions);
     if (clash) {
       this.refuse(from, clash);

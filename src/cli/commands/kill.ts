@@ -1,6 +1,6 @@
 import { setTimeout as pause } from 'node:timers/promises';
 import { BrasaError } from '../../base/errors.js';
-import type { Visit } from '../../monitor/history-server.js';
+import type { MonitorClient } from '../../monitor/history-server.js';
 import { type ClusterFlags, clusterFlags, unknownJob, withCluster } from '../cluster-command.js';
 import { parseCommand } from '../command.js';
 import { formatRecords } from '../print-records.js';
@@ -34,7 +34,7 @@ export async function run(args: readonly string[]): Promise<void> {
   });
 }
 
-async function outcome(watch: Visit, id: string): Promise<string> {
+async function outcome(watch: MonitorClient, id: string): Promise<string> {
   for (let waited = 0; waited < WAIT_MS; waited += POLL_MS) {
     const status = await statusOf(watch, id);
     if (status !== 'running' && status !== 'restarting') return status ?? 'cancelled';
@@ -43,6 +43,6 @@ async function outcome(watch: Visit, id: string): Promise<string> {
   throw new BrasaError('cluster', `The job ${id} was told to stop, and still runs. Check it with: brasa logs ${id}`);
 }
 
-async function statusOf(watch: Visit, id: string): Promise<string | undefined> {
+async function statusOf(watch: MonitorClient, id: string): Promise<string | undefined> {
   return (await watch.jobs()).find((job) => job.id === id)?.status;
 }

@@ -3,7 +3,7 @@ import { Option } from 'commander';
 import { BrasaError } from '../../base/errors.js';
 import { escapeControls } from '../../driver/print/terminal-text.js';
 import type { LogLine } from '../../monitor/cluster-watch.js';
-import type { Visit } from '../../monitor/history-server.js';
+import type { MonitorClient } from '../../monitor/history-server.js';
 import { type ClusterFlags, clusterFlags, unknownJob, withCluster } from '../cluster-command.js';
 import { parseCommand } from '../command.js';
 import { interrupted, interruption } from '../interrupt.js';
@@ -50,7 +50,7 @@ export async function run(args: readonly string[]): Promise<void> {
 }
 
 async function followLogs(
-  watch: Visit,
+  watch: MonitorClient,
   id: string,
   seen: LogLine | undefined,
   print: (lines: LogLine[]) => void,

@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { BrasaError } from '../../base/errors.js';
-import type { JobEndpoint } from '../../driver/job-endpoint.js';
+import type { JobEndpoint } from '../../driver/job/job-endpoint.js';
 import type { FromDriver, ToDriver } from '../../worker/detached/protocol.js';
 import { describeFailure, exitStatusOf } from '../failure.js';
 import { learnSecrets } from '../known-secrets.js';
@@ -25,9 +25,9 @@ function tell(message: FromDriver): Promise<unknown> {
   return new Promise((resolve) => process.send?.(message, resolve));
 }
 
-async function drive({ order, nats, folder }: Extract<ToDriver, { kind: 'drive' }>): Promise<number> {
-  const { id, user, name, cwd, generation } = order;
-  const { code, params, flags } = order.payload as Payload;
+async function drive({ spec, nats, folder }: Extract<ToDriver, { kind: 'drive' }>): Promise<number> {
+  const { id, user, name, cwd, generation } = spec;
+  const { code, params, flags } = spec.payload as Payload;
   const secrets = learnSecrets({ ...params, nats });
   const onStart = (started: JobEndpoint): void => {
     endpoint = started;

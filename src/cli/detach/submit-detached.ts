@@ -1,6 +1,6 @@
 import { newAddress, PROTOCOL_VERSION } from '../../actors/protocol.js';
 import { BrasaError } from '../../base/errors.js';
-import { currentUser } from '../../driver/job-endpoint.js';
+import { currentUser } from '../../driver/job/job-endpoint.js';
 import { kernelVersion } from '../../kernel/kernel.js';
 import { place } from '../../worker/detached/placement.js';
 import { withCluster } from '../cluster-command.js';
@@ -33,7 +33,7 @@ export async function submitDetached(
   await withCluster(nats, async (watch, { bulk, shown }) => {
     const id = newAddress('j', 8);
     const versions = { protocol: PROTOCOL_VERSION, kernel: kernelVersion() };
-    const order = {
+    const spec = {
       id,
       name,
       user: currentUser(),
@@ -43,7 +43,7 @@ export async function submitDetached(
       cwd: process.cwd(),
       payload,
     };
-    const placed = await place(bulk, await watch.workers(), order);
+    const placed = await place(bulk, await watch.workers(), spec);
     if (!placed)
       throw new BrasaError('cluster', `No worker at ${shown} can run the driver. Start one with: brasa --role=worker`);
     const { worker, reply } = placed;

@@ -5,7 +5,7 @@ import type { DriveReply, FromDriver, ToDriver } from './protocol.js';
 const PROGRAM = new URL(import.meta.url.endsWith('.ts') ? '../../../dist/driver.js' : './driver.js', import.meta.url);
 const GRACE_MS = 10_000;
 
-/** A detached job's driver, in a child process. Its order goes by IPC, since anyone may read a command line. */
+/** A detached job's driver, in a child process. Its spec goes by IPC, since anyone may read a command line. */
 export class DriverProcess {
   resumable = false;
   readonly started: Promise<DriveReply>;

@@ -17,7 +17,7 @@ export interface DriverSpec {
 }
 
 export type HostCall =
-  { readonly kind: 'drive'; readonly order: DriverSpec } | { readonly kind: 'copy'; readonly id: string };
+  { readonly kind: 'drive'; readonly spec: DriverSpec } | { readonly kind: 'copy'; readonly id: string };
 
 export type DriveReply =
   { readonly kind: 'started' | 'draining' | 'ended' } | { readonly kind: 'failed'; readonly message: string };
@@ -30,7 +30,7 @@ export interface DriveBeat {
 }
 
 export type ToDriver =
-  | { readonly kind: 'drive'; readonly order: DriverSpec; readonly nats: string; readonly folder: string }
+  | { readonly kind: 'drive'; readonly spec: DriverSpec; readonly nats: string; readonly folder: string }
   | { readonly kind: 'stop'; readonly reason: string };
 
 export type FromDriver =
@@ -41,14 +41,4 @@ export const DRIVE_BEATS = 'brasa.detached.beats';
 /** A worker answers a `HostCall` here. */
 export function hostSubject(worker: string): string {
   return `brasa.detached.host.${worker}`;
-}
-
-/** All who run a job or hold a copy of its order answer here, so silence means that it will not start again. */
-export function heldSubject(id: string): string {
-  return `brasa.detached.held.${id}`;
-}
-
-/** A request here ends a job for good, on all who run it or hold a copy of its order. */
-export function cancelSubject(id: string): string {
-  return `brasa.detached.cancel.${id}`;
 }

@@ -37,7 +37,7 @@ export class SlotPool implements Slots {
     if (slot instanceof ForkedSlot) slot.onPrint = onPrint;
     this.slotsInUse += width;
     try {
-      if (width > 1) await this.discardSwollen();
+      if (width > 1) await this.discardLargeIdle();
       return await slot.run(task, signal);
     } finally {
       this.slotsInUse -= width;
@@ -80,10 +80,10 @@ export class SlotPool implements Slots {
   }
 
   /** A task on several cores gets the memory of the slots that it leaves idle, so they must not still hold it. */
-  private async discardSwollen(): Promise<void> {
-    const swollen = this.idle.filter((slot) => slot.residentBytes > MAX_IDLE_BYTES);
-    for (const slot of swollen) this.idle.splice(this.idle.indexOf(slot), 1);
-    await Promise.all(swollen.map((slot) => this.discard(slot)));
+  private async discardLargeIdle(): Promise<void> {
+    const large = this.idle.filter((slot) => slot.residentBytes > MAX_IDLE_BYTES);
+    for (const slot of large) this.idle.splice(this.idle.indexOf(slot), 1);
+    await Promise.all(large.map((slot) => this.discard(slot)));
   }
 
   private add<Kind extends Slot>(make: (spillDir: string) => Kind): Kind {

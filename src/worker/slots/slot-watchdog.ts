@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { Worker } from 'node:worker_threads';
 
 export const OUT_OF_MEMORY = 'out of memory';
-/** Begins the last words of a slot that an uncaught error ended. The error's message follows. */
+/** Begins the exit reason of a slot that an uncaught error ended. The error's message follows. */
 export const UNCAUGHT = 'uncaught: ';
 
 /** Windows keeps a dead parent's id as `ppid`, so the parent is also probed. */
@@ -12,14 +12,14 @@ const PROGRAM = `
     try { return process.ppid !== parent || !process.kill(parent, 0); } catch { return true; }
   };
   setInterval(() => {
-    const swollen = process.memoryUsage.rss() > maxBytes[0];
-    try { if (swollen) require('node:fs').writeFileSync(note, '${OUT_OF_MEMORY}'); } catch {}
-    if (swollen || orphaned()) process.kill(process.pid, 'SIGKILL');
+    const tooLarge = process.memoryUsage.rss() > maxBytes[0];
+    try { if (tooLarge) require('node:fs').writeFileSync(note, '${OUT_OF_MEMORY}'); } catch {}
+    if (tooLarge || orphaned()) process.kill(process.pid, 'SIGKILL');
   }, 25);`;
 
 /** The file by which a slot that kills itself tells its parent why. */
 export function exitReasonFile(spillDir: string): string {
-  return join(spillDir, 'last-words');
+  return join(spillDir, 'exit-reason');
 }
 
 /** Ends this process when its parent dies or it outgrows its memory. It has a thread, so user code cannot hold it up. */

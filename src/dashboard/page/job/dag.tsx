@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { Edge } from '../../../driver/story-edges.js';
+import type { Edge } from '../../../monitor/profile.js';
 import { most } from '../figures.js';
 import { formatCount, formatDuration, formatShort, formatSize } from '../format.js';
 import { Meter, Scroller } from '../parts/basics.js';
@@ -72,15 +72,15 @@ export function Dag({ stages, selected, onSelect }: Selection): VNode {
   );
 }
 
-/** Without the driver's story, an edge is taken to carry all that its stage wrote. */
-function edgesOf({ story, inputs }: Stage, stages: readonly Stage[]): readonly Edge[] {
+/** Without the driver's profile, an edge is taken to carry all that its stage wrote. */
+function edgesOf({ profile, inputs }: Stage, stages: readonly Stage[]): readonly Edge[] {
   const whole = ({ id, rowsOut, bytesOut }: Stage): Edge => ({
     from: id,
     rows: rowsOut,
     bytes: bytesOut,
     broadcast: false,
   });
-  return story?.edges ?? stages.filter(({ id }) => inputs.includes(id)).map(whole);
+  return profile?.edges ?? stages.filter(({ id }) => inputs.includes(id)).map(whole);
 }
 
 function Line({ edge, from, to, weight }: Link & { readonly weight: number }): VNode {
@@ -121,8 +121,8 @@ function classOf({ broadcast }: Edge): string {
 }
 
 function StageNode(props: { stage: Stage; isSelected: boolean; onSelect(id: number): void }): VNode {
-  const { id, status, story, done, running, tasks, ms, rowsOut } = props.stage;
-  const sources = story?.sources
+  const { id, status, profile, done, running, tasks, ms, rowsOut } = props.stage;
+  const sources = profile?.sources
     .filter((label) => label !== 'range')
     .map((label) => label.replace(/^.*[\\/](?=.)/, ''))
     .join(', ');

@@ -20,7 +20,7 @@ export function Overview({ job, stages }: { readonly job: JobDetail; readonly st
   const [picked, setPicked] = useState<number>();
   const [selected, setSelected] = useState<number>();
   const shown = useMemo(
-    () => (picked === undefined ? stages : stages.filter(({ story }) => story?.query === picked)),
+    () => (picked === undefined ? stages : stages.filter(({ profile }) => profile?.query === picked)),
     [stages, picked],
   );
   if (stages.length === 0) return <Empty>No stage has run{job.status === 'running' && ' yet'}.</Empty>;
@@ -29,8 +29,8 @@ export function Overview({ job, stages }: { readonly job: JobDetail; readonly st
   const stage = shown.find(({ id }) => id === selected);
   // A stream's newest batch is mostly half planned, so the one before it is the better picture.
   const newest = queries.at(queries.at(-1)?.isBatch && job.status === 'running' && queries.length > 1 ? -2 : -1)?.id;
-  const focus = stage?.story?.query ?? picked ?? newest;
-  const ofFocus = shown.filter(({ story }) => story?.query === focus);
+  const focus = stage?.profile?.query ?? picked ?? newest;
+  const ofFocus = shown.filter(({ profile }) => profile?.query === focus);
   const drawn = shown.length <= DRAWN_TOGETHER || ofFocus.length === 0 ? shown : ofFocus;
   const select = (id: number): void => setSelected(id === selected ? undefined : id);
   const aside = (

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { QueryProfile } from '../../../driver/story.js';
+import type { QueryProfile } from '../../../monitor/profile.js';
 import { plural } from '../format.js';
 import { Card, Empty } from '../parts/basics.js';
 import { QueryPicker } from './query-picker.js';
@@ -11,12 +11,12 @@ export function Plans(props: { readonly queries: readonly QueryProfile[]; readon
   const [picked, setPicked] = useState<number>();
   const query = queries.find(({ id }) => id === picked) ?? queries.at(-1);
   if (!query) return <Empty>There are no plans to show.</Empty>;
-  const stages = props.stages.filter(({ story }) => story?.query === query.id);
+  const stages = props.stages.filter(({ profile }) => profile?.query === query.id);
   const picker = <QueryPicker queries={queries} picked={picked} onPick={setPicked} none="The latest query" />;
   return (
     <>
       <Card title="Adaptive decisions" aside={picker}>
-        {stages.some(({ story }) => story?.decisions.length) ? (
+        {stages.some(({ profile }) => profile?.decisions.length) ? (
           <Decisions stages={stages} />
         ) : (
           <Empty>Query {query.id} has no join to choose for, and no buckets to merge.</Empty>
@@ -29,12 +29,12 @@ export function Plans(props: { readonly queries: readonly QueryProfile[]; readon
           ))}
         </Card>
         <Card title="Physical plan" aside="The stages as they ran">
-          {stages.map(({ id, tasks, story }) => (
+          {stages.map(({ id, tasks, profile }) => (
             <div key={id}>
               <h3 class="swatch" style={{ '--hue': `var(${hueOf(id)})` }}>
                 Stage {id} <span class="faint">{plural(tasks, 'task')}</span>
               </h3>
-              <PlanText text={story?.plan ?? ''} />
+              <PlanText text={profile?.plan ?? ''} />
             </div>
           ))}
         </Card>
@@ -46,8 +46,8 @@ export function Plans(props: { readonly queries: readonly QueryProfile[]; readon
 export function Decisions({ stages }: { readonly stages: readonly Stage[] }): VNode {
   return (
     <ul class="decisions">
-      {stages.flatMap(({ id, story }) =>
-        story?.decisions.map(({ choice, reason }, index) => (
+      {stages.flatMap(({ id, profile }) =>
+        profile?.decisions.map(({ choice, reason }, index) => (
           <li key={`${id}-${index}`}>
             <span class="swatch faint" style={{ '--hue': `var(${hueOf(id)})` }}>
               Stage {id}

@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { QueryProfile } from '../../../driver/story.js';
+import type { QueryProfile } from '../../../monitor/profile.js';
 
 interface Props {
   readonly queries: readonly QueryProfile[];

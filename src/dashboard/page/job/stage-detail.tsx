@@ -56,7 +56,7 @@ export function StageDetail({ stage, onClose }: { readonly stage: Stage; onClose
     <div ref={panel} tabIndex={-1} onKeyDown={({ key }) => key === 'Escape' && close()}>
       <Card title={`Stage ${stage.id}`} aside={aside}>
         <Decisions stages={[stage]} />
-        {stage.story && <PlanText text={stage.story.plan} />}
+        {stage.profile && <PlanText text={stage.profile.plan} />}
         <Table columns={COLUMNS} rows={attempts} keyOf={({ index }) => index} pageSize={8} />
       </Card>
     </div>

@@ -1,5 +1,5 @@
-import type { StageProfile } from '../../../driver/story.js';
 import type { AttemptView, JobDetail, StageView } from '../../../monitor/cluster-watch.js';
+import type { StageProfile } from '../../../monitor/profile.js';
 import { median, most, sum } from '../figures.js';
 
 /** A task stands out when it is this many times the median of at least three, and the gap is worth a look. */
@@ -17,7 +17,7 @@ export interface Attempt extends AttemptView {
 }
 
 export interface Stage extends Omit<StageView, 'attempts'> {
-  readonly story: StageProfile | undefined;
+  readonly profile: StageProfile | undefined;
   readonly status: AttemptView['status'] | 'waiting';
   readonly attempts: readonly Attempt[];
   /** One for each task that has succeeded, so that a task that ran twice counts once. */
@@ -36,11 +36,11 @@ export interface Stage extends Omit<StageView, 'attempts'> {
 }
 
 export function stagesOf(job: Pick<JobDetail, 'stages' | 'story' | 'status'>): Stage[] {
-  const stories = new Map(job.story?.stages.map((story) => [story.id, story]));
-  return job.stages.map((stage) => summarise(stage, stories.get(stage.id), job.status === 'running'));
+  const profiles = new Map(job.story?.stages.map((profile) => [profile.id, profile]));
+  return job.stages.map((stage) => summarise(stage, profiles.get(stage.id), job.status === 'running'));
 }
 
-function summarise(stage: StageView, story: StageProfile | undefined, isLive: boolean): Stage {
+function summarise(stage: StageView, profile: StageProfile | undefined, isLive: boolean): Stage {
   const times = stage.attempts.filter(({ status }) => status === 'succeeded').map(({ ms }) => ms);
   const medianMs = median(times);
   const hasPeers = stage.tasks >= OUTLIER.among && times.length >= OUTLIER.among - 1;
@@ -62,7 +62,7 @@ function summarise(stage: StageView, story: StageProfile | undefined, isLive: bo
   const unfinished = hasFailed ? 'failed' : isLive ? 'waiting' : 'cancelled';
   return {
     ...stage,
-    story,
+    profile,
     status: running > 0 ? 'running' : stage.done >= stage.tasks ? 'succeeded' : unfinished,
     attempts,
     accepted,
@@ -88,8 +88,8 @@ function rowsOf(attempts: readonly AttemptView[]): { usualRows: number; heavyRow
 }
 
 /** What a stage does, in a line. A probe's operators say little, so it goes by its purpose. */
-export function stepsOf({ operators, story }: Stage): string {
-  const purpose = /^(Find|Sample) .*/.exec(story?.plan ?? '')?.[0];
+export function stepsOf({ operators, profile }: Stage): string {
+  const purpose = /^(Find|Sample) .*/.exec(profile?.plan ?? '')?.[0];
   return purpose ?? operators.join(' › ');
 }
 

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useRef, useState } from 'preact/hooks';
-import type { BatchProfile } from '../../../driver/story.js';
+import type { BatchProfile } from '../../../monitor/profile.js';
 import { most, roundStep } from '../figures.js';
 import { formatClock } from '../format.js';
 import { Card } from '../parts/basics.js';

@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { OutputSample, StreamProfile } from '../../../driver/story.js';
+import type { OutputSample, StreamProfile } from '../../../monitor/profile.js';
 import { most, sum } from '../figures.js';
 import { formatCount, formatDuration, formatShort, formatTime, plural } from '../format.js';
 import { Card, Empty, Meter, Status, Tile } from '../parts/basics.js';

@@ -1,8 +1,8 @@
 import { mkdir } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import type { ActorContext } from '../actors/actor.js';
-import { DriverActor } from '../actors/driver/driver-actor.js';
+import type { ActorContext } from '../../actors/actor.js';
+import { DriverActor } from '../../actors/driver/driver-actor.js';
 import {
   newAddress,
   type PeerInfo,
@@ -10,26 +10,27 @@ import {
   ROLL_CALL_MS,
   SUBJECTS,
   versionClash,
-} from '../actors/protocol.js';
-import { SchedulerActor } from '../actors/scheduler/scheduler-actor.js';
-import { serveStore } from '../actors/shuffle-service.js';
-import { systemClock } from '../base/clock.js';
-import { BrasaError } from '../base/errors.js';
-import { silentLog } from '../base/log.js';
-import { Teardown } from '../base/teardown.js';
-import type { Bus } from '../bus/bus.js';
-import { connectCluster } from '../bus/connect-cluster.js';
-import { LocalBus } from '../bus/local-bus.js';
-import { kernelVersion } from '../kernel/kernel.js';
-import { Fetcher } from '../shuffle/fetcher.js';
-import { Store } from '../shuffle/store.js';
-import { makeTempFolder, removeFolder } from '../shuffle/temp-folder.js';
-import { capacityOf } from '../worker/capacity.js';
-import { startExecutor } from '../worker/start-executor.js';
+} from '../../actors/protocol.js';
+import { SchedulerActor } from '../../actors/scheduler/scheduler-actor.js';
+import { serveStore } from '../../actors/shuffle-service.js';
+import { systemClock } from '../../base/clock.js';
+import { BrasaError } from '../../base/errors.js';
+import { silentLog } from '../../base/log.js';
+import { Teardown } from '../../base/teardown.js';
+import type { Bus } from '../../bus/bus.js';
+import { connectCluster } from '../../bus/connect-cluster.js';
+import { LocalBus } from '../../bus/local-bus.js';
+import { kernelVersion } from '../../kernel/kernel.js';
+import { Fetcher } from '../../shuffle/fetcher.js';
+import { Store } from '../../shuffle/store.js';
+import { makeTempFolder, removeFolder } from '../../shuffle/temp-folder.js';
+import { capacityOf } from '../../worker/capacity.js';
+import { startExecutor } from '../../worker/start-executor.js';
+import { ExecutionGraph } from './execution-graph.js';
 import type { Job, JobOptions } from './job.js';
 import { JobEndpoint } from './job-endpoint.js';
+import { Profiler } from './profiler.js';
 import { RunningJob } from './running-job.js';
-import { Story } from './story.js';
 
 const FIND_SCHEDULER_MS = 2000;
 
@@ -53,17 +54,18 @@ export function startJob(options: JobOptions): Promise<Job> {
     const { context, bulk, scheduler, hostScheduler, where, rollCallEnds } = options.nats
       ? await joinCluster(options.nats, id, store, teardown)
       : await embed(options, store, teardown);
-    const story = new Story();
-    story.watched = Boolean(options.nats);
+    const profiler = new Profiler();
+    profiler.watched = Boolean(options.nats);
     const onNotice = (message: string): void => {
       endpoint.log.add('notice', message);
       options.onNotice(message);
     };
-    const driver = new DriverActor(context, { ...options, onNotice, job: id, scheduler, hostScheduler });
-    const endpoint = new JobEndpoint(context.bus, driver.graph, { ...options, job: id, story });
+    const graph = new ExecutionGraph(context.clock, options.onProgress);
+    const driver = new DriverActor(context, { ...options, graph, onNotice, job: id, scheduler, hostScheduler });
+    const endpoint = new JobEndpoint(context.bus, graph, { ...options, job: id, profiler });
     teardown.add(() => driver.halt());
     const fetcher = new Fetcher(bulk, store);
-    const parts = { id, where, scratchDir, story, endpoint, driver, store, fetcher, rollCallEnds, teardown };
+    const parts = { id, where, scratchDir, profiler, endpoint, driver, graph, store, fetcher, rollCallEnds, teardown };
     return new RunningJob({ ...options, ...parts });
   });
 }

@@ -3,28 +3,31 @@ import { constants, createReadStream } from 'node:fs';
 import { copyFile, mkdir } from 'node:fs/promises';
 import { extname } from 'node:path';
 import { setTimeout as pause } from 'node:timers/promises';
-import type { Answers, DriverActor, Question } from '../actors/driver/driver-actor.js';
-import { keepAlive } from '../base/clock.js';
-import { BrasaError, fromFault, must } from '../base/errors.js';
-import type { Teardown } from '../base/teardown.js';
-import type { LocalBlock } from '../operators/task.js';
-import { MAX_LOSSES } from '../scheduler/limits.js';
-import type { BlockRead, ExecutorShape, StageResult, StageSpec } from '../scheduler/stage.js';
-import { describeLoss, type Loss } from '../shuffle/block.js';
-import { sumFile } from '../shuffle/checksum.js';
-import type { Fetcher } from '../shuffle/fetcher.js';
-import type { Store } from '../shuffle/store.js';
-import type { Job, JobOptions, JobStatus, RunReport } from './job.js';
+import type { Answers, DriverActor, Question } from '../../actors/driver/driver-actor.js';
+import { keepAlive } from '../../base/clock.js';
+import { BrasaError, fromFault, must } from '../../base/errors.js';
+import type { Teardown } from '../../base/teardown.js';
+import type { JobStatus, RunReport } from '../../monitor/run-report.js';
+import type { LocalBlock } from '../../operators/task.js';
+import { MAX_LOSSES } from '../../scheduler/limits.js';
+import type { BlockRead, ExecutorShape, StageResult, StageSpec } from '../../scheduler/stage.js';
+import { describeLoss, type Loss } from '../../shuffle/block.js';
+import { sumFile } from '../../shuffle/checksum.js';
+import type { Fetcher } from '../../shuffle/fetcher.js';
+import type { Store } from '../../shuffle/store.js';
+import type { DescribeStage, ExecutionGraph } from './execution-graph.js';
+import type { Job, JobOptions } from './job.js';
 import type { JobEndpoint } from './job-endpoint.js';
-import type { Story } from './story.js';
+import type { Profiler } from './profiler.js';
 
 /** Executors that take longer to clean up do so by themselves. */
 const CLOSE_WAIT_MS = 5000;
 
 export interface JobParts
-  extends Pick<Job, 'id' | 'where' | 'scratchDir' | 'story' | 'endpoint'>,
+  extends Pick<Job, 'id' | 'where' | 'scratchDir' | 'profiler' | 'endpoint'>,
     Pick<JobOptions, 'name' | 'workers'> {
   readonly driver: DriverActor;
+  readonly graph: ExecutionGraph;
   /** The driver's own, for what it publishes and reads. */
   readonly store: Store;
   readonly fetcher: Fetcher;
@@ -38,7 +41,7 @@ export class RunningJob implements Job {
   readonly id: string;
   readonly where: string;
   readonly scratchDir: string;
-  readonly story: Story;
+  readonly profiler: Profiler;
   readonly endpoint: JobEndpoint;
   private readonly published = new Map<string, Promise<void>>();
   private wanted: number;
@@ -48,7 +51,7 @@ export class RunningJob implements Job {
     this.id = parts.id;
     this.where = parts.where;
     this.scratchDir = parts.scratchDir;
-    this.story = parts.story;
+    this.profiler = parts.profiler;
     this.endpoint = parts.endpoint;
     this.wanted = Math.max(1, parts.workers);
   }
@@ -61,7 +64,8 @@ export class RunningJob implements Job {
     return executors;
   }
 
-  runStage(stage: StageSpec, signal: AbortSignal): Promise<StageResult> {
+  async runStage(stage: StageSpec, signal: AbortSignal, describe?: DescribeStage): Promise<StageResult> {
+    if (!signal.aborted) this.parts.graph.addStage(stage, describe);
     return this.ask({ kind: 'run-stage', stage }, signal);
   }
 
@@ -94,12 +98,7 @@ export class RunningJob implements Job {
 
   release(stages: readonly number[]): void {
     this.parts.driver.say({ kind: 'release', stages });
-    this.story.release(stages);
     void this.parts.store.removeStages(this.id, stages);
-  }
-
-  trimReport(keep: number): void {
-    this.parts.driver.graph.trim(keep);
   }
 
   close(status: JobStatus): Promise<RunReport> {
@@ -108,11 +107,10 @@ export class RunningJob implements Job {
   }
 
   private async shutDown(status: JobStatus): Promise<RunReport> {
-    const { driver, name, teardown } = this.parts;
+    const { graph, name, teardown } = this.parts;
     await this.ask({ kind: 'close-job' }, AbortSignal.timeout(CLOSE_WAIT_MS)).catch(() => {});
     await this.endpoint.end(status).finally(keepAlive());
     await teardown.run();
-    const { graph } = driver;
     const omitted = graph.omitted > 0 && { omittedStages: graph.omitted };
     return { version: 1, id: this.id, name, status, wallMs: graph.elapsedMs, stages: graph.report(), ...omitted };
   }
@@ -129,7 +127,7 @@ export class RunningJob implements Job {
 
   private async ask<Q extends Question>(question: Q, signal: AbortSignal): Promise<Answers[Q['kind']]> {
     if (signal.aborted) throw cancelled();
-    const letGo = keepAlive();
+    const release = keepAlive();
     let withdraw = (): void => {};
     try {
       return await new Promise((resolve, reject) => {
@@ -137,12 +135,10 @@ export class RunningJob implements Job {
           'fault' in reply ? reject(fromFault(reply.fault)) : resolve(reply.value),
         );
         signal.addEventListener('abort', withdraw, { once: true });
-        // A progress callback may have aborted it meanwhile.
-        if (signal.aborted) withdraw();
       });
     } finally {
       signal.removeEventListener('abort', withdraw);
-      letGo();
+      release();
     }
   }
 }

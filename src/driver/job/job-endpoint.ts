@@ -1,14 +1,21 @@
 import { hostname, userInfo } from 'node:os';
-import { Mask, secretsAmong } from '../base/secrets.js';
-import type { Bus, Unsubscribe } from '../bus/bus.js';
-import type { ClusterWatch, JobDetail, JobRecord, JobSummary, LogLine, StageView } from '../monitor/cluster-watch.js';
-import { History } from '../monitor/history.js';
-import { JobLog } from '../monitor/job-log.js';
-import { censusReplyTo, type JobCall, jobSubject, type Printed, printSubject, WATCH } from '../monitor/subjects.js';
-import { Watcher } from '../monitor/watcher.js';
+import { Mask, secretsAmong } from '../../base/secrets.js';
+import type { Bus, Unsubscribe } from '../../bus/bus.js';
+import type {
+  ClusterWatch,
+  JobDetail,
+  JobRecord,
+  JobSummary,
+  LogLine,
+  StageView,
+} from '../../monitor/cluster-watch.js';
+import { History } from '../../monitor/history.js';
+import { JobLog } from '../../monitor/job-log.js';
+import type { JobStatus } from '../../monitor/run-report.js';
+import { type JobCall, jobSubject, type Printed, pollReplyTo, printSubject, WATCH } from '../../monitor/subjects.js';
+import { Watcher } from '../../monitor/watcher.js';
 import type { ExecutionGraph } from './execution-graph.js';
-import type { JobStatus } from './job.js';
-import type { Story } from './story.js';
+import type { Profiler } from './profiler.js';
 
 const DETAIL_ATTEMPTS = 20_000;
 const HISTORY_SERVER_MS = 1000;
@@ -23,7 +30,7 @@ export interface EndpointOptions {
 export interface EndpointSetup extends EndpointOptions {
   readonly job: string;
   readonly name: string;
-  readonly story: Story;
+  readonly profiler: Profiler;
 }
 
 /** Lets others see and kill a job. It answers when asked, and unasked says only that the job starts and ends. */
@@ -54,13 +61,13 @@ export class JobEndpoint {
     this.resumable = new Promise((resolve) => (this.markResumable = resolve));
     this.subscriptions.push(
       bus.serve(jobSubject(this.id), (call) => this.answer(call as JobCall)),
-      bus.subscribe(WATCH.census, (census) => this.announce(censusReplyTo(census))),
+      bus.subscribe(WATCH.poll, (poll) => this.announce(pollReplyTo(poll))),
       bus.subscribe(printSubject(setup.job), (heard) => {
         const { text, source, stage, partition } = heard as Printed;
         this.log.add('output', text, { source, stage, partition });
       }),
     );
-    this.announce(WATCH.news);
+    this.announce(WATCH.updates);
   }
 
   /** The cluster as this job sees it. It still shows the job once that has ended. */
@@ -82,10 +89,14 @@ export class JobEndpoint {
   /** Hands the job's record to the standing schedulers, if there are any. */
   async end(status: JobStatus): Promise<void> {
     this.ending = { status, durationMs: this.graph.elapsedMs };
-    const keeper = await this.bus.request(WATCH.keeper, { kind: 'ping' }, this.bus.connected ? HISTORY_SERVER_MS : 0);
-    if (keeper.kind === 'reply')
-      await this.bus.request(WATCH.keeper, { kind: 'keep', ...this.record() }, HISTORY_SERVER_MS);
-    this.announce(WATCH.news, keeper.kind === 'reply' ? undefined : this.log.tail());
+    const server = await this.bus.request(
+      WATCH.historyServer,
+      { kind: 'ping' },
+      this.bus.connected ? HISTORY_SERVER_MS : 0,
+    );
+    if (server.kind === 'reply')
+      await this.bus.request(WATCH.historyServer, { kind: 'keep', ...this.record() }, HISTORY_SERVER_MS);
+    this.announce(WATCH.updates, server.kind === 'reply' ? undefined : this.log.tail());
     for (const unsubscribe of this.subscriptions.splice(0)) unsubscribe();
     this.leaveRecord();
   }
@@ -106,13 +117,13 @@ export class JobEndpoint {
   }
 
   private summary(): JobSummary {
-    const { name, detached, story } = this.setup;
+    const { name, detached, profiler } = this.setup;
     const { status, durationMs } = this.ending ?? { status: 'running', durationMs: this.graph.elapsedMs };
     const tasks = { ...this.graph.tasks, ...(this.ending && { running: 0 }) };
     return {
       ...{ id: this.id, name: this.mask.text(name), user: detached?.user ?? currentUser(), host: hostname() },
       ...{ detached: detached !== undefined, status, startedAt: this.startedAt, durationMs, tasks },
-      ...{ streams: story.streamCount, logLines: this.log.count, ...(this.error && { error: this.error }) },
+      ...{ streams: profiler.streamCount, logLines: this.log.count, ...(this.error && { error: this.error }) },
     };
   }
 
@@ -127,8 +138,8 @@ export class JobEndpoint {
       room -= attempts.length;
     }
     const omittedStages = this.graph.omitted + all.length - stages.length;
-    const story = this.mask.data(this.setup.story.snapshot());
-    return { ...this.summary(), stages: stages.reverse(), omittedStages, story };
+    const profile = this.mask.data(this.setup.profiler.snapshot(this.graph.profiles()));
+    return { ...this.summary(), stages: stages.reverse(), omittedStages, story: profile };
   }
 }
 

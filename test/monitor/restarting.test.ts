@@ -14,27 +14,27 @@ async function afterMove({ isHeld }) {
   const bus = new LocalBus();
   const teardown = new Teardown();
   onTestFinished(() => teardown.run());
-  const keeper = await startHistoryServer(bus, new FolderArchive(tempDir()), silentLog, teardown);
+  const server = await startHistoryServer(bus, new FolderArchive(tempDir()), silentLog, teardown);
   if (isHeld) for (const subject of [heldSubject(ID), cancelSubject(ID)]) bus.serve(subject, () => true);
   const detail = { id: ID, detached: true, streams: 1, status: 'cancelled', error: 'Its worker is stopping.' };
   const logs = ['old 0', 'old 1'].map((text, seq) => ({ seq, text }));
-  await bus.request(WATCH.keeper, { kind: 'keep', detail: { ...detail, stages: [] }, logs }, 1000);
-  return { bus, keeper };
+  await bus.request(WATCH.historyServer, { kind: 'keep', detail: { ...detail, stages: [] }, logs }, 1000);
+  return { bus, server };
 }
 
 test('a stream that waits for a worker is restarting, until it is killed', async () => {
-  const { keeper } = await afterMove({ isHeld: true });
-  expect([...(await keeper.jobs()), await keeper.job(ID)].map((job) => job?.status)).toEqual([
+  const { server } = await afterMove({ isHeld: true });
+  expect([...(await server.jobs()), await server.job(ID)].map((job) => job?.status)).toEqual([
     'restarting',
     'restarting',
   ]);
-  expect(await keeper.kill(ID)).toBe(true);
-  await expect.poll(() => keeper.jobs()).toMatchObject([{ status: 'cancelled', error: 'The job was killed.' }]);
+  expect(await server.kill(ID)).toBe(true);
+  await expect.poll(() => server.jobs()).toMatchObject([{ status: 'cancelled', error: 'The job was killed.' }]);
 });
 
 test('a stream that nobody would start again has ended', async () => {
-  const { keeper } = await afterMove({ isHeld: false });
-  expect(await keeper.jobs()).toMatchObject([{ status: 'cancelled' }]);
+  const { server } = await afterMove({ isHeld: false });
+  expect(await server.jobs()).toMatchObject([{ status: 'cancelled' }]);
 });
 
 test('a restarted job with nothing new to say does not give the lines of its run before', async () => {

@@ -1,6 +1,7 @@
 import { availableParallelism } from 'node:os';
 import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
+import { filesWithNoCostlyTests, filesWithOnlyCostlyTests } from './test/support/costly-files.js';
 
 /** These change nothing in their process, so they can share it, and with it the loaded and compiled engine. */
 const SHARING = [
@@ -11,43 +12,34 @@ const SHARING = [
   'test/connectors/{csv/*,inputs,json,parquet,partitions,read-modes,saved-files}.test.ts',
 ];
 
-/** Left to `npm run test:thorough`, for the time that they or their installs take. */
-const COSTLY = [
-  'test/chaos/{driver-killed,kafka,killed-while-writing,limits,mysql}.test.ts',
-  'test/connectors/peers/exchange.test.ts',
-  'test/dashboard/browser.test.ts',
-  'test/deploy/{local-cluster,namespaces}.test.ts',
-  'test/integration/{many-files,s3}.test.ts',
-  'test/worker/detach.test.ts',
-  'test/sql/expressions.test.ts',
-];
+/** `npm test` and `npm run test:costly` divide the tests between them by one tag, and a thorough run takes all. */
+function selection(mode: string): { tagsFilter?: string[]; unloaded: string[] } {
+  if (mode === 'thorough') return { unloaded: [] };
+  if (mode === 'costly') return { tagsFilter: ['costly'], unloaded: filesWithNoCostlyTests() };
+  return { tagsFilter: ['!costly'], unloaded: filesWithOnlyCostlyTests() };
+}
 
 export default defineConfig(({ mode }) => {
+  const { tagsFilter, unloaded } = selection(mode);
   const project = (name: string, include: string[], exclude: string[] = []) => ({
     resolve: { alias: { brasa: fileURLToPath(new URL('src/index.ts', import.meta.url)) } },
     test: {
       name,
       include,
-      exclude: mode === 'thorough' ? exclude : [...exclude, ...COSTLY],
+      exclude: [...exclude, ...unloaded],
+      tags: [{ name: 'costly', description: 'Left out of `npm test`, for the time that it or its installs take' }],
+      tagsFilter,
       isolate: name !== 'sharing',
-      env: {
-        BRASA_TEST_SERVERS: mode === 'quick' ? 'off' : 'on',
-        BRASA_TEST_THOROUGH: mode === 'thorough' ? 'on' : 'off',
-      },
+      env: { BRASA_TEST_SERVERS: mode === 'quick' ? 'off' : 'on' },
       // These only end a hang: no test is timed, and the machine may be busy.
-      testTimeout: 120_000,
-      hookTimeout: 120_000,
+      testTimeout: 300_000,
+      hookTimeout: 300_000,
+      expect: { poll: { timeout: 60_000 } },
     },
   });
-  // The install tests reach the npm registry, so they run only when asked for.
-  const install = ['test/install/*.test.ts'];
-  const projects =
-    mode === 'install'
-      ? [project('install', install)]
-      : [project('sharing', SHARING), project('apart', ['test/**/*.test.ts'], [...SHARING, ...install])];
   return {
     test: {
-      projects,
+      projects: [project('sharing', SHARING), project('apart', ['test/**/*.test.ts'], SHARING)],
       // Many tests mostly wait for a server or a time-out, so more files run at once than there are cores.
       maxWorkers: Math.min(availableParallelism() + 1, 8),
       globalSetup: ['test/support/global-setup.ts'],

@@ -6,11 +6,11 @@ import { describe, expect, it, onTestFinished } from 'vitest';
 import { parseNatsAddress } from '../../src/bus/nats-address.js';
 import { securityOptions } from '../../src/bus/nats-security.js';
 import { runCli, startRole } from '../support/cli.js';
+import { costly } from '../support/costly.js';
 import { jobFile } from '../support/job-file.js';
 import { hasNats, startNats } from '../support/nats.js';
 import { available, onPath } from '../support/server.js';
 import { tempDir } from '../support/temp.js';
-import { thorough } from '../support/thorough.js';
 
 const SECRET = 's3cr3t-w0rd';
 const job = jobFile('console.log(await ctx.range(7).count());');
@@ -70,7 +70,7 @@ describe.skipIf(!(await hasNats()))('a NATS server that asks for', () => {
     await check(args, { env: { NATS_USER: 'ana', NATS_PASSWORD: SECRET } }, []);
   });
 
-  it.runIf(thorough)('a credentials file', () => {
+  it('a credentials file', costly, () => {
     const [operator, account, user] = [nkeys.createOperator(), nkeys.createAccount(), nkeys.createUser()];
     const unlimited = { subs: -1, data: -1, payload: -1 };
     const accountJwt = jwt('account', account, operator, { limits: { ...unlimited, conn: -1, wildcards: true } });

@@ -7,15 +7,19 @@ import { Records } from '../../src/catalog/records.js';
 import { storageFor } from '../../src/storage/registry.js';
 import type { Child } from '../support/child.js';
 import { runCli, spawnCli, submit } from '../support/cli.js';
+import { costly } from '../support/costly.js';
 import { oracle } from '../support/oracle.js';
 import { adoptEnv, hasS3, type S3Server, startS3 } from '../support/s3.js';
 import { type S3Proxy, startS3Proxy } from '../support/s3-proxy.js';
 import { tempDir } from '../support/temp.js';
-import { thorough } from '../support/thorough.js';
 
 const HEADER = 'id_evento,FECHA,tipo,usuario,importe,texto_1,texto_2,texto_3,texto_4,texto_5,texto_6\n';
 const eventFile = (...ids: number[]): string =>
   HEADER + ids.map((id) => `${id},2025-03-0${1 + (id % 2)},alta,1,2.5,a,b,c,d,e,f\n`).join('');
+
+const EVERY_STEP = { which: 'each step', options: costly, takes: () => true };
+const THIRD_STEPS = { which: 'every third step', options: {}, takes: (step: number) => step % 3 === 1 };
+const OTHER_STEPS = { which: 'each remaining step', options: costly, takes: (step: number) => step % 3 !== 1 };
 
 const withS3 = await hasS3();
 let s3: S3Server;
@@ -96,63 +100,65 @@ for (const place of ['a local folder', 'S3']) {
       if (isS3) expect([...opened]).toEqual(march.map(() => expect.stringContaining('/month=3/')));
     });
 
-    test.runIf(thorough || !isS3)(
-      'appends exactly the rows of each new file, at whichever step of its commit the first try is killed',
-      async () => {
-        const root = await newRoot();
-        const [catalog, source, output] = [`${root}/catalog`, `${root}/eventos`, `${root}/clean-data`];
-        const job = ['submit', 'jobs/catalog-etl.ts', '--database', 'lab', '--table', 'eventos', '--output', output];
-        const ctx: Context = await connect({ name: 'catalog-etl', catalog, slots: 1, onNotice: () => {} });
-        const runWhole = () => etl.run(ctx, { database: 'lab', table: 'eventos', output, bookmark: true });
-        const runUntil = (step: number): Child => {
-          const preload = `--import=${new URL('kill-at-step.mjs', import.meta.url)}`;
-          const env = isS3 ? {} : { NODE_OPTIONS: preload, KILL_AT: String(step), KILL_UNDER: root };
-          const child = spawnCli([...job, '--bookmark', '--catalog', catalog, '--slots', '1'], { env });
-          let steps = 0;
-          if (isS3) {
-            proxy.meddle = async ({ method, url }) => {
-              const counts = !['GET', 'HEAD'].includes(method) && (steps > 0 || url.includes('.claim'));
-              if (!counts || child.process.exitCode !== null || ++steps !== step) return undefined;
-              await child.stop('SIGKILL');
-              return 'drop';
-            };
-          }
-          return child;
-        };
-        try {
-          const ids = [0, 1];
-          await put(source, '0.csv', eventFile(...ids));
-          await ctx.catalog.crawl(source, { database: 'lab' });
-          await runWhole();
-          const stride = thorough ? 1 : 3;
-          let step = 1;
-          for (let isKilled = true; isKilled; step += stride) {
-            ids.push(2 * step, 2 * step + 1);
-            await put(source, `${step}.csv`, eventFile(...ids.slice(-2)));
-            const { status, stderr } = await runUntil(step).exited;
-            isKilled = status !== 0;
-            expect(stderr).not.toContain('error');
+    for (const { which, options, takes } of isS3 ? [EVERY_STEP] : [THIRD_STEPS, OTHER_STEPS]) {
+      test(
+        `appends exactly the rows of each new file, when the first try is killed at ${which} of its commit`,
+        options,
+        async () => {
+          const root = await newRoot();
+          const [catalog, source, output] = [`${root}/catalog`, `${root}/eventos`, `${root}/clean-data`];
+          const job = ['submit', 'jobs/catalog-etl.ts', '--database', 'lab', '--table', 'eventos', '--output', output];
+          const ctx: Context = await connect({ name: 'catalog-etl', catalog, slots: 1, onNotice: () => {} });
+          const runWhole = () => etl.run(ctx, { database: 'lab', table: 'eventos', output, bookmark: true });
+          const runUntil = (step: number): Child => {
+            const preload = `--import=${new URL('kill-at-step.mjs', import.meta.url)}`;
+            const env = isS3 ? {} : { NODE_OPTIONS: preload, KILL_AT: String(step), KILL_UNDER: root };
+            const child = spawnCli([...job, '--bookmark', '--catalog', catalog, '--slots', '1'], { env });
+            let steps = 0;
+            if (isS3) {
+              proxy.meddle = async ({ method, url }) => {
+                const counts = !['GET', 'HEAD'].includes(method) && (steps > 0 || url.includes('.claim'));
+                if (!counts || child.process.exitCode !== null || ++steps !== step) return undefined;
+                await child.stop('SIGKILL');
+                return 'drop';
+              };
+            }
+            return child;
+          };
+          try {
+            const ids = [0, 1];
+            await put(source, '0.csv', eventFile(...ids));
+            await ctx.catalog.crawl(source, { database: 'lab' });
             await runWhole();
-            const written = await oracle(
-              `SELECT id_evento FROM '${await local(output)}/year=*/*/*/*.parquet' ORDER BY 1`,
-            );
-            expect(
-              written.map((row) => row.id_evento),
-              `killed at step ${step}`,
-            ).toEqual(ids);
+            let step = 1;
+            for (let isKilled = true; isKilled; step++) {
+              if (!takes(step)) continue;
+              ids.push(2 * step, 2 * step + 1);
+              await put(source, `${step}.csv`, eventFile(...ids.slice(-2)));
+              const { status, stderr } = await runUntil(step).exited;
+              isKilled = status !== 0;
+              expect(stderr).not.toContain('error');
+              await runWhole();
+              const written = await oracle(
+                `SELECT id_evento FROM '${await local(output)}/year=*/*/*/*.parquet' ORDER BY 1`,
+              );
+              expect(
+                written.map((row) => row.id_evento),
+                `killed at step ${step}`,
+              ).toEqual(ids);
+            }
+            expect(step).toBeGreaterThan(10);
+            expect((await brasa(catalog, ...job, '--bookmark')).stderr).toContain('Nothing is new');
+            const shown = await brasa(catalog, 'catalog', 'bookmarks');
+            expect(shown.rows).toEqual([{ bookmark: 'catalog-etl', table: 'lab.eventos', files: ids.length / 2 }]);
+            await brasa(catalog, 'catalog', 'reset-bookmark', 'catalog-etl');
+            expect(await ctx.table('lab.eventos', { bookmark: true }).count()).toBe(ids.length);
+          } finally {
+            await ctx.close();
           }
-          expect(step).toBeGreaterThan(10);
-          expect((await brasa(catalog, ...job, '--bookmark')).stderr).toContain('Nothing is new');
-          const shown = await brasa(catalog, 'catalog', 'bookmarks');
-          expect(shown.rows).toEqual([{ bookmark: 'catalog-etl', table: 'lab.eventos', files: ids.length / 2 }]);
-          await brasa(catalog, 'catalog', 'reset-bookmark', 'catalog-etl');
-          expect(await ctx.table('lab.eventos', { bookmark: true }).count()).toBe(ids.length);
-        } finally {
-          await ctx.close();
-        }
-      },
-      300_000,
-    );
+        },
+      );
+    }
 
     test('loses no change to a record when writers race', async () => {
       const catalog = await newRoot();

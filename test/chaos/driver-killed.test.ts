@@ -1,3 +1,5 @@
+// @module-tag costly
+
 import { readdirSync } from 'node:fs';
 import { expect, it, onTestFinished } from 'vitest';
 import { runCli, spawnCli, startRole } from '../support/cli.js';

@@ -1,3 +1,5 @@
+// @module-tag costly
+
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -25,7 +27,6 @@ const able = (await hasKafka()) && (await hasMariaDb()) && (await hasNats());
 
 it.skipIf(!able)(
   `windows from Kafka are exact while workers, driver and broker are killed (BRASA_SEED=${seed})`,
-  { timeout: 300_000 },
   async () => {
     const [kafka, db, nats] = await Promise.all([startKafka(), startMariaDb(), startNats()]);
     onTestFinished(async () => void (await Promise.all([kafka.close(), db.stop(), nats.stop()])));

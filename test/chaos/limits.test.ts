@@ -1,3 +1,5 @@
+// @module-tag costly
+
 import { existsSync, mkdirSync, readdirSync, utimesSync } from 'node:fs';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { makeTempFolder, removeFolder } from '../../src/shuffle/temp-folder.js';

@@ -1,3 +1,5 @@
+// @module-tag costly
+
 import { readFileSync } from 'node:fs';
 import { type AddressInfo, connect, createServer } from 'node:net';
 import { join } from 'node:path';

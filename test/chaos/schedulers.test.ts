@@ -3,10 +3,10 @@ import { join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import type { RunReport } from '../../src/monitor/run-report.js';
 import { type RoleProcess, spawnCli, startRole } from '../support/cli.js';
+import { costly } from '../support/costly.js';
 import { jobFile } from '../support/job-file.js';
 import { hasNats, startNats } from '../support/nats.js';
 import { tempDir } from '../support/temp.js';
-import { thorough } from '../support/thorough.js';
 
 async function startCluster(schedulers: number, workers: number, jetstream = true) {
   const nats = await startNats({ jetstream });
@@ -70,7 +70,7 @@ describe.skipIf(!(await hasNats()))('on real processes', () => {
     expect(standby.logs).toMatch(/"jobs":\["j-\w+"\],"msg":"leading".*"term":2,"msg":"job opened"/s);
   });
 
-  it.runIf(thorough)('a leader that was frozen wakes to find itself deposed', async () => {
+  it('a leader that was frozen wakes to find itself deposed', costly, async () => {
     const { flags, leader, standby } = await startCluster(2, 1);
     const job = gatedJob(flags);
     await job.reached();
@@ -104,7 +104,7 @@ describe.skipIf(!(await hasNats()))('on real processes', () => {
     expect(await stopped).toMatchObject({ status: 0 });
   });
 
-  it.runIf(thorough)('a straggler loses to a second attempt', async () => {
+  it('a straggler loses to a second attempt', costly, async () => {
     const { flags } = await startCluster(0, 2);
     expect(await gatedJob(flags).finish()).toMatchObject([{ status: 'cancelled' }]);
   });
@@ -115,7 +115,7 @@ describe.skipIf(!(await hasNats()))('on real processes', () => {
     expect(others).toContainEqual(expect.objectContaining({ error: expect.stringContaining('time-out of 5 s') }));
   });
 
-  it.runIf(thorough).each([1, 0])('a small job passes a large one, with %i standing schedulers', async (schedulers) => {
+  it.each([1, 0])('a small job passes a large one, with %i standing schedulers', costly, async (schedulers) => {
     const { flags, workers } = await startCluster(schedulers, 1);
     const slowly = `const nap = brasa.udf((n: number) => {
       Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 300);

@@ -2,8 +2,8 @@ import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
+import { costly, propertyParts } from '../support/costly.js';
 import { tempDir } from '../support/temp.js';
-import { thorough } from '../support/thorough.js';
 import { notices, openCsv, readCsv, scan } from './harness.js';
 
 const file = (content: string | Buffer, name = 'data.csv'): string => join(tempDir({ [name]: content }), name);
@@ -101,19 +101,21 @@ describe('past the sample', () => {
     await expect(readCsv(path, { schema: { v: 'double' } })).rejects.toThrow('decimalMark');
   });
 
-  it('gives the same rows under any mix of line ends, fillers and split sizes', async () => {
-    const end = fc.constantFrom('\n', '\r\n', '\r');
-    const line = fc.constantFrom('2,Köln,,x', ' 2 ,  "Köln",NA,x', '2,Köln,,x,', ',,,', ' ', '');
-    const tail = fc.array(fc.tuple(line, end), { minLength: 1, maxLength: 4 });
-    await fc.assert(
-      fc.asyncProperty(end, tail, fc.integer({ min: 100_000, max: 400_000 }), async (usual, lines, split) => {
-        const path = file(lead.replaceAll('\n', usual) + lines.flat().join(''));
-        const { rows } = await readCsv(path, { schema }, split);
-        expect(rows.slice(LEAD)).toEqual(lines.filter(([text]) => text.includes('x')).map(() => row));
-      }),
-      { seed: 11, numRuns: thorough ? 30 : 10 },
-    );
-  });
+  for (const { suffix, options, runs } of propertyParts(10, 30)) {
+    it(`gives the same rows under any mix of line ends, fillers and split sizes${suffix}`, options, async () => {
+      const end = fc.constantFrom('\n', '\r\n', '\r');
+      const line = fc.constantFrom('2,Köln,,x', ' 2 ,  "Köln",NA,x', '2,Köln,,x,', ',,,', ' ', '');
+      const tail = fc.array(fc.tuple(line, end), { minLength: 1, maxLength: 4 });
+      await fc.assert(
+        fc.asyncProperty(end, tail, fc.integer({ min: 100_000, max: 400_000 }), async (usual, lines, split) => {
+          const path = file(lead.replaceAll('\n', usual) + lines.flat().join(''));
+          const { rows } = await readCsv(path, { schema }, split);
+          expect(rows.slice(LEAD)).toEqual(lines.filter(([text]) => text.includes('x')).map(() => row));
+        }),
+        { seed: 11, ...runs },
+      );
+    });
+  }
 
   it('names a gzip file that is cut short', async () => {
     const path = file(gzipSync(lead).subarray(0, -20));
@@ -174,7 +176,7 @@ it('skips as many lines as it is told to', async () => {
   expect(await column(file('a,b\nc,d\ne,f\n'), { skipRows: 1 })).toEqual(['e']);
 });
 
-it.runIf(thorough)('refuses too many columns, and a row that never ends', async () => {
+it('refuses too many columns, and a row that never ends', costly, async () => {
   await expect(openCsv(file(`${'a,'.repeat(10_000)}a\n`))).rejects.toThrow('the limit is 10000');
   await expect(openCsv(file(gzipSync(Buffer.alloc(70 << 20, 'x'))))).rejects.toThrow('longer than 64');
 });

@@ -1,12 +1,12 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { describe, expect, test } from 'vitest';
+import { beforeEach, describe, expect, test } from 'vitest';
 import { Child } from '../support/child.js';
+import { costly } from '../support/costly.js';
 import { root } from '../support/paths.js';
 import { pythonEnv } from '../support/python.js';
 import { available, onPath } from '../support/server.js';
 import { tempDir } from '../support/temp.js';
-import { thorough } from '../support/thorough.js';
 
 const deploy = join(root, 'deploy');
 const linters = () => pythonEnv(['cfn-lint==1.64.0', 'check-jsonschema==0.40.0']);
@@ -19,26 +19,28 @@ function spoiled(name: string, right: string, wrong: string): string {
   return join(tempDir({ [copy]: readFileSync(join(deploy, name), 'utf8').replace(right, wrong) }), copy);
 }
 
-describe.skipIf(!thorough || !(await available(linters, 'cfn-lint is needed: install Python 3 with venv and pip.')))(
-  'linters',
-  () => {
-    test('the CloudFormation template passes cfn-lint', async () => {
-      const wrong = spoiled('aws/cluster.yaml', '!Ref HostGroup', '!Ref Nothing');
-      const files = [join(deploy, 'aws/cluster.yaml'), wrong];
-      const { stdout, stderr } = await run((await linters()).bin('cfn-lint'), '--format', 'json', '--', ...files);
-      expect(stderr).toBe('');
-      const faulted = new Set(JSON.parse(stdout).map((finding) => finding.Filename));
-      expect([...faulted], stdout).toEqual([wrong]);
-    });
+describe('linters', costly, () => {
+  // Not at the top of the file, where `npm test` would install them too.
+  beforeEach(async ({ skip }) =>
+    skip(!(await available(linters, 'cfn-lint is needed: install Python 3 with venv and pip.'))),
+  );
 
-    test('the Compose file fits its schema', async () => {
-      const program = (await linters()).bin('check-jsonschema');
-      const check = (file: string) => run(program, '--builtin-schema', 'vendor.compose-spec', file);
-      expect(await check(join(deploy, 'compose.yaml'))).toMatchObject({ status: 0 });
-      expect((await check(spoiled('compose.yaml', 'replicas', 'replica'))).stdout).toContain("'replica'");
-    });
-  },
-);
+  test('the CloudFormation template passes cfn-lint', async () => {
+    const wrong = spoiled('aws/cluster.yaml', '!Ref HostGroup', '!Ref Nothing');
+    const files = [join(deploy, 'aws/cluster.yaml'), wrong];
+    const { stdout, stderr } = await run((await linters()).bin('cfn-lint'), '--format', 'json', '--', ...files);
+    expect(stderr).toBe('');
+    const faulted = new Set(JSON.parse(stdout).map((finding) => finding.Filename));
+    expect([...faulted], stdout).toEqual([wrong]);
+  });
+
+  test('the Compose file fits its schema', async () => {
+    const program = (await linters()).bin('check-jsonschema');
+    const check = (file: string) => run(program, '--builtin-schema', 'vendor.compose-spec', file);
+    expect(await check(join(deploy, 'compose.yaml'))).toMatchObject({ status: 0 });
+    expect((await check(spoiled('compose.yaml', 'replicas', 'replica'))).stdout).toContain("'replica'");
+  });
+});
 
 test.skipIf(!onPath('systemd-analyze'))('the units pass systemd-analyze verify', async () => {
   const units = readdirSync(join(deploy, 'systemd')).map((name) => join(deploy, 'systemd', name));

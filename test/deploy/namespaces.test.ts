@@ -1,3 +1,5 @@
+// @module-tag costly
+
 import { spawnSync } from 'node:child_process';
 import { basename } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';

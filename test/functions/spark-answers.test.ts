@@ -2,13 +2,14 @@ import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { Column } from '../../src/api/column.js';
 import * as functions from '../../src/api/functions/index.js';
 import { type Context, connect, type DataFrame, Window } from '../../src/index.js';
-import { someOf } from '../support/thorough.js';
+import { costly, costlyIf } from '../support/costly.js';
 import { SUITES } from './cases/index.js';
 import type { Suite } from './cases/suite.js';
 import { caseSources, pythonFunction, pythonMethod } from './spark/python-source.js';
 import { type Answer, inputOf, plain, readRecord } from './spark/record-file.js';
 
 const RECORD_AGAIN = 'Run: npm run record:spark';
+const FAILURE = { code: 'data' };
 
 function frameOf(ctx: Context, suite: Suite, keep: (id: number) => boolean = () => true): DataFrame {
   const rows = suite.rows.map((row, id) => [id, ...row]).filter((_, id) => keep(id));
@@ -28,22 +29,34 @@ async function expectRows(frame: DataFrame, types: string[], rows: unknown[][]):
   expect((await frame.schema()).map((field) => field.type)).toEqual(types);
 }
 
-async function expectAnswer(answer: Answer, run: (keep?: (id: number) => boolean) => DataFrame): Promise<void> {
+type Run = (keep?: (id: number) => boolean) => DataFrame;
+
+/** The ids of the rows on which Spark failed. */
+function failingRows(answer?: Answer): number[] {
+  if (!answer || !('values' in answer)) return [];
+  return answer.values.flatMap((value, id) => (Object.hasOwn(Object(value), 'failed') ? [id] : []));
+}
+
+async function expectEachToFail(ids: number[], run: Run): Promise<void> {
+  for (const id of ids) {
+    await expect(run((other) => other === id).collect({ bigints: true }), `row ${id}`).rejects.toMatchObject(FAILURE);
+  }
+}
+
+async function expectAnswer(answer: Answer, run: Run): Promise<void> {
   if ('refused' in answer) return expect(run().collect()).rejects.toMatchObject({ code: 'analysis' });
-  const failure = { code: 'data' };
-  if ('failed' in answer) return expect(run().collect({ bigints: true })).rejects.toMatchObject(failure);
+  if ('failed' in answer) return expect(run().collect({ bigints: true })).rejects.toMatchObject(FAILURE);
   if ('rows' in answer) return expectRows(run(), answer.types, answer.rows);
 
-  const fails = (id: number): boolean => Object.hasOwn(Object(answer.values[id]), 'failed');
+  const failing = failingRows(answer);
+  const fails = (id: number): boolean => failing.includes(id);
   const rows = answer.values.flatMap((value, id) => (fails(id) ? [] : [[id, value]]));
   await expectRows(
     run(rows.length < answer.values.length ? (id) => !fails(id) : undefined),
     ['int', answer.type],
     rows,
   );
-  for (const id of someOf([...answer.values.keys()].filter(fails), 1)) {
-    await expect(run((other) => other === id).collect({ bigints: true }), `row ${id}`).rejects.toMatchObject(failure);
-  }
+  await expectEachToFail(failing.slice(0, 1), run);
 }
 
 for (const [name, suite] of Object.entries(SUITES)) {
@@ -52,8 +65,8 @@ for (const [name, suite] of Object.entries(SUITES)) {
   const columns = suite.cases({ ...functions, Window });
   const query = suite.query ?? ((frame, column) => frame.select('id', column.as('value')));
 
-  for (const partitions of suite.query ? someOf([3, undefined], 1) : [undefined]) {
-    describe(partitions ? `${name}, in ${partitions} partitions` : name, () => {
+  for (const [variant, partitions] of (suite.query ? [3, undefined] : [undefined]).entries()) {
+    describe(partitions ? `${name}, in ${partitions} partitions` : name, costlyIf(variant > 0), () => {
       let ctx: Context;
       let whole: DataFrame;
       beforeAll(async () => {
@@ -64,14 +77,18 @@ for (const [name, suite] of Object.entries(SUITES)) {
       afterAll(() => ctx?.close());
 
       sources.forEach((source, index) => {
+        const answer = record?.answers[source];
+        const run: Run = (keep) => {
+          const frame = keep ? frameOf(ctx, suite, keep) : whole;
+          return query(partitions ? frame.repartition(partitions) : frame, columns[index] as Column);
+        };
         test(source, async () => {
-          const answer = record?.answers[source];
           expect(answer, RECORD_AGAIN).toBeTruthy();
-          await expectAnswer(answer as Answer, (keep) => {
-            const frame = keep ? frameOf(ctx, suite, keep) : whole;
-            return query(partitions ? frame.repartition(partitions) : frame, columns[index] as Column);
-          });
+          await expectAnswer(answer as Answer, run);
         });
+        const further = failingRows(answer).slice(1);
+        if (further.length > 0)
+          test(`${source} fails on each further row that Spark fails on`, costly, () => expectEachToFail(further, run));
       });
     });
   }

@@ -1,3 +1,5 @@
+// @module-tag costly
+
 import { readdirSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';

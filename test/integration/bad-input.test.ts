@@ -2,11 +2,11 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { runCli, startRole } from '../support/cli.js';
+import { costly } from '../support/costly.js';
 import { jobFile } from '../support/job-file.js';
 import { hasNats, startNats } from '../support/nats.js';
 import { freePort } from '../support/server.js';
 import { tempDir } from '../support/temp.js';
-import { thorough } from '../support/thorough.js';
 import { readTopProducts } from '../support/top-products.js';
 
 const ORDERS = 'order_id,order_date\n1,2024-01-01\n';
@@ -120,7 +120,7 @@ describe.skipIf(!(await hasNats()))('on a cluster', () => {
     return nats.url;
   }
 
-  test.runIf(thorough)('with no workers the job says that it waits, then how to start one', async () => {
+  test('with no workers the job says that it waits, then how to start one', costly, async () => {
     const message = await failure([...topProducts(retail()), '--nats', await natsUrl()]);
     expect(message).toMatch(/waiting.*error:.*--role=worker/is);
   });

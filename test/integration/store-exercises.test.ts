@@ -4,11 +4,11 @@ import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { text } from '../../src/kernel/sql.js';
 import { startRole, submit } from '../support/cli.js';
+import { costlyIf } from '../support/costly.js';
 import { hasNats, startNats } from '../support/nats.js';
 import { oracle } from '../support/oracle.js';
 import { comparable, overStore, readAnswer, STORE_QUERIES } from '../support/store.js';
 import { tempDir } from '../support/temp.js';
-import { someOf } from '../support/thorough.js';
 
 const JOB = 'jobs/store-exercises.ts';
 const stores = { string: tempDir(), typed: tempDir() };
@@ -115,37 +115,42 @@ describe.skipIf(!(await hasNats()))('on two workers, with automatic broadcast of
     await nats?.stop();
   });
 
-  describe.each(someOf(Object.entries(stores), 1))('on %s columns', (_, input) => {
-    test('all six equal an independent answer', () => expectAllSix(input, ...cluster()));
+  for (const [kind, input] of Object.entries(stores)) {
+    describe(`on ${kind} columns`, costlyIf(kind === 'typed'), () => {
+      test('all six equal an independent answer', () => expectAllSix(input, ...cluster()));
 
-    test.each(someOf([{ flags: [] }, { flags: ['--partitions', '4'] }, { flags: ['--partitions', '16'] }], 1))(
-      'exercise 1 is salted into even tasks, given $flags',
-      async ({ flags }) => {
-        const output = tempDir();
-        const report = join(output, 'report.json');
-        await submit(
-          JOB,
-          '--input',
-          input,
-          '--exercise',
-          '1',
-          '--output',
-          output,
-          '--report',
-          report,
-          ...cluster(),
-          ...flags,
+      for (const flags of [[], ['--partitions', '4'], ['--partitions', '16']]) {
+        test(
+          `exercise 1 is salted into even tasks, given ${flags.join(' ') || 'no flags'}`,
+          costlyIf(flags.length > 0),
+          async () => {
+            const output = tempDir();
+            const report = join(output, 'report.json');
+            await submit(
+              JOB,
+              '--input',
+              input,
+              '--exercise',
+              '1',
+              '--output',
+              output,
+              '--report',
+              report,
+              ...cluster(),
+              ...flags,
+            );
+            expect(await readAnswer(join(output, '1'))).toEqual(await expected(input, '1'));
+
+            const { stages } = JSON.parse(readFileSync(report, 'utf8'));
+            const salted = stages.filter(({ operators }) => operators.includes('SaltedJoin'));
+            expect(salted).toHaveLength(1);
+            const done = salted[0].attempts.filter(({ status }) => status === 'succeeded');
+            const rows = done.map(({ rowsIn }) => rowsIn).sort((a, b) => a - b);
+            expect(rows.length).toBeGreaterThan(2);
+            expect(rows.at(-1), String(rows)).toBeLessThanOrEqual(2 * rows[(rows.length - 1) >> 1]);
+          },
         );
-        expect(await readAnswer(join(output, '1'))).toEqual(await expected(input, '1'));
-
-        const { stages } = JSON.parse(readFileSync(report, 'utf8'));
-        const salted = stages.filter(({ operators }) => operators.includes('SaltedJoin'));
-        expect(salted).toHaveLength(1);
-        const done = salted[0].attempts.filter(({ status }) => status === 'succeeded');
-        const rows = done.map(({ rowsIn }) => rowsIn).sort((a, b) => a - b);
-        expect(rows.length).toBeGreaterThan(2);
-        expect(rows.at(-1), String(rows)).toBeLessThanOrEqual(2 * rows[(rows.length - 1) >> 1]);
-      },
-    );
-  });
+      }
+    });
+  }
 });

@@ -2,11 +2,11 @@ import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { runCli, startRole } from '../support/cli.js';
+import { costly, costlyIf } from '../support/costly.js';
 import { hasNats, startNats } from '../support/nats.js';
 import { oracle } from '../support/oracle.js';
 import { sharedData } from '../support/shared-data.js';
 import { tempDir } from '../support/temp.js';
-import { someOf, thorough } from '../support/thorough.js';
 import { expectedTopProducts, readTopProducts } from '../support/top-products.js';
 
 const invoices = sharedData('online-retail');
@@ -62,7 +62,7 @@ async function topProducts(input, flags) {
 
 beforeAll(() => generate(generated));
 
-test.runIf(thorough)('the generator gives the same rows however its work is split', async () => {
+test('the generator gives the same rows however its work is split', costly, async () => {
   const again = tempDir();
   await generate(again, '--partitions', '3', '--split-size', '64KB');
   for (const [table, rows] of [
@@ -96,8 +96,8 @@ test('money is exact to the cent, and equal totals rank by product', async () =>
   ]);
 });
 
-for (const { name, input, expected } of someOf(INPUTS.toReversed(), 1)) {
-  describe.skipIf(!input)(`embedded, on ${name}`, () => {
+for (const { name, input, expected } of INPUTS.toReversed()) {
+  describe.skipIf(!input)(`embedded, on ${name}`, costlyIf(input !== generated), () => {
     test('the job prints every row when it has no output', async () => {
       const { stdout } = await succeed(['submit', 'jobs/top-products.ts', '--input', input, '--format', 'csv']);
       expect(await readTopProducts(join(tempDir({ 'top.csv': stdout }), 'top.csv'))).toEqual(await expected());
@@ -123,8 +123,9 @@ describe.skipIf(!(await hasNats()))('on plain NATS with two workers', () => {
     await nats?.stop();
   });
 
-  for (const { name, input, expected } of INPUTS.filter((each) => thorough || each.input === (invoices ?? generated))) {
-    test.skipIf(!input).each(JOINS)(`both workers share a $join of ${name}`, async ({ join, flags }) => {
+  for (const { name, input, expected } of INPUTS) {
+    const options = costlyIf(input !== (invoices ?? generated));
+    test.skipIf(!input).each(JOINS)(`both workers share a $join of ${name}`, options, async ({ join, flags }) => {
       const run = await topProducts(input, ['--nats', nats.url, '--workers', '2', ...SPLIT, ...flags]);
       expect(run.rows).toEqual(await expected());
       expect(run.operators).toContain(join);

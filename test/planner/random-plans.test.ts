@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { type ConnectOptions, connect } from '../../src/index.js';
+import { costly, propertyParts } from '../support/costly.js';
 import { oracle } from '../support/oracle.js';
-import { someOf, thorough } from '../support/thorough.js';
 import { randomPlan } from './random-plans.js';
 
 const SETTINGS: ConnectOptions[] = [
@@ -16,9 +16,8 @@ const SETTINGS: ConnectOptions[] = [
 const comparable = (row: Record<string, unknown>) =>
   ['k', 'b', 'd', 'm', 's'].map((name) => (row[name] === null ? null : String(row[name])));
 
-test('a random plan gives the rows of a plain query, in order, under every strategy', {
-  timeout: 3_600_000,
-}, async () => {
+/** Gives the operators that ran. */
+async function checkPlans(runs): Promise<string[]> {
   const contexts = await Promise.all(SETTINGS.map((settings) => connect(settings)));
   const order = ['s', 'd', 'b', 'm', 'k'];
   const property = fc.asyncProperty(randomPlan, async ({ sql, build }) => {
@@ -32,12 +31,19 @@ test('a random plan gives the rows of a plain query, in order, under every strat
       expect(rows.map(comparable), JSON.stringify(SETTINGS[index])).toEqual(expected.map(comparable));
     }
   });
-  const [seed, numRuns] = [Number(process.env.BRASA_SEED ?? 7), Number(process.env.BRASA_RUNS ?? (thorough ? 40 : 12))];
-  const outcome = await fc.check(property, { seed, numRuns, endOnFailure: true });
+  const [seed, numRuns] = [Number(process.env.BRASA_SEED ?? 7), Number(process.env.BRASA_RUNS ?? runs.numRuns)];
+  const outcome = await fc.check(property, { ...runs, seed, numRuns, endOnFailure: true });
   const reports = await Promise.all(contexts.map((ctx) => ctx.close()));
 
   if (outcome.failed)
     throw new Error(`Seed ${seed} fails on: ${outcome.counterexample?.[0].sql}`, { cause: outcome.errorInstance });
-  const used = reports.flatMap((report) => report.stages.flatMap((stage) => stage.operators));
-  expect(used).toEqual(expect.arrayContaining(someOf(['BroadcastJoin', 'ShuffleJoin', 'SaltedJoin', 'TopRanks'], 2)));
-});
+  return reports.flatMap((report) => report.stages.flatMap((stage) => stage.operators));
+}
+
+for (const { suffix, options, runs } of propertyParts(12, 40)) {
+  const name = `a random plan gives the rows of a plain query, in order, under every strategy${suffix}`;
+  test(name, { ...options, timeout: 3_600_000 }, async () => {
+    const rare = options === costly ? ['SaltedJoin', 'TopRanks'] : [];
+    expect(await checkPlans(runs)).toEqual(expect.arrayContaining(['BroadcastJoin', 'ShuffleJoin', ...rare]));
+  });
+}

@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { col, connect, count, rowNumber, sum, Window } from '../../src/index.js';
+import { costly, propertyParts } from '../support/costly.js';
 import { oracle } from '../support/oracle.js';
 import { tempDir } from '../support/temp.js';
-import { thorough } from '../support/thorough.js';
 
 const key = fc.option(fc.integer({ min: -6, max: 3 }), { freq: 6 });
 /** Among them, text that looks like further rows of the file. */
@@ -21,7 +21,8 @@ const values = (rows: unknown[][]) => {
   return `VALUES ${rows.map((row) => `(${row.map(cell)})`)}`;
 };
 
-test('no split size or partition count changes a result', { timeout: 120_000 }, async () => {
+/** Gives the most tasks that a scan had. */
+async function checkSplits(runs): Promise<number> {
   const tuning = fc.record({
     splitSize: fc.integer({ min: 60, max: 700 }),
     partitions: fc.integer({ min: 1, max: 7 }),
@@ -60,6 +61,12 @@ test('no split size or partition count changes a result', { timeout: 120_000 }, 
       );
     },
   );
-  await fc.assert(property, { seed: 11, numRuns: thorough ? 20 : 6, endOnFailure: true });
-  expect(mostTasks).toBeGreaterThan(thorough ? 10 : 5);
-});
+  await fc.assert(property, { seed: 11, ...runs, endOnFailure: true });
+  return mostTasks;
+}
+
+for (const { suffix, options, runs } of propertyParts(6, 20)) {
+  test(`no split size or partition count changes a result${suffix}`, options, async () => {
+    expect(await checkSplits(runs)).toBeGreaterThan(options === costly ? 10 : 5);
+  });
+}

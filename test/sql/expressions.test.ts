@@ -1,3 +1,5 @@
+// @module-tag costly
+
 import { col, expr, Window } from 'brasa';
 import { describe, expect, test } from 'vitest';
 import { printed, testContext, values } from '../api/support.js';

@@ -1,5 +1,5 @@
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { someOf } from '../support/thorough.js';
+import { costly } from '../support/costly.js';
 import { sameTables } from './tables.js';
 
 const TABLES = {
@@ -117,15 +117,7 @@ const IN_ONE_TASK = [
   'select id from t order by id limit (select count(*) from u)',
 ];
 
-describe.each(
-  someOf(
-    [
-      ['in one task', {}],
-      ['over three partitions', { partitions: 3, broadcastThreshold: 0 }],
-    ],
-    1,
-  ),
-)('%s', (_, options) => {
+function corpus(options): void {
   let both: Awaited<ReturnType<typeof sameTables>>;
   beforeAll(async () => {
     both = await sameTables(TABLES, options);
@@ -139,4 +131,7 @@ describe.each(
     const plan = JSON.stringify(await both.ctx.sql(`explain ${query}`).collect());
     expect(plan.includes('is not distributed')).toBe(IN_ONE_TASK.includes(query));
   });
-});
+}
+
+describe('in one task', () => corpus({}));
+describe('over three partitions', costly, () => corpus({ partitions: 3, broadcastThreshold: 0 }));

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { testContext } from '../api/support.js';
-import { someOf } from '../support/thorough.js';
+import { costlyIf } from '../support/costly.js';
 import { expected, expectSame, sample } from './support.js';
 
 const frame = sample(await testContext({ partitions: 3 })).repartition(3);
@@ -48,14 +48,13 @@ function conditions(seed: number, count: number): string[] {
   return [...new Set(Array.from({ length: count }, () => condition(2)))];
 }
 
-test.each(someOf([1, 2, 3, 4, 5, 6, 7, 8], 2))(
-  'random conditions of seed %i mean what they mean to DuckDB alone',
-  async (seed) => {
+for (const seed of [1, 2, 3, 4, 5, 6, 7, 8]) {
+  test(`random conditions of seed ${seed} mean what they mean to DuckDB alone`, costlyIf(seed > 2), async () => {
     const all = conditions(seed, 50);
     await expectSame(frame, all);
     for (const condition of all.slice(0, 3)) {
       const kept = await frame.filter(condition).select('id').orderBy('id').collect();
       expect(kept, condition).toEqual(await expected('id', `WHERE ${condition} ORDER BY id`));
     }
-  },
-);
+  });
+}

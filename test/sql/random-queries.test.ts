@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { thorough } from '../support/thorough.js';
+import { costly } from '../support/costly.js';
 import { sameTables } from './tables.js';
 
 const TABLES = {
@@ -81,10 +81,7 @@ function randomQuery(choose: (count: number) => number): string {
   );
 }
 
-test.each([
-  ['in one task', {}, thorough ? 80 : 30],
-  ['over three partitions', { partitions: 3, broadcastThreshold: 0 }, thorough ? 20 : 8],
-])('random queries give the answers of DuckDB alone, %s', { timeout: 1_200_000 }, async (_, options, runs) => {
+async function checkQueries(options, runs: number): Promise<void> {
   const both = await sameTables(TABLES, options);
   const queries = fc.array(fc.noBias(fc.nat(839)), { minLength: 200, maxLength: 200 }).map((draws) => {
     let next = 0;
@@ -99,4 +96,16 @@ test.each([
     .assert(agrees, { seed, numRuns: runs * Number(process.env.ROUNDS ?? 1), endOnFailure: true })
     .finally(both.close);
   expect((await both.ctx.close()).stages.flatMap((stage) => stage.operators)).not.toContain('OneTask');
-});
+}
+
+// The seed depends on the number of runs, so the costly tests draw other queries.
+for (const [where, options, usual, further] of [
+  ['in one task', {}, 30, 80],
+  ['over three partitions', { partitions: 3, broadcastThreshold: 0 }, 8, 20],
+] as const) {
+  const timeout = 1_200_000;
+  test(`random queries give the answers of DuckDB alone, ${where}`, { timeout }, () => checkQueries(options, usual));
+  test(`further random queries give the answers of DuckDB alone, ${where}`, { ...costly, timeout }, () =>
+    checkQueries(options, further),
+  );
+}

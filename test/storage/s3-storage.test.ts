@@ -10,10 +10,10 @@ import { listInputs } from '../../src/storage/list-inputs.js';
 import { resolveLocation } from '../../src/storage/location.js';
 import { readRange } from '../../src/storage/read-range.js';
 import { s3Storage as storage } from '../../src/storage/s3/storage.js';
+import { costly } from '../support/costly.js';
 import { adoptEnv, hasS3, type S3Server, startS3 } from '../support/s3.js';
 import { type S3Proxy, type SeenRequest, startS3Proxy } from '../support/s3-proxy.js';
 import { tempDir } from '../support/temp.js';
-import { thorough } from '../support/thorough.js';
 
 const digest = (bytes: Buffer): string => createHash('sha256').update(bytes).digest('hex');
 const listed = async (path: string): Promise<string[]> =>
@@ -59,7 +59,7 @@ describe.skipIf(!(await hasS3()))('S3 storage', () => {
     await expect(listed(`${bucket}/in/a/b.tx`)).rejects.toThrow(/does not exist.*b\.txt/);
   });
 
-  it.runIf(thorough)('lists and removes over 1,000 keys, and leaps over a folder that is not wanted', async () => {
+  it('lists and removes over 1,000 keys, and leaps over a folder that is not wanted', costly, async () => {
     const names = Array.from({ length: 1010 }, (_, i) => `many/${String(i).padStart(4, '0')}`);
     const bucket = await s3.bucket(Object.fromEntries([...names, 'many0'].map((name) => [name, 'x'])));
     expect(await listed(bucket)).toEqual([...names, 'many0']);

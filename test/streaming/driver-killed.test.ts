@@ -2,10 +2,10 @@ import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { bag, testContext } from '../api/support.js';
 import { bundled } from '../support/bundled.js';
 import { Child } from '../support/child.js';
+import { costly } from '../support/costly.js';
 import { hasMariaDb, type MariaDb, startMariaDb } from '../support/mariadb.js';
 import { root } from '../support/paths.js';
 import { tempDir } from '../support/temp.js';
-import { someOf, thorough } from '../support/thorough.js';
 import { Inbox } from './support.js';
 
 const ctx = await testContext();
@@ -43,20 +43,17 @@ async function dieAtEach(steps: readonly string[], target: string): Promise<void
   expect(await run('never create ^$')).toMatchObject({ status: 0, stderr: expect.not.stringContaining('Waiting') });
 }
 
-test.each(
-  someOf(
-    [
-      ['around the offsets and the state, and midway through publishing', [...LOGGED, PUBLISHED[0], PUBLISHED[2]]],
-      ['once the files are decided', [PUBLISHED[1]]],
-      ['once the files are out, and around the commit', [PUBLISHED[3], ...COMMITTED]],
-    ],
-    1,
-  ),
-)('files hold each window once when the driver dies %s', async (_, steps) => {
-  const output = tempDir();
-  await dieAtEach(steps, output);
-  expect(await bag(ctx.read.parquet(output).select('start', 'k', 'n'))).toEqual(CLOSED);
-});
+for (const [when, steps, options] of [
+  ['around the offsets and the state, and midway through publishing', [...LOGGED, PUBLISHED[0], PUBLISHED[2]], {}],
+  ['once the files are decided', [PUBLISHED[1]], costly],
+  ['once the files are out, and around the commit', [PUBLISHED[3], ...COMMITTED], costly],
+] as const) {
+  test(`files hold each window once when the driver dies ${when}`, options, async () => {
+    const output = tempDir();
+    await dieAtEach(steps, output);
+    expect(await bag(ctx.read.parquet(output).select('start', 'k', 'n'))).toEqual(CLOSED);
+  });
+}
 
 describe.skipIf(!(await hasMariaDb()))('MySQL', () => {
   let server: MariaDb;
@@ -65,8 +62,9 @@ describe.skipIf(!(await hasMariaDb()))('MySQL', () => {
   });
   afterAll(() => server.stop());
 
-  test.runIf(thorough)(
+  test(
     'holds each count once when the driver dies at each step, and after a run from a new checkpoint',
+    costly,
     async () => {
       for (const steps of [[...LOGGED, ...COMMITTED], []]) {
         await dieAtEach(steps, server.url);

@@ -2,8 +2,8 @@ import { readFileSync } from 'node:fs';
 import { count, type DataFrame, lit, max, sum, unixSeconds, window } from 'brasa';
 import { expect, test } from 'vitest';
 import { testContext, values } from '../api/support.js';
+import { costly } from '../support/costly.js';
 import { tempDir } from '../support/temp.js';
-import { thorough } from '../support/thorough.js';
 import { drain, type Event, Inbox, sorted } from './support.js';
 
 const read = (name: string): string => readFileSync(new URL(`spark/${name}`, import.meta.url), 'utf8');
@@ -53,8 +53,9 @@ test.each(ANSWERS)(
   },
 );
 
-test.runIf(thorough)(
+test(
   'a stream resumed after each file, with other numbers of workers and partitions, emits the same',
+  costly,
   async () => {
     const [inbox, checkpoint] = [new Inbox(), tempDir()];
     const emitted: unknown[][] = [];

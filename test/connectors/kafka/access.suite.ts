@@ -8,10 +8,10 @@ import { parseAccess } from '../../../src/connectors/kafka/client/access.js';
 import { Cluster } from '../../../src/connectors/kafka/client/cluster.js';
 import { printed } from '../../api/support.js';
 import { runCli } from '../../support/cli.js';
+import { costly } from '../../support/costly.js';
 import { jobFile } from '../../support/job-file.js';
 import { KAFKA_LOGIN } from '../../support/kafka.js';
 import { tempDir } from '../../support/temp.js';
-import { thorough } from '../../support/thorough.js';
 import { numbered, texts, type World } from './support.js';
 
 export function accessSuite(world: World): void {
@@ -71,8 +71,9 @@ export function accessSuite(world: World): void {
     expect(made).toContain('PROMISE');
   });
 
-  test.runIf(thorough)(
+  test(
     'follows the leaders of two brokers when one goes, and waits for a partition that has none',
+    costly,
     async () => {
       const { ctx, kafka } = world;
       const second = await kafka.addBroker();

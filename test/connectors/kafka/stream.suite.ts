@@ -6,7 +6,6 @@ import { printed } from '../../api/support.js';
 import { runCli } from '../../support/cli.js';
 import { KAFKA_LOGIN } from '../../support/kafka.js';
 import { tempDir } from '../../support/temp.js';
-import { thorough } from '../../support/thorough.js';
 import { numbered, texts, type World } from './support.js';
 
 export function streamSuite(world: World): void {
@@ -113,9 +112,11 @@ export function streamSuite(world: World): void {
     expect(stored + JSON.stringify(query.recentProgress)).not.toContain(KAFKA_LOGIN.password);
   });
 
-  test.runIf(thorough)('the trending job ranks what the tweet producer sent', async () => {
+  test('the trending job ranks what the tweet producer sent', async () => {
     const { brokers, peer } = world.kafka;
     const flags = ['--brokers', brokers, '--from', 'earliest', '--available-now', '--format', 'csv'];
+    // The job prints its newest window, and the tweets could lie across the end of a short one.
+    flags.push('--window', '8760h');
     const { status, stdout, stderr } = await runCli(['submit', 'jobs/trending.ts', ...flags]);
     expect(status, stderr).toBe(0);
     const spark = (await peer.read('tweets_topic')).filter(({ value }) => value?.includes('"#Spark"'));

@@ -2,6 +2,7 @@ import type { FolderStreamOptions } from '../connectors/files/folder-stream.js';
 import type { KafkaStreamOptions } from '../connectors/kafka/options.js';
 import type { CsvReadOptions, FileReadOptions, ParquetReadOptions, ReadMode } from '../connectors/options.js';
 import type { RateOptions } from '../connectors/rate/connector.js';
+import { capabilitiesOf } from '../connectors/registry.js';
 import { MALFORMED } from '../connectors/stream-source.js';
 import type { Engine } from '../driver/engine.js';
 import { newQuery } from '../logical/query.js';
@@ -71,11 +72,14 @@ export class DataStreamReader {
     const { format, path, schema, keepMalformed = false, ...rest } = checkOptions(options, 'readStream.load');
     const paths = 'path' in options ? [resolveLocation(path as string)] : [];
     const given = schema !== undefined && { schema: schemaFields(schema as Schema) };
-    const lenient = format === 'csv' && { mode: rest.mode ?? (keepMalformed ? 'permissive' : 'dropMalformed') };
+    const { malformedRows } = capabilitiesOf(format);
+    const lenient = malformedRows === 'rejected' && {
+      mode: rest.mode ?? (keepMalformed ? 'permissive' : 'dropMalformed'),
+    };
     const source = { format, paths, options: { ...rest, ...given, ...lenient } };
     const read = newQuery({ kind: 'read', source, stream: { keepsMalformed: keepMalformed } });
     const frame: DataFrame = new DataFrame(this.#engine, read);
-    return format === 'json' ? frame.drop(MALFORMED) : frame;
+    return malformedRows === 'marked' ? frame.drop(MALFORMED) : frame;
   }
 }
 

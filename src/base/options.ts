@@ -1,5 +1,5 @@
 import { BrasaError } from './errors.js';
-import { didYouMean } from './nearest.js';
+import { didYouMean, nearest } from './nearest.js';
 
 /** Refuses an option that nobody would read: a misspelt one would change the result in silence. */
 export function checkOptionNames(options: object, known: readonly string[], owner: string): void {
@@ -8,6 +8,11 @@ export function checkOptionNames(options: object, known: readonly string[], owne
     const advice = didYouMean(name, known) || ` Its options are ${known.join(', ')}.`;
     throw new BrasaError('usage', `${owner} has no option "${name}".${advice}`);
   }
+}
+
+/** Refuses only the names that resemble `known`, where other code checks the rest but could not suggest these. */
+export function checkMisspellings(options: object, known: readonly string[], owner: string): void {
+  checkOptionNames(Object.fromEntries(Object.entries(options).filter(([name]) => nearest(name, known))), known, owner);
 }
 
 export function checkChoice<T extends string>(value: unknown, choices: readonly T[], what: string): T {

@@ -1,8 +1,6 @@
-import { must } from '../base/errors.js';
 import type { DriverEnvironment, Source } from '../connectors/connector.js';
+import { openSource } from '../connectors/open-source.js';
 import { folderValues, isPlaceholder } from '../connectors/partitions/folder-name.js';
-import type { ListedSpec } from '../connectors/partitions/source.js';
-import { loadConnector } from '../connectors/registry.js';
 import { EVERYTHING } from '../storage/glob.js';
 import { type InputFile, listCommitted } from '../storage/list-inputs.js';
 import { storageFor } from '../storage/registry.js';
@@ -46,14 +44,12 @@ export function contentsOf(files: readonly InputFile[]): Pick<Table, 'partitions
 }
 
 /** Opens just these files of a table. */
-export async function openFiles(
+export function openFiles(
   { format, location, options }: Pick<Table, 'format' | 'location' | 'options'>,
   files: readonly InputFile[],
   environment: DriverEnvironment,
 ): Promise<Source> {
-  const { openSource } = await loadConnector(format);
-  const spec: ListedSpec = { format, paths: [location], options, files };
-  return must(openSource, `a source of ${format}`)(spec, environment);
+  return openSource({ format, paths: [location], options, files }, environment);
 }
 
 /** Names the first of some files, and counts the rest. */

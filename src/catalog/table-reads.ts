@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { BrasaError, messageOf } from '../base/errors.js';
 import type { DriverEnvironment, SinkSpec, Source } from '../connectors/connector.js';
+import { capabilitiesOf } from '../connectors/registry.js';
 import type { SourceSpec } from '../logical/source.js';
 import type { InputFile } from '../storage/list-inputs.js';
 import { type BookmarkName, Bookmarks } from './bookmarks.js';
@@ -20,8 +21,6 @@ interface Fresh {
   readonly all: readonly InputFile[];
   writtenTo?: string;
 }
-
-export const FILE_FORMATS: readonly string[] = ['parquet', 'csv', 'json'];
 
 /** One context's reads of catalog tables, and the bookmarks that its writes move. */
 export class TableReads {
@@ -46,7 +45,7 @@ export class TableReads {
   async write(inputs: Iterable<SourceSpec>, spec: SinkSpec, write: (spec: SinkSpec) => Promise<void>): Promise<void> {
     const reads = await this.bookmarkedReads(inputs);
     if (reads.length === 0) return write(spec);
-    if (!FILE_FORMATS.includes(spec.format))
+    if (!capabilitiesOf(spec.format).files)
       throw new BrasaError('usage', `A bookmark moves only with a write to files or a table, not to ${spec.format}.`);
     const used = reads.find(({ writtenTo }) => writtenTo !== undefined);
     if (used) {
@@ -121,6 +120,11 @@ export class TableReads {
   }
 }
 
-function isBookmarked({ format, options }: SourceSpec): boolean {
-  return format === 'table' && options.bookmark !== undefined;
+/** A read of the catalog, which has no connector: the table names the format of its files. */
+export function isTableRead({ format }: SourceSpec): boolean {
+  return format === 'table';
+}
+
+function isBookmarked(spec: SourceSpec): boolean {
+  return isTableRead(spec) && spec.options.bookmark !== undefined;
 }

@@ -1,16 +1,17 @@
 import { BrasaError } from '../base/errors.js';
 import type { DriverEnvironment, Source } from '../connectors/connector.js';
+import { settled } from '../connectors/open-source.js';
 import { discoverPartitions } from '../connectors/partitions/discover.js';
 import { layoutOf } from '../connectors/partitions/folder-name.js';
 import { prunedPaths } from '../connectors/partitions/prune.js';
 import type { FilePart } from '../connectors/partitions/reader.js';
+import { capabilitiesOf } from '../connectors/registry.js';
 import type { InputFile } from '../storage/list-inputs.js';
 import { displayName } from './names.js';
 import { contentsOf, holdsRows, listFiles, openFiles, partitionColumns, someFiles } from './table-files.js';
 import { fieldsOf, type Table } from './tables.js';
 
-/** Stand in for files that have not been opened. */
-const PARQUET_EXPANSION = 3;
+/** Stands in for files that have not been opened. */
 const VALUE_BYTES = 8;
 
 /** The table's files as they are now, less those that its crawl skipped. */
@@ -48,7 +49,7 @@ export async function tableSource(
 ): Promise<Source> {
   const schema = fieldsOf(table);
   const partitions = await discoverPartitions(files, schema, environment).catch((error) => blameCrawl(table, error));
-  const bytes = contentsOf(files).bytes * (table.format === 'parquet' ? PARQUET_EXPANSION : 1);
+  const bytes = contentsOf(files).bytes * (capabilitiesOf(table.format).files?.expansion ?? 1);
   const reading = { ...table, options: { ...table.options, schema } };
 
   const sourceOf = (isSettled: boolean): Source => {
@@ -58,7 +59,7 @@ export async function tableSource(
       const known = opened.get(key);
       if (known) return known;
       const sampled = await openFiles(reading, kept, environment).catch((error) => blameCrawl(table, error));
-      const source = isSettled && sampled.settle ? await sampled.settle() : sampled;
+      const source = isSettled ? await settled(sampled) : sampled;
       opened.set(key, source);
       return source;
     };
@@ -96,7 +97,7 @@ function blameCrawl(table: Table, error: unknown): never {
   throw new BrasaError('input', `${error.message}\n${advice}`, { detail: error.detail, cause: error });
 }
 
-/** The CSV reader's refusal to choose between two readings of a column. */
+/** A reader's refusal to choose between two readings of a column. */
 function isDoubt(error: unknown): boolean {
   return error instanceof BrasaError && error.detail?.column !== undefined && error.detail.line === undefined;
 }

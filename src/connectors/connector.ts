@@ -117,7 +117,7 @@ export interface Writer<Settings = unknown, Receipt = unknown> {
   write(settings: Settings, query: Sql, environment: TaskEnvironment): Promise<{ rows: number; receipt: Receipt }>;
 }
 
-/** A format or a service. `registry.ts` loads each only when it is used. */
+/** A format or a service. It can do what it has methods for. `registry.ts` loads each only when it is used. */
 export interface Connector {
   openSource?(spec: SourceSpec, environment: DriverEnvironment): Promise<Source>;
   /** The environment's signal aborts when the streaming query stops. */
@@ -126,4 +126,8 @@ export interface Connector {
   openSink?(spec: SinkSpec, schema: readonly Field[], environment: DriverEnvironment): Promise<Sink | undefined>;
   readonly reader?: Reader;
   readonly writer?: Writer;
+  /** Refuses wrong options of a crawl before any file is opened. */
+  checkReadOptions?(options: SourceSpec['options'], timeZone: string): void;
+  /** The separator of the file that a split is part of, for the crawler to record. */
+  separatorOf?(part: unknown): string;
 }

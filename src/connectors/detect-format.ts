@@ -3,12 +3,7 @@ import { KB } from '../base/size.js';
 import { type InputFile, listInputs } from '../storage/list-inputs.js';
 import { resolveLocation } from '../storage/location.js';
 import { readRange } from '../storage/read-range.js';
-
-const EXTENSIONS: readonly [RegExp, string][] = [
-  [/\.(csv|tsv)(\.gz)?$/i, 'csv'],
-  [/\.(json|jsonl|ndjson)(\.gz)?$/i, 'json'],
-  [/\.(parquet|pq)$/i, 'parquet'],
-];
+import { capabilitiesOf, FILE_FORMATS } from './registry.js';
 
 /** The format of a file, or of the files in a folder: by their extensions, or else by the first one's first bytes. */
 export async function detectFormat(path: string): Promise<string> {
@@ -29,11 +24,10 @@ export async function detectFormat(path: string): Promise<string> {
 }
 
 export function formatOfName(name: string): string | undefined {
-  return EXTENSIONS.find(([pattern]) => pattern.test(name))?.[1];
+  return FILE_FORMATS.find((format) => capabilitiesOf(format).files?.extension.test(name));
 }
 
 export async function formatOfContent(file: InputFile | undefined): Promise<string> {
   const head = file ? (await readRange(file.path, 0, KB)).toString() : '';
-  if (/^PAR1\p{Cc}/u.test(head) && !/^PAR1[\t\r\n]/.test(head)) return 'parquet';
-  return /^\s*(\[\s*)?\{\s*["}]/.test(head) ? 'json' : 'csv';
+  return FILE_FORMATS.find((format) => capabilitiesOf(format).files?.signature?.test(head)) ?? 'csv';
 }

@@ -1,8 +1,9 @@
-import type { Field } from '../base/data-type.js';
+import { BOOLEAN, type Field } from '../base/data-type.js';
 import type { SourceSpec } from '../logical/source.js';
 
 /** A boolean column by which a source marks the rows that it could not read. A stream counts them. */
 export const MALFORMED = '_brasa_malformed';
+export const MALFORMED_FIELD: Field = { name: MALFORMED, type: BOOLEAN };
 
 /**
  * An input that grows, on the driver. A position is plain JSON, and is stored in the checkpoint. A batch is what lies

@@ -1,9 +1,7 @@
 import { typeName } from '../base/data-type.js';
-import { must } from '../base/errors.js';
-import type { TableReads } from '../catalog/table-reads.js';
+import { isTableRead, type TableReads } from '../catalog/table-reads.js';
 import type { DriverEnvironment, Source } from '../connectors/connector.js';
-import { detectFormat } from '../connectors/detect-format.js';
-import { loadConnector } from '../connectors/registry.js';
+import { openSource } from '../connectors/open-source.js';
 import type { QueryOf } from '../logical/query.js';
 import type { SourceSpec } from '../logical/source.js';
 
@@ -45,11 +43,8 @@ export class Sources {
     return source;
   }
 
-  private async openAnew(spec: SourceSpec): Promise<Source> {
-    if (spec.format === 'table') return this.tables.open(spec);
-    const format = spec.format === 'auto' ? await detectFormat(must(spec.paths[0], 'a path')) : spec.format;
-    const { openSource } = await loadConnector(format);
-    return must(openSource, `a source of ${format}`)({ ...spec, format }, this.environment);
+  private openAnew(spec: SourceSpec): Promise<Source> {
+    return isTableRead(spec) ? this.tables.open(spec) : openSource(spec, this.environment);
   }
 }
 

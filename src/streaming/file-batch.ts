@@ -4,6 +4,7 @@ import type { DriverEnvironment, Source } from '../connectors/connector.js';
 import { flagOption } from '../connectors/files/option-values.js';
 import { modeOptions } from '../connectors/files/rejects.js';
 import type { ListedSpec } from '../connectors/partitions/source.js';
+import { capabilitiesOf } from '../connectors/registry.js';
 import type { SourceSpec } from '../logical/source.js';
 import type { InputFile } from '../storage/list-inputs.js';
 import { storageFor } from '../storage/registry.js';
@@ -28,14 +29,15 @@ export async function openFileBatch(
   const { ignoreMissingFiles: _, ...options } = given;
   const files = await stillThere(paths, flagOption(given, 'ignoreMissingFiles') ?? false, environment);
   if (files.length === 0) return {};
-  // Chosen files are part of a table, and need not have every column. Parquet allows that anyway, and unchosen says so.
+  // Chosen files are part of a table, and need not have every column.
+  // A format that stores its schema allows that anyway, and tells of a missing column unless the files are chosen.
   const spec: ListedSpec = {
     format,
     paths: files.map(({ path }) => path),
     options,
-    ...(format !== 'parquet' && { files }),
+    ...(!capabilitiesOf(format).files?.storesSchema && { files }),
   };
-  if (format === 'csv' && modeOptions(options).mode !== 'failFast') return openCounting(spec, key, environment);
+  if (modeOptions(options).mode !== 'failFast') return openCounting(spec, key, environment);
   return { source: await openSettled(spec, environment) };
 }
 

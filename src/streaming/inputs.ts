@@ -1,13 +1,11 @@
-import { BrasaError, must } from '../base/errors.js';
+import { BrasaError } from '../base/errors.js';
 import type { DriverEnvironment, Source } from '../connectors/connector.js';
-import { openFolderStream } from '../connectors/files/folder-stream.js';
+import { openSource, settled } from '../connectors/open-source.js';
 import { loadConnector } from '../connectors/registry.js';
 import type { StreamSource } from '../connectors/stream-source.js';
 import { type Query, type QueryOf, queryInputs } from '../logical/query.js';
 import type { SourceSpec } from '../logical/source.js';
 import type { Described } from './host.js';
-
-export const FILE_FORMATS: readonly string[] = ['csv', 'json', 'parquet'];
 
 /** The stream sources of a query, each once, in an order that its shape decides. */
 export function streamReads(root: Query): QueryOf<'read'>[] {
@@ -18,16 +16,14 @@ export function streamReads(root: Query): QueryOf<'read'>[] {
 }
 
 export async function openStream(spec: SourceSpec, environment: DriverEnvironment): Promise<StreamSource> {
-  const open = FILE_FORMATS.includes(spec.format) ? openFolderStream : (await loadConnector(spec.format)).openStream;
+  const open = (await loadConnector(spec.format)).openStream;
   if (open) return open(spec, environment);
   throw new BrasaError('usage', `The format "${spec.format}" cannot be read as a stream. Read it with ctx.read.`);
 }
 
 /** A batch is planned once, so its sources may guess nothing. */
 export async function openSettled(spec: SourceSpec, environment: DriverEnvironment): Promise<Source> {
-  const { openSource } = await loadConnector(spec.format);
-  const source = await must(openSource, `a source of ${spec.format}`)(spec, environment);
-  return source.settle ? source.settle() : source;
+  return settled(await openSource(spec, environment));
 }
 
 export async function describeStream(stream: StreamSource, environment: DriverEnvironment): Promise<Described> {

@@ -2,8 +2,9 @@ import { type Field, sameName } from '../../base/data-type.js';
 import { BrasaError } from '../../base/errors.js';
 import { parseType } from '../../base/parse-type.js';
 import type { DriverEnvironment, Source } from '../../connectors/connector.js';
-import type { CsvPart } from '../../connectors/csv/csv-file.js';
 import { formatOfContent, formatOfName } from '../../connectors/detect-format.js';
+import { settled } from '../../connectors/open-source.js';
+import { capabilitiesOf, loadConnector } from '../../connectors/registry.js';
 import type { InputFile } from '../../storage/list-inputs.js';
 import { openFiles } from '../table-files.js';
 import type { Table } from '../tables.js';
@@ -54,7 +55,8 @@ export class Classifier {
       doubt = reasonOf(error);
       return plan([]);
     });
-    const separators = reading.format === 'csv' ? splits.map(({ part }) => (part as CsvPart).file.sep) : [];
+    const { separatorOf } = await loadConnector(reading.format);
+    const separators = splits.flatMap(({ part }) => separatorOf?.(part) ?? []);
     return { fields: source.schema, separators: [...new Set(separators)], doubt };
   }
 
@@ -78,25 +80,23 @@ export class Classifier {
   }
 
   private async readThrough(reading: Reading, files: readonly InputFile[], env: DriverEnvironment): Promise<Source> {
-    const source = await openFiles(reading, files, env);
-    return (await source.settle?.()) ?? source;
+    return settled(await openFiles(reading, files, env));
   }
 
   private async classifyAnew(file: InputFile, options: Table['options']): Promise<Classification> {
-    if (NOT_DATA.test(file.name)) return { reason: 'It is not CSV, JSON or Parquet.' };
-    const format = formatOfName(file.name) ?? (await formatOfContent(file));
+    const named = formatOfName(file.name);
+    if (!named && NOT_DATA.test(file.name)) return { reason: 'It is not CSV, JSON or Parquet.' };
+    const format = named ?? (await formatOfContent(file));
     const alone = { ...file, name: file.name.slice(file.name.lastIndexOf('/') + 1) };
     const reading = { format, location: file.path, options: optionsFor(format, options) };
     return { format, fields: (await openFiles(reading, [alone], this.quiet)).schema };
   }
 }
 
-const JSON_OPTIONS = ['encoding', 'mode', 'multiLine'];
-
 /** A crawl has one set of options, and may meet every format. */
 export function optionsFor(format: string, options: Table['options']): Table['options'] {
-  const applies = (name: string): boolean => format === 'csv' || (format === 'json' && JSON_OPTIONS.includes(name));
-  return Object.fromEntries(Object.entries(options).filter(([name]) => applies(name)));
+  const taken = capabilitiesOf(format).files?.crawlOptions;
+  return Object.fromEntries(Object.entries(options).filter(([name]) => taken?.includes(name) ?? true));
 }
 
 /** Only a fault of the file is a reason to skip it: a lost connection is not. */

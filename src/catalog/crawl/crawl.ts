@@ -3,16 +3,19 @@ import { BrasaError } from '../../base/errors.js';
 import { didYouMean } from '../../base/nearest.js';
 import { parseType } from '../../base/parse-type.js';
 import type { DriverEnvironment } from '../../connectors/connector.js';
-import { csvReadSettings } from '../../connectors/csv/settings.js';
+import { FILE_FORMATS, loadConnector } from '../../connectors/registry.js';
 import { listInputs } from '../../storage/list-inputs.js';
 import { storageFor } from '../../storage/registry.js';
 import { displayName, keyOf, type TableName, tableNameOf } from '../names.js';
 import { isWithin, listFiles } from '../table-files.js';
 import type { SkippedFile, Table, Tables } from '../tables.js';
 import { changesOf } from './changes.js';
-import { Classifier, reasonOf } from './classifier.js';
+import { Classifier, optionsFor, reasonOf } from './classifier.js';
 import { type Candidate, fileCandidate, findTables } from './find-tables.js';
 import { type Given, inferTable } from './infer-table.js';
+
+/** Engines' outputs are often folders with a file's name. */
+const FOLDER_EXTENSION = new RegExp(`(?<=.)\\.(${FILE_FORMATS.join('|')}|tsv|jsonl)$`, 'i');
 
 export interface CrawlOptions {
   readonly database: string;
@@ -39,7 +42,7 @@ export async function crawl(
   environment: DriverEnvironment,
 ): Promise<Crawled[]> {
   tableNameOf([written, only ?? 'table']);
-  checkReadOptions(options ?? {}, environment.timeZone);
+  await checkReadOptions(options ?? {}, environment.timeZone);
   for (const type of Object.values(types ?? {})) parseType(type);
   const storage = await storageFor(location);
   const classifier = new Classifier(environment);
@@ -114,8 +117,7 @@ async function crawlTable(
 
 /** A name that is taken gets those of the folders above it, and then a number. */
 function freeName(candidate: Candidate, used: Set<string>): string {
-  // Engines' outputs are often folders with a file's name.
-  const names = candidate.names.map((name) => name.replace(/(?<=.)\.(csv|tsv|jsonl?|parquet)$/i, ''));
+  const names = candidate.names.map((name) => name.replace(FOLDER_EXTENSION, ''));
   for (let depth = 1; ; depth++) {
     const name = [...names.slice(-depth), ...(depth > names.length ? [depth - names.length + 1] : [])].join('_');
     if (name === '' || used.has(keyOf(name))) continue;
@@ -124,8 +126,11 @@ function freeName(candidate: Candidate, used: Set<string>): string {
   }
 }
 
-function checkReadOptions(options: Readonly<Record<string, unknown>>, timeZone: string): void {
+async function checkReadOptions(options: Table['options'], timeZone: string): Promise<void> {
   const refused = ['schema', 'basePath', 'recursiveFileLookup', 'rejects'].find((name) => name in options);
   if (refused) throw new BrasaError('usage', `A crawl does not take the option "${refused}".`);
-  csvReadSettings(options, timeZone);
+  for (const format of FILE_FORMATS) {
+    const own = optionsFor(format, options);
+    if (Object.keys(own).length > 0) (await loadConnector(format)).checkReadOptions?.(own, timeZone);
+  }
 }

@@ -1,6 +1,7 @@
 import { mapConcurrently } from '../../base/concurrently.js';
 import { type Field, sameName, sameType } from '../../base/data-type.js';
 import { isPlaceholder } from '../../connectors/partitions/folder-name.js';
+import { capabilitiesOf } from '../../connectors/registry.js';
 import type { InputFile } from '../../storage/list-inputs.js';
 import type { TableName } from '../names.js';
 import { contentsOf, holdsRows } from '../table-files.js';
@@ -86,7 +87,8 @@ export async function inferTable(
   if (!found) return { skipped: skippedFiles() };
   if (found.doubt) classifier.environment.notice(`${found.doubt} A crawl takes options as --option NAME=VALUE.`);
   const value = found.fields.find((field) => LOOKS_LIKE_DATA.test(field.name));
-  if (value && !previous && format === 'csv' && options.header === undefined) {
+  const hasHeader = capabilitiesOf(format).files?.dialect?.includes('header');
+  if (value && !previous && hasHeader && options.header === undefined) {
     const advice = 'If its first line is a row, crawl with --option header=false.';
     classifier.environment.notice(`${location} has a column named "${value.name}". ${advice}`);
   }

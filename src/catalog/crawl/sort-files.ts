@@ -1,6 +1,7 @@
 import { type Field, sameName, typeName } from '../../base/data-type.js';
-import { widen } from '../../connectors/parquet/merge-schemas.js';
+import { widen } from '../../connectors/files/merge-schemas.js';
 import { layoutOf } from '../../connectors/partitions/folder-name.js';
+import { capabilitiesOf } from '../../connectors/registry.js';
 import type { InputFile } from '../../storage/list-inputs.js';
 import { partitionColumns } from '../table-files.js';
 import { areAlike, groupsOf } from './schema-similarity.js';
@@ -42,7 +43,7 @@ export function sortFiles(
   return { shape, fitting: seen.map(({ file }) => file).filter((file) => fitting.has(file)) };
 }
 
-/** Gives the conflict, if there is one. Any two types of CSV or JSON fit in a string. */
+/** Gives the conflict, if there is one. */
 function merge(table: Shape, file: Shape): Shape | string {
   if (file.format !== table.format) return `It is ${file.format}, and the table is ${table.format}.`;
   const [found, wanted] = [layoutOf(file.partitionBy), layoutOf(table.partitionBy)];
@@ -58,7 +59,7 @@ function merge(table: Shape, file: Shape): Shape | string {
     const type = known && widen(known.type, field.type);
     if (!known) fields.push(field);
     else if (type) fields[place] = { name: known.name, type };
-    else if (table.format === 'parquet')
+    else if (capabilitiesOf(table.format).files?.storesSchema)
       return `Its column "${field.name}" is ${typeName(field.type)}, and the table's is ${typeName(known.type)}.`;
   }
   return { ...table, fields };

@@ -1,13 +1,12 @@
-import { BOOLEAN, type Field } from '../../base/data-type.js';
+import type { Field } from '../../base/data-type.js';
 import { BrasaError } from '../../base/errors.js';
-import { nearest } from '../../base/nearest.js';
-import { checkCount, checkOptionNames } from '../../base/options.js';
+import { checkCount, checkMisspellings, checkOptionNames } from '../../base/options.js';
 import type { SourceSpec } from '../../logical/source.js';
 import { isVisible } from '../../storage/commit/layout.js';
 import { storageFor } from '../../storage/registry.js';
-import type { DriverEnvironment } from '../connector.js';
+import type { Connector, DriverEnvironment } from '../connector.js';
 import { FILE_OPTIONS } from '../partitions/source.js';
-import { MALFORMED, type StreamSource } from '../stream-source.js';
+import type { StreamSource } from '../stream-source.js';
 import { flagOption } from './option-values.js';
 
 export interface FolderStreamOptions {
@@ -15,6 +14,15 @@ export interface FolderStreamOptions {
   readonly maxFilesPerTrigger?: number;
   /** Whether to go on without a file that was removed before its batch was committed. Default: that is an error. */
   readonly ignoreMissingFiles?: boolean;
+}
+
+/** All that a file format adds to a stream of its files. */
+interface StreamFormat extends Pick<Connector, 'checkReadOptions'> {
+  /** The names of its own options, unless `checkReadOptions` checks them. */
+  readonly options?: readonly string[];
+  /** The format that reads each batch, if it is another, and the columns that it adds to the schema. */
+  readonly batchFormat?: string;
+  readonly addedColumns?: readonly Field[];
 }
 
 const OWN_OPTIONS = ['maxFilesPerTrigger', 'ignoreMissingFiles', 'keepMalformed'];
@@ -26,6 +34,7 @@ type Position = readonly (readonly [name: string, bytes: number])[];
 export async function openFolderStream(
   { format, paths, options }: SourceSpec,
   environment: DriverEnvironment,
+  own: StreamFormat,
 ): Promise<StreamSource<Position>> {
   const { notice } = environment;
   const { maxFilesPerTrigger = 1000, ...readOptions } = options;
@@ -34,19 +43,18 @@ export async function openFolderStream(
   const fields = options.schema as readonly Field[] | undefined;
   if (!fields)
     throw new BrasaError('usage', `A stream of files needs a schema: readStream.${format}(path, { schema }).`);
-  await checkReadOptions(format, readOptions, environment.timeZone);
+  checkOptions(readOptions, own, `readStream.${format}`, environment.timeZone);
   const storage = await storageFor(folder);
   const found = await storage.stat(folder);
   // In an object store, a folder with no files yet does not exist.
   if (found !== 'folder' && (found || storage.localPath(folder) !== undefined))
     throw new BrasaError('input', `${folder} ${found ? 'is a file' : 'does not exist'}. A stream follows a folder.`);
-  const isJson = format === 'json';
   const changed = new Set<string>();
 
   return {
     label: folder,
     identity: `${format} files in ${folder}`,
-    schema: isJson ? [...fields, { name: MALFORMED, type: BOOLEAN }] : fields,
+    schema: [...fields, ...(own.addedColumns ?? [])],
     first: async () => [],
     async latest(from) {
       const taken = new Map(from);
@@ -65,7 +73,7 @@ export async function openFolderStream(
     },
     distance: (from, to) => added(from, to).length,
     range: (from, to) => ({
-      format: isJson ? 'lenient-json' : format,
+      format: own.batchFormat ?? format,
       paths: added(from, to).map((name) => storage.join(folder, name)),
       options: { basePath: folder, ...readOptions },
     }),
@@ -73,15 +81,12 @@ export async function openFolderStream(
 }
 
 /** The first file may be hours away, and a wrong option is refused now. */
-async function checkReadOptions(format: string, options: SourceSpec['options'], timeZone: string): Promise<void> {
+function checkOptions(options: SourceSpec['options'], own: StreamFormat, owner: string, timeZone: string): void {
   flagOption(options, 'ignoreMissingFiles');
   const { ignoreMissingFiles: _, ...rest } = options;
-  const owner = `readStream.${format}`;
-  const known = [...OWN_OPTIONS, ...FILE_OPTIONS, ...(format === 'parquet' ? ['mergeSchema'] : [])];
-  if (format !== 'csv') return checkOptionNames(rest, known, owner);
-  const resembling = Object.entries(rest).filter(([name]) => nearest(name, known));
-  checkOptionNames(Object.fromEntries(resembling), known, owner);
-  (await import('../csv/settings.js')).csvReadSettings(rest, timeZone);
+  const known = [...OWN_OPTIONS, ...FILE_OPTIONS, ...(own.options ?? [])];
+  (own.checkReadOptions ? checkMisspellings : checkOptionNames)(rest, known, owner);
+  own.checkReadOptions?.(rest, timeZone);
 }
 
 function added(from: Position, to: Position): string[] {

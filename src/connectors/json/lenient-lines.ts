@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { mapConcurrently } from '../../base/concurrently.js';
-import { BOOLEAN, type Field, STRING } from '../../base/data-type.js';
+import { type Field, STRING } from '../../base/data-type.js';
 import { must } from '../../base/errors.js';
 import { checkOptionNames } from '../../base/options.js';
 import { bindFunction } from '../../functions/registry.js';
@@ -17,7 +17,7 @@ import { checkInput } from '../files/check-input.js';
 import { bomBytes, openContent } from '../files/content.js';
 import { fileReader, itemsOrAny } from '../partitions/reader.js';
 import { FILE_OPTIONS, openFileSource } from '../partitions/source.js';
-import { MALFORMED } from '../stream-source.js';
+import { MALFORMED, MALFORMED_FIELD } from '../stream-source.js';
 import { alignParts, type JsonPart, localLines, type Scratch, splitFile } from './parts.js';
 import { linesSql } from './rows-query.js';
 
@@ -42,7 +42,7 @@ function openSource(spec: SourceSpec, environment: DriverEnvironment): Promise<S
     }));
     const bytes = files.reduce((sum, file) => sum + file.bytes, 0);
     return {
-      schema: [...must(set.given, 'a schema'), { name: MALFORMED, type: BOOLEAN }],
+      schema: [...must(set.given, 'a schema'), MALFORMED_FIELD],
       estimate: { bytes, rows: Math.ceil(bytes / GUESSED_LINE_BYTES) },
       plan: async ({ columns, splitBytes }, pruned) => ({
         reader: 'lenient-json',

@@ -6,17 +6,17 @@ import { checkOptionNames } from '../../base/options.js';
 import { sql } from '../../kernel/sql.js';
 import type { Estimate, SourceSpec } from '../../logical/source.js';
 import type { DriverEnvironment, Source } from '../connector.js';
+import { mergeSchemas } from '../files/merge-schemas.js';
 import { flagOption } from '../files/option-values.js';
 import { FILE_OPTIONS, type FileSet, type FileSource, openFileSource } from '../partitions/source.js';
 import { conform } from './conform.js';
 import { describeFile, type FileColumn } from './file-columns.js';
 import { type Footer, type ParquetFile, readFooter } from './footer.js';
-import { mergeSchemas } from './merge-schemas.js';
 import type { Layout, ParquetScan } from './scan.js';
 import { splitFile } from './splits.js';
+import { PARQUET_TRAITS } from './traits.js';
 
-/** Stand in for footers that have not been read. */
-const GUESSED_EXPANSION = 3;
+/** Stands in for footers that have not been read. */
 const GUESSED_VALUE_BYTES = 8;
 
 export function openSource(spec: SourceSpec, environment: DriverEnvironment): Promise<Source> {
@@ -105,7 +105,7 @@ async function openFiles(set: FileSet, merges: boolean, environment: DriverEnvir
 }
 
 function guessSize(files: readonly ParquetFile[], schema: readonly Field[]): Estimate {
-  const bytes = GUESSED_EXPANSION * files.reduce((sum, file) => sum + file.bytes, 0);
+  const bytes = PARQUET_TRAITS.expansion * files.reduce((sum, file) => sum + file.bytes, 0);
   return { rows: Math.ceil(bytes / (GUESSED_VALUE_BYTES * Math.max(1, schema.length))), bytes };
 }
 

@@ -1,11 +1,9 @@
 import { BrasaError } from '../../base/errors.js';
-import { nearest } from '../../base/nearest.js';
-import { checkCount, checkOptionNames } from '../../base/options.js';
+import { checkCount, checkMisspellings, checkOptionNames } from '../../base/options.js';
 import type { SinkSpec } from '../../connectors/connector.js';
-import { loadConnector } from '../../connectors/registry.js';
+import { capabilitiesOf, loadConnector } from '../../connectors/registry.js';
 import { resolveLocation } from '../../storage/location.js';
 import type { OutputMode, StreamSink } from '../../streaming/host.js';
-import { FILE_FORMATS } from '../../streaming/inputs.js';
 import type { Engine } from '../engine.js';
 import { printText } from '../print/output.js';
 import { type ShowOptions, show } from '../print/show.js';
@@ -41,20 +39,18 @@ export function consoleSink(engine: Engine, options: Options): StreamSink {
 export function connectorSink(engine: Engine, given: Options, mode: OutputMode, places: Places): StreamSink {
   const { format, target = '', ...options } = given as Options & { format: string; target?: string };
   if ('mode' in options) throw new BrasaError('usage', 'A stream has no write "mode". Set its outputMode instead.');
-  // The connector checks the other names, but could not suggest these.
-  const resembling = Object.entries(options).filter(([name]) => nearest(name, STREAM_OPTIONS));
-  checkOptionNames(Object.fromEntries(resembling), STREAM_OPTIONS, 'writeStream');
+  checkMisspellings(options, STREAM_OPTIONS, 'writeStream');
   if (format === 'noop') {
     checkOptionNames(options, STREAM_OPTIONS, 'The noop sink');
     return { label: format, add: async () => undefined };
   }
-  const isFiles = FILE_FORMATS.includes(format);
+  const { files } = capabilitiesOf(format);
   const spec: SinkSpec = {
     format,
-    target: isFiles ? resolveLocation(target) : target,
+    target: files ? resolveLocation(target) : target,
     options: { ...options, ...writeMode(format, mode, options) },
   };
-  if (isFiles) checkApart({ ...places, output: spec.target });
+  if (files) checkApart({ ...places, output: spec.target });
   return {
     label: `${format} ${spec.target}`,
     async check({ output }) {
@@ -67,11 +63,12 @@ export function connectorSink(engine: Engine, given: Options, mode: OutputMode, 
 }
 
 function writeMode(format: string, mode: OutputMode, { key }: Options): { mode?: string } {
-  if (format !== 'mysql' && !FILE_FORMATS.includes(format)) return {};
+  const { files, upserts } = capabilitiesOf(format);
+  if (!files && !upserts) return {};
   if (mode === 'complete') return { mode: 'overwrite' };
-  if (format === 'mysql') {
+  if (upserts) {
     if ([key ?? []].flat().length > 0) return { mode: 'upsert' };
-    throw new BrasaError('usage', 'writeStream.mysql needs a "key": the columns by which a repeated row is known.');
+    throw new BrasaError('usage', `writeStream.${format} needs a "key": the columns by which a repeated row is known.`);
   }
   if (mode === 'append') return { mode };
   throw new BrasaError('usage', "Rows in files cannot be updated. Use outputMode 'append' or 'complete', or MySQL.");

@@ -4,11 +4,11 @@ import { BrasaError } from '../../base/errors.js';
 import { checkChoice } from '../../base/options.js';
 import { displayName, keyOf, type TableName, tableKey } from '../../catalog/names.js';
 import { contentsOf, holdsRows, isWithin, listFiles } from '../../catalog/table-files.js';
-import { FILE_FORMATS } from '../../catalog/table-reads.js';
 import { columnsOf, fieldsOf, type Table, type TableRecord, Tables } from '../../catalog/tables.js';
 import type { CsvWriteOptions, JsonWriteOptions, ParquetWriteOptions } from '../../connectors/options.js';
 import { layoutOf } from '../../connectors/partitions/folder-name.js';
 import { partitioningOf } from '../../connectors/partitions/write.js';
+import { capabilitiesOf, FILE_FORMATS } from '../../connectors/registry.js';
 import type { Expression } from '../../logical/expression.js';
 import { newQuery, type Query } from '../../logical/query.js';
 import { resolveLocation } from '../../storage/location.js';
@@ -23,8 +23,9 @@ export interface SaveTableOptions extends ParquetWriteOptions, CsvWriteOptions, 
   readonly path?: string;
 }
 
-/** The options by which a CSV file is both written and read. */
-const DIALECT = ['header', 'sep', 'delimiter', 'quote', 'escape', 'nullValue', 'dateFormat', 'timestampFormat'];
+const DEFAULT_FORMAT = 'parquet';
+const TABLE_FORMATS = [...new Set([DEFAULT_FORMAT, ...FILE_FORMATS])];
+const DIALECT = FILE_FORMATS.flatMap((format) => capabilitiesOf(format).files?.dialect ?? []);
 
 const dialectOf = (options: object): Table['options'] =>
   Object.fromEntries(Object.entries(options).filter(([name]) => DIALECT.includes(name)));
@@ -47,8 +48,8 @@ export async function saveTable(engine: Engine, query: Query, name: TableName, g
     return addToTable(engine, query, old, given);
   if (await engine.isIdle(query)) return engine.notice(`Nothing is new for ${displayName(name)}.`);
 
-  const { format = old?.format ?? 'parquet', path, ...rest } = given;
-  checkChoice(format, FILE_FORMATS, 'The format');
+  const { format = old?.format ?? DEFAULT_FORMAT, path, ...rest } = given;
+  checkChoice(format, TABLE_FORMATS, 'The format');
   const location = path === undefined ? (old?.location ?? (await newLocation(tables, name))) : resolveLocation(path);
   if (mode === 'overwrite' && location !== old?.location) await checkUnused(tables, location, name);
   const fields = (await engine.schema(query, 'settled')).map((field) => ({

@@ -1,0 +1,7 @@
+import type { FileTraits } from '../capabilities.js';
+
+export const JSON_TRAITS = {
+  extension: /\.(json|jsonl|ndjson)(\.gz)?$/i,
+  signature: /^\s*(\[\s*)?\{\s*["}]/,
+  crawlOptions: ['encoding', 'mode', 'multiLine'],
+} satisfies FileTraits;

@@ -1,8 +1,11 @@
 import { BrasaError } from '../base/errors.js';
 import type { TablePath } from '../catalog/names.js';
 import type { Engine } from '../driver/engine.js';
+
+import { executeStatement } from '../driver/execute-statement.js';
 import { newQuery, type Query } from '../logical/query.js';
 import type { RunReport } from '../monitor/run-report.js';
+import { parseStatement } from '../sql/statements/parse-statement.js';
 import type { StreamingQuery } from '../streaming/streaming-query.js';
 import { Catalog, type TableReadOptions, tableQuery } from './catalog.js';
 import { DataFrame } from './data-frame.js';
@@ -11,7 +14,6 @@ import { DataFrameReader } from './reader.js';
 import type { Derived } from './row-types.js';
 import type { RowOfSchema, Schema } from './schema.js';
 import { parameterValues, type SqlParameters, UdfRegistry } from './sql.js';
-import { catalogStatement, lazyRows } from './statements.js';
 import { DataStreamReader } from './stream-reader.js';
 import type { Untyped } from './type-names.js';
 
@@ -50,12 +52,11 @@ export class Context {
    * ```
    */
   sql(text: string, parameters?: SqlParameters): DataFrame {
+    if (typeof text !== 'string') throw new BrasaError('usage', 'sql() takes the text of a query.');
     const engine = this.#engine;
     const select = (query: string): Query => engine.sql.query(query, parameterValues(parameters));
-    const statement = (typeof text === 'string' && catalogStatement(engine, text, select)) || { query: select(text) };
-    if ('query' in statement) return new DataFrame(engine, statement.query);
-    const done = engine.track(statement.change);
-    const query = lazyRows(['status'], () => done.then(() => [['done']]));
+    const { query, done } = executeStatement(engine, parseStatement(text), select);
+    if (!done) return new DataFrame(engine, query);
     const finished = (): Promise<DataFrame> => done.then(() => new DataFrame(engine, query));
     const then: Promise<DataFrame>['then'] = (resolve, reject) => finished().then(resolve, reject);
     return Object.assign(new DataFrame(engine, query), { then });

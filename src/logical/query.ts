@@ -1,4 +1,4 @@
-import type { Field } from '../base/data-type.js';
+import { type Field, STRING } from '../base/data-type.js';
 import type { Expression } from './expression.js';
 import type { SourceSpec } from './source.js';
 import type { Udf, UserFunction } from './user-code.js';
@@ -83,6 +83,11 @@ export function newFrame(): number {
 
 export function newQuery<S extends Step>(step: S): S & Query {
   return { ...step, frame: newFrame() } as S & Query;
+}
+
+/** Rows whose columns are all text. Those of a function are fetched when they are first needed. */
+export function textQuery(names: readonly string[], rows: Rows | (() => Promise<Rows>)): Query {
+  return newQuery({ kind: 'rows', schema: names.map((name) => ({ name, type: STRING })), rows });
 }
 
 export function queryInputs(query: Query): Query[] {

@@ -1,14 +1,13 @@
 import { sameName } from '../base/data-type.js';
 import type { AnalysisHost, Frames } from '../logical/analysis/host.js';
 import type { Scope } from '../logical/analysis/scope.js';
-import type { SqlStatement } from '../logical/query.js';
+import { type SqlStatement, textQuery } from '../logical/query.js';
 import { functionKinds } from './expression/function-kinds.js';
 import { bindParameters } from './parameters.js';
 import { parseQueries } from './parser/parse.js';
 import { errorAt, firstSymbol } from './parser/source.js';
 import { type CteSyntax, NOWHERE, nodesOf, type QuerySyntax, STAR, selectOf } from './parser/tree.js';
 import { type Context, NeedsOneTask, type Relation, relationOf } from './query/context.js';
-import { textRows } from './query/describe.js';
 import { lowerFrom } from './query/from.js';
 import { asTable } from './query/names.js';
 import { inOneTask } from './query/one-task.js';
@@ -19,11 +18,8 @@ import { lazyTable } from './tables.js';
 export async function lowerStatement(statement: SqlStatement, host: AnalysisHost, frames: Frames): Promise<Scope> {
   if (statement.explained) {
     const lines = (await host.explain(statement.explained)).trimEnd().split('\n');
-    return textRows(
-      ['plan'],
-      lines.map((line) => [line]),
-      frames,
-    );
+    const rows = lines.map((line) => [line]);
+    return frames.scopeOf(textQuery(['plan'], rows));
   }
   const source = { text: statement.text, prefix: '' };
   const query = await host.withKernel(async (session) => {

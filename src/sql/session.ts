@@ -37,7 +37,6 @@ export class SqlSession {
 
   /** The text is parsed when an action runs, but its names mean what they mean now. */
   query(text: string, parameters: ReadonlyMap<string, Expression> = new Map()): Query {
-    if (typeof text !== 'string') throw new BrasaError('usage', 'sql() takes the text of a query.');
     const views = new Map(this.views);
     // A read is kept, since what is learnt of its files belongs to that very node.
     const reads = new Map<string, Query>();

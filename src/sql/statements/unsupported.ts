@@ -1,11 +1,11 @@
 const REWRITE = 'Rows are not changed in place. Write INSERT OVERWRITE name SELECT ... with the rows to keep.';
 const DATABASES = 'A database exists while it has a table, so it is neither created nor dropped.';
 
-/** @internal For a table that is declared, and not made from a query. */
+/** For a table that is declared, and not made from a query. */
 export const DECLARED_TABLE =
   'A table takes its columns from a query: CREATE TABLE name AS SELECT ... For files that exist, use "brasa crawl".';
 
-/** @internal Statements that people bring from Athena, Spark and DuckDB, by their first words, and what to do instead. */
+/** Statements that people bring from Athena, Spark and DuckDB, by their first words, and what to do instead. */
 export const UNSUPPORTED_STATEMENTS: Readonly<Record<string, string>> = {
   update: REWRITE,
   delete: REWRITE,

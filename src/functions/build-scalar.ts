@@ -1,57 +1,53 @@
 import { BOOLEAN, type DataType } from '../base/data-type.js';
-import { type Sql, sql, templatePieces } from '../kernel/sql.js';
-import type { Call, Literal, Scalar, Template } from './scalar.js';
+import { sql } from '../kernel/sql.js';
+import { type Code, type CodeTag, code, toTemplate } from './code.js';
+import type { Call, Literal, Scalar } from './scalar.js';
 
-/** What may stand in a hole: an argument, a list of them (joined by commas), or fixed SQL. */
-export type Hole = Scalar | readonly Scalar[] | Sql | number;
-
-export type Tag<T> = (strings: TemplateStringsArray, ...holes: Hole[]) => T;
-
-/** Splits a template literal into a template and its arguments. An argument used twice is listed once. */
-export function fill(
-  strings: TemplateStringsArray,
-  holes: readonly Hole[],
-  known: readonly Scalar[] = [],
-): { template: Template; args: Scalar[] } {
-  const args = [...known];
-  const indexes = new Map(args.map((arg, index) => [arg, index]));
-  const template: (Sql | number)[] = [];
-  const place = (arg: Scalar): void => {
-    if (!indexes.has(arg)) indexes.set(arg, args.push(arg) - 1);
-    template.push(indexes.get(arg) as number);
-  };
-  templatePieces(strings).forEach((piece, index) => {
-    template.push(piece);
-    const hole = holes[index];
-    if (hole === undefined) return;
-    if (typeof hole === 'string' || typeof hole === 'number') template.push(sql`${hole}`);
-    else if ('kind' in hole) place(hole);
-    else {
-      hole.forEach((arg, position) => {
-        if (position > 0) template.push(sql`, `);
-        place(arg);
-      });
-    }
-  });
-  return { template, args };
+export interface CallSettings {
+  readonly total?: boolean;
+  /** Give these where their order or number matters, as it does for the names that the optimiser knows. */
+  readonly args?: readonly Scalar[];
 }
 
-/**
- * Builds a call from its SQL: call('upper', STRING)`upper(${value})`. The result is cast to `type` when rendered.
- * Give `args` where their order or number matters, as it does for the names that the optimiser knows.
- */
-export function call(
-  name: string,
-  type: DataType,
-  options: { total?: boolean; args?: readonly Scalar[] } = {},
-): Tag<Call> {
-  return (strings, ...holes) => ({
-    kind: 'call',
-    name,
-    type,
-    ...fill(strings, holes, options.args),
-    ...(options.total && { total: true }),
+/** A call of exactly this SQL: call('upper', STRING)`upper(${value})`. The result is cast to `type` when rendered. */
+export function call(name: string, type: DataType, settings?: CallSettings): CodeTag<Call> {
+  return (strings, ...parts) => exactCall(name, type, code(strings, ...parts), settings);
+}
+
+/** As `call`, but a costly argument that the SQL repeats is computed once. */
+export function toCall(name: string, type: DataType, body: Code, settings?: CallSettings): Call {
+  return exactCall(name, type, shareRepeats(body), settings);
+}
+
+function exactCall(name: string, type: DataType, body: Code, { total, args }: CallSettings = {}): Call {
+  return { kind: 'call', name, type, ...toTemplate(body, args), ...(total && { total }) };
+}
+
+/** In characters of SQL. Below this, computing an argument again costs less than the lambda that would share it. */
+const CHEAP_REPEATS = 300;
+
+/** Without this, SQL would double in size with each level of nesting. */
+function shareRepeats(body: Code): Code {
+  const uses = new Map<Scalar, number>();
+  for (const piece of body.pieces) if (typeof piece !== 'string') uses.set(piece, (uses.get(piece) ?? 0) + 1);
+  const shared = [...uses].filter(([arg, n]) => n > 1 && (n - 1) * sizeOf(arg) > CHEAP_REPEATS).map(([arg]) => arg);
+  if (shared.length === 0) return body;
+  const pieces = body.pieces.map((piece) => {
+    const index = shared.indexOf(piece as Scalar);
+    return index < 0 ? piece : sql`struct_extract(shared, 'a${index}')`;
   });
+  const fields = shared.map((arg, index) => code`a${index} := ${arg}`);
+  return code`list_transform([struct_pack(${fields})], lambda shared: ${{ pieces }})[1]`;
+}
+
+/** Aggregates and windows count for nothing: they are columns by the time that a call around them runs. */
+function sizeOf(scalar: Scalar): number {
+  if (scalar.kind !== 'call') return 0;
+  const sizes = scalar.args.map(sizeOf);
+  return scalar.template.reduce<number>(
+    (n, piece) => n + (typeof piece === 'number' ? (sizes[piece] ?? 0) : piece.length),
+    0,
+  );
 }
 
 export function literal(value: Literal['value'], type: DataType): Literal {

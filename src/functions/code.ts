@@ -1,6 +1,6 @@
 import type { DataType } from '../base/data-type.js';
 import { type Sql, sql, templatePieces, text, typeSql } from '../kernel/sql.js';
-import type { Call, Scalar, Template } from './scalar.js';
+import type { Scalar, Template } from './scalar.js';
 
 /** A piece of a function's SQL, with arguments in it. Unlike a `Scalar` it has no type, and leaves no node in a plan. */
 export interface Code {
@@ -85,41 +85,4 @@ export function toTemplate(body: Code, args: readonly Scalar[] = []): { template
     else template.push(piece);
   }
   return { template, args: all };
-}
-
-export interface CallSettings {
-  readonly total?: boolean;
-  readonly args?: readonly Scalar[];
-}
-
-/** A call from its SQL. A costly argument that the SQL repeats is computed once. */
-export function toCall(name: string, type: DataType, body: Code, { total, args }: CallSettings = {}): Call {
-  return { kind: 'call', name, type, ...toTemplate(shareRepeats(body), args), ...(total && { total }) };
-}
-
-/** In characters of SQL. Below this, computing an argument again costs less than the lambda that would share it. */
-const CHEAP_REPEATS = 300;
-
-/** Without this, SQL would double in size with each level of nesting. */
-function shareRepeats(body: Code): Code {
-  const uses = new Map<Scalar, number>();
-  for (const piece of body.pieces) if (typeof piece !== 'string') uses.set(piece, (uses.get(piece) ?? 0) + 1);
-  const shared = [...uses].filter(([arg, n]) => n > 1 && (n - 1) * sizeOf(arg) > CHEAP_REPEATS).map(([arg]) => arg);
-  if (shared.length === 0) return body;
-  const pieces = body.pieces.map((piece) => {
-    const index = shared.indexOf(piece as Scalar);
-    return index < 0 ? piece : sql`struct_extract(shared, 'a${index}')`;
-  });
-  const fields = shared.map((arg, index) => code`a${index} := ${arg}`);
-  return code`list_transform([struct_pack(${fields})], lambda shared: ${{ pieces }})[1]`;
-}
-
-/** Aggregates and windows count for nothing: they are columns by the time that a call around them runs. */
-function sizeOf(scalar: Scalar): number {
-  if (scalar.kind !== 'call') return 0;
-  const sizes = scalar.args.map(sizeOf);
-  return scalar.template.reduce<number>(
-    (n, piece) => n + (typeof piece === 'number' ? (sizes[piece] ?? 0) : piece.length),
-    0,
-  );
 }

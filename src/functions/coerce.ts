@@ -13,9 +13,9 @@ import {
   typeName,
 } from '../base/data-type.js';
 import { BrasaError } from '../base/errors.js';
+import { toCall } from './build-scalar.js';
 import { type CastMode, convert } from './cast/cast.js';
 import { foldLiteral } from './cast/fold-literal.js';
-import { toCall } from './code.js';
 import { widerNumber } from './number-types.js';
 import type { Scalar } from './scalar.js';
 

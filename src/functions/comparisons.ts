@@ -1,8 +1,8 @@
 import { BOOLEAN, type DataType, DOUBLE, decimal, isInteger, isNumeric, sameType } from '../base/data-type.js';
 import { type Sql, sql } from '../kernel/sql.js';
-import { literal } from './build-scalar.js';
+import { literal, toCall } from './build-scalar.js';
 import { foldLiteral } from './cast/fold-literal.js';
-import { type Code, code, toCall } from './code.js';
+import { type Code, code } from './code.js';
 import type { FunctionDefinition } from './definition.js';
 import { orderKey } from './order-key.js';
 import type { Scalar } from './scalar.js';

@@ -1,7 +1,8 @@
 import { arrayOf, BOOLEAN, type DataType } from '../base/data-type.js';
-import { structOf } from './aggregate/build-aggregate.js';
-import { type Code, code, mapList, type Part, toCall } from './code.js';
+import { toCall } from './build-scalar.js';
+import { type Code, code, mapList, type Part } from './code.js';
 import type { Scalar } from './scalar.js';
+import { structOf } from './structs.js';
 
 /** A value that the kernel orders as Spark orders this one. They differ on a null inside it, which Spark puts first. */
 export function orderKey(value: Scalar): Scalar {

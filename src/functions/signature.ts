@@ -16,7 +16,8 @@ import {
   typeName,
 } from '../base/data-type.js';
 import { BrasaError } from '../base/errors.js';
-import { type CodeTag, code, toCall } from './code.js';
+import { toCall } from './build-scalar.js';
+import { type CodeTag, code } from './code.js';
 import { castTo, commonType } from './coerce.js';
 import type { BindContext, FunctionDefinition } from './definition.js';
 import type { Call, Scalar } from './scalar.js';

@@ -1,7 +1,9 @@
 import { BINARY, type DataType } from '../base/data-type.js';
-import { fill, type Tag } from '../functions/build-scalar.js';
+import { aggregate } from '../functions/aggregate/build-aggregate.js';
+import { call } from '../functions/build-scalar.js';
+import { type CodeTag, code } from '../functions/code.js';
 import type { Aggregate, Attribute, Scalar, SortKey } from '../functions/scalar.js';
-import { sql, text } from '../kernel/sql.js';
+import { text } from '../kernel/sql.js';
 import { type Definition, newAttribute } from '../logical/plan.js';
 import { draftStage, type Flow, pipe } from './flow.js';
 import type { PlannerHost } from './planning.js';
@@ -14,15 +16,13 @@ export async function probe<Row extends unknown[]>(flow: Flow, label: string, ho
 
 /** Bytes that compare as the keys do, so that the driver can hold and order keys of any type. */
 export function sortKeyBytes(keys: readonly SortKey[]): Scalar {
-  const template = keys.flatMap(({ descending, nullsFirst }, index) => [
-    index === 0 ? sql`create_sort_key(` : sql`, `,
-    index,
-    sql`, ${text(`${descending ? 'DESC' : 'ASC'} NULLS ${nullsFirst ? 'FIRST' : 'LAST'}`)}`,
+  const pairs = keys.map(({ value, descending, nullsFirst }) => [
+    value,
+    text(`${descending ? 'DESC' : 'ASC'} NULLS ${nullsFirst ? 'FIRST' : 'LAST'}`),
   ]);
   const args = keys.map(({ value }) => value);
   // The text at the end keeps the kernel from giving a short key as a number.
-  const end = sql`, '', 'ASC NULLS FIRST')`;
-  return { kind: 'call', name: 'sortKey', type: BINARY, total: true, args, template: [...template, end] };
+  return call('sortKey', BINARY, { total: true, args })`create_sort_key(${pairs}, '', 'ASC NULLS FIRST')`;
 }
 
 /** Adds a column. */
@@ -37,9 +37,9 @@ export function without(flow: Flow, columns: readonly Attribute[]): Flow {
   return pipe(flow, { kind: 'project', keep, add: [], columns: keep });
 }
 
-export function measure(name: string, type: DataType): Tag<Definition<Aggregate>> {
-  return (strings, ...holes) => ({
+export function measure(name: string, type: DataType): CodeTag<Definition<Aggregate>> {
+  return (strings, ...parts) => ({
     column: newAttribute(name, type),
-    value: { kind: 'aggregate', name, type, ...fill(strings, holes) },
+    value: aggregate(name, type, code(strings, ...parts)),
   });
 }

@@ -16,7 +16,9 @@ import { asDecimal } from '../number-types.js';
 import { hasParts, orderKey } from '../order-key.js';
 import type { Scalar } from '../scalar.js';
 import { anything, type Binding, condition, define, type Family, number, ordered, variadic } from '../signature.js';
-import { addTotals, aggregate, countOf, fieldOf, selfMerging, structOf } from './build-aggregate.js';
+import { fieldOf, structOf } from '../structs.js';
+import { aggregate, countOf, kernelAggregate } from './build-aggregate.js';
+import { skippingNulls } from './partial-aggregates.js';
 
 function sumType(type: DataType): DataType {
   if (type.kind === 'decimal') return decimal(Math.min(type.precision + 10, MAX_PRECISION), type.scale);
@@ -26,7 +28,8 @@ function sumType(type: DataType): DataType {
 function sumOf(value: Scalar): Scalar {
   const type = sumType(value.type);
   // A part of a sum may pass 64 bits although the whole does not.
-  return selfMerging('sum', sql`sum`, value, type, value.type.kind === 'bigint' ? decimal(MAX_PRECISION, 0) : type);
+  const partialType = value.type.kind === 'bigint' ? decimal(MAX_PRECISION, 0) : type;
+  return kernelAggregate('sum', sql`sum`, value, type, { partialType });
 }
 
 function average([value]: [Scalar], f: Binding): Scalar {
@@ -37,39 +40,22 @@ function average([value]: [Scalar], f: Binding): Scalar {
     const count = { value: countOf(value), type: asDecimal(BIGINT) };
     return f.call(type)`${divideDecimals({ value: total, type: asDecimal(total.type) }, count, type).value}`;
   }
-  return aggregate('avg', DOUBLE, code`avg(${value})`, {
-    partial: code`struct_pack(total := sum(${value}), n := count(${value}))`,
-    state: structOf({ total: DOUBLE, n: BIGINT }),
-    merge: (state) => code`sum(${fieldOf(state, 'total')}) / sum(${fieldOf(state, 'n')})`,
-    combine: addTotals,
-  });
-}
-
-function skippingNulls(kernelName: Sql, value: Scalar): Code {
-  return code`${kernelName}(${value}) FILTER (WHERE ${value} IS NOT NULL)`;
+  return kernelAggregate('avg', sql`avg`, value, DOUBLE);
 }
 
 function positional(kernelName: Sql): FunctionDefinition {
   return define([anything], ([value], f) => {
+    if (!f.options.ignoreNulls) return kernelAggregate(f.name, kernelName, value, value.type);
     const pick = (input: Scalar): Code => skippingNulls(kernelName, input);
-    if (f.options.ignoreNulls) {
-      const windowed = toTemplate(code`${kernelName}_value(${value} IGNORE NULLS)`).template;
-      const split = { partial: pick(value), state: value.type, merge: pick, combine: pick };
-      return { ...aggregate(f.name, value.type, pick(value), split), windowed };
-    }
-    // The struct tells a null value from a partition with no rows.
-    return aggregate(f.name, value.type, code`${kernelName}(${value})`, {
-      partial: code`${kernelName}(struct_pack(item := ${value}))`,
-      state: structOf({ item: value.type }),
-      merge: (state) => fieldOf(pick(state), 'item'),
-      combine: pick,
-    });
+    const windowed = toTemplate(code`${kernelName}_value(${value} IGNORE NULLS)`).template;
+    const split = { partial: pick(value), state: value.type, merge: pick, combine: pick };
+    return { ...aggregate(f.name, value.type, pick(value), split), windowed };
   });
 }
 
 function extreme(which: Sql): FunctionDefinition {
   return define([ordered], ([value], f) =>
-    hasParts(value.type) ? extremeBy(which)([value, value], f) : selfMerging(f.name, which, value, value.type),
+    hasParts(value.type) ? extremeBy(which)([value, value], f) : kernelAggregate(f.name, which, value, value.type),
   );
 }
 
@@ -123,13 +109,11 @@ export const aggregates: Family = {
   maxBy: extremeBy(sql`max`),
   first: positional(sql`first`),
   last: positional(sql`last`),
-  boolAnd: define([condition], ([test], f) => selfMerging(f.name, sql`bool_and`, test, BOOLEAN)),
-  boolOr: define([condition], ([test], f) => selfMerging(f.name, sql`bool_or`, test, BOOLEAN)),
+  boolAnd: define([condition], ([test], f) => kernelAggregate(f.name, sql`bool_and`, test, BOOLEAN)),
+  boolOr: define([condition], ([test], f) => kernelAggregate(f.name, sql`bool_or`, test, BOOLEAN)),
   collectList: define([anything], ([value], f) => {
-    const [type, body] = [arrayOf(value.type), skippingNulls(sql`list`, value)];
-    const merge = (lists: Scalar): Code => code`flatten(list(${lists}))`;
-    const list = aggregate(f.name, type, body, { partial: body, state: type, merge, combine: merge });
-    return f.total(type)`coalesce(${list}, [])`;
+    const list = kernelAggregate(f.name, sql`list`, value, arrayOf(value.type), { over: skippingNulls });
+    return f.total(list.type)`coalesce(${list}, [])`;
   }),
   collectSet: define([ordered], ([value], f) => {
     const type = arrayOf(value.type);

@@ -1,16 +1,9 @@
 import { BIGINT, type DataType } from '../../base/data-type.js';
-import { type Sql, sql, text } from '../../kernel/sql.js';
+import { type Sql, sql } from '../../kernel/sql.js';
 import { literal } from '../build-scalar.js';
 import { type Code, code, type Part, toTemplate } from '../code.js';
 import type { Aggregate, Scalar } from '../scalar.js';
-
-export interface Split {
-  readonly partial: Code;
-  readonly state: DataType;
-  merge(state: Scalar): Code;
-  /** Makes one state of many. Without it, a stream cannot keep the aggregate. */
-  combine?(state: Scalar): Code;
-}
+import { type KernelCall, PARTIAL_AGGREGATES, type Split } from './partial-aggregates.js';
 
 export function aggregate(name: string, type: DataType, body: Code, split?: Split | 'distinct'): Aggregate {
   const whole = { kind: 'aggregate', name, type, ...toTemplate(body) } as const;
@@ -21,28 +14,23 @@ export function aggregate(name: string, type: DataType, body: Code, split?: Spli
   return { ...whole, split: { partial, state: split.state, merge, ...(combine && { combine }) } };
 }
 
-/** An aggregate whose partial results are merged by the same function. */
-export function selfMerging(name: string, kernelName: Sql, value: Scalar, type: DataType, state = type): Aggregate {
-  const apply = (input: Scalar): Code => code`${kernelName}(${input})`;
-  return aggregate(name, type, apply(value), { partial: apply(value), state, merge: apply, combine: apply });
+/** One of the kernel's aggregates, in steps if `PARTIAL_AGGREGATES` has it. */
+export function kernelAggregate(
+  name: string,
+  kernelName: Sql,
+  value: Part,
+  type: DataType,
+  { partialType = type, over = plainCall }: Partial<Pick<KernelCall, 'partialType' | 'over'>> = {},
+): Aggregate {
+  const body = over(kernelName, value);
+  return aggregate(name, type, body, PARTIAL_AGGREGATES.get(kernelName)?.({ body, value, partialType, over }));
+}
+
+function plainCall(kernelName: Sql, value: Part): Code {
+  return code`${kernelName}(${value})`;
 }
 
 /** Counts the values that are not null, or with no value every row. */
 export function countOf(value?: Scalar): Aggregate {
-  const body = code`count(${value ?? sql`*`})`;
-  const merge = (n: Scalar): Code => code`coalesce(sum(${n}), 0)`;
-  return aggregate('count', BIGINT, body, { partial: body, state: BIGINT, merge, combine: merge });
-}
-
-export function structOf(fields: Readonly<Record<string, DataType>>): DataType {
-  return { kind: 'struct', fields: Object.entries(fields).map(([name, type]) => ({ name, type })) };
-}
-
-export function fieldOf(struct: Part, name: string): Code {
-  return code`struct_extract(${struct}, ${text(name)})`;
-}
-
-/** Combines the states of a mean. */
-export function addTotals(state: Scalar): Code {
-  return code`struct_pack(total := sum(${fieldOf(state, 'total')}), n := sum(${fieldOf(state, 'n')}))`;
+  return kernelAggregate('count', sql`count`, value ?? sql`*`, BIGINT);
 }

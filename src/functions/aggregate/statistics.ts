@@ -4,7 +4,8 @@ import { type Code, code } from '../code.js';
 import type { FunctionDefinition } from '../definition.js';
 import type { Scalar } from '../scalar.js';
 import { type Binding, define, double, type Family, number, ordered, type Parameter } from '../signature.js';
-import { aggregate, fieldOf, structOf } from './build-aggregate.js';
+import { fieldOf, structOf } from '../structs.js';
+import { aggregate } from './build-aggregate.js';
 
 type Population = 'sample' | 'whole';
 

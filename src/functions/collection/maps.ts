@@ -1,9 +1,9 @@
 import { arrayOf, BOOLEAN, type DataType } from '../../base/data-type.js';
 import { sql } from '../../kernel/sql.js';
-import { structOf } from '../aggregate/build-aggregate.js';
 import { code, joinCode } from '../code.js';
 import type { Scalar } from '../scalar.js';
 import { anything, array, type Binding, define, type Family, map, variadic } from '../signature.js';
+import { structOf } from '../structs.js';
 
 function typeOf({ type }: Scalar): Extract<DataType, { kind: 'map' }> {
   return type as Extract<DataType, { kind: 'map' }>;

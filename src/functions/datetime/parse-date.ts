@@ -1,7 +1,7 @@
 import { text } from '../../kernel/sql.js';
-import { fieldOf } from '../aggregate/build-aggregate.js';
 import { inZone } from '../cast/from-text.js';
 import { type Code, code, type Part, withValue } from '../code.js';
+import { fieldOf } from '../structs.js';
 import { MONTHS, type PatternToken, type PatternUse, readPattern } from './date-pattern.js';
 import { fromLocal } from './time-zone.js';
 

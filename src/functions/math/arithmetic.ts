@@ -1,6 +1,7 @@
 import { DATE, type DataType, DOUBLE, decimal, INT, isFloating, isInteger, TIMESTAMP } from '../../base/data-type.js';
 import { type Sql, sql, text } from '../../kernel/sql.js';
-import { type Code, code, kernelCast, type Part, raise, toCall } from '../code.js';
+import { toCall } from '../build-scalar.js';
+import { type Code, code, kernelCast, type Part, raise } from '../code.js';
 import { fromLocal, toLocal } from '../datetime/time-zone.js';
 import type { FunctionDefinition } from '../definition.js';
 import { decimalOf, wholeDigits } from '../number-types.js';

@@ -1,12 +1,12 @@
 import { type DataType, type Field, isFloating, isNested, isNumeric, STRING } from '../../base/data-type.js';
 import { sql, text } from '../../kernel/sql.js';
-import { fieldOf } from '../aggregate/build-aggregate.js';
 import { formatValue, joinTexts } from '../cast/to-text.js';
 import { type Code, code, mapList, type Part, withValue } from '../code.js';
 import type { PatternUse } from '../datetime/date-pattern.js';
 import { formatDate } from '../datetime/format-date.js';
 import type { Scalar } from '../scalar.js';
 import { type Binding, constant, define, type Family, ofKind, string } from '../signature.js';
+import { fieldOf } from '../structs.js';
 import { readJson } from './from-json.js';
 
 const PATH_STEP = /\.([^.[*]+)|\['([^']+)'\]|\[(\d+|\*)\]/g;

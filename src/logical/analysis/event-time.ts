@@ -1,8 +1,8 @@
 import { arrayOf, BIGINT, BOOLEAN, TIMESTAMP, typeName } from '../../base/data-type.js';
 import { BrasaError, must } from '../../base/errors.js';
-import { structOf } from '../../functions/aggregate/build-aggregate.js';
 import { call, literal } from '../../functions/build-scalar.js';
 import { reference, type Scalar, sameScalar } from '../../functions/scalar.js';
+import { structOf } from '../../functions/structs.js';
 import type { Expression } from '../expression.js';
 import { newAttribute, type Plan } from '../plan.js';
 import type { QueryOf } from '../query.js';

@@ -1,3 +1,4 @@
+import type { KernelCall } from '../../functions/aggregate/partial-aggregates.js';
 import { type Code, code } from '../../functions/code.js';
 import { identifier, NOTHING, sql } from '../../kernel/sql.js';
 import type { OrderSyntax, Syntax } from '../parser/syntax.js';
@@ -13,12 +14,9 @@ export interface CallSyntax {
   readonly ignoreNulls?: boolean;
 }
 
-export interface AggregateCall {
+export interface AggregateCall extends Pick<KernelCall, 'body' | 'over'> {
   readonly args: readonly Fragment[];
   readonly filter: Fragment | undefined;
-  readonly body: Code;
-  /** Another aggregate over the same rows. */
-  over(name: string, args: readonly Code[]): Code;
 }
 
 export interface Ordering {
@@ -41,7 +39,7 @@ export async function lowerAggregateCall(call: CallSyntax, lowering: Lowering): 
     args,
     filter,
     body: code`${identifier(call.name)}(${distinct}${args}${orderBy(orders)}${nulls})${where}`,
-    over: (name, others) => code`${identifier(name)}(${others})${where}`,
+    over: (name, value) => code`${name}(${value})${where}`,
   };
 }
 

@@ -1,8 +1,9 @@
-import { BIGINT, DOUBLE } from '../../base/data-type.js';
-import { addTotals, aggregate, fieldOf, type Split, structOf } from '../../functions/aggregate/build-aggregate.js';
+import { DOUBLE } from '../../base/data-type.js';
+import { aggregate } from '../../functions/aggregate/build-aggregate.js';
+import { PARTIAL_AGGREGATES, type Split } from '../../functions/aggregate/partial-aggregates.js';
 import { code, kernelCast } from '../../functions/code.js';
 import type { ResultType } from '../../kernel/result-types.js';
-import { identifier } from '../../kernel/sql.js';
+import { sql } from '../../kernel/sql.js';
 import type { FunctionSyntax } from '../parser/syntax.js';
 import { type AggregateCall, lowerAggregateCall } from './aggregate-call.js';
 import { type Fragment, fragment, isCollated, whole } from './fragment.js';
@@ -58,52 +59,19 @@ export async function lowerAggregate(node: FunctionSyntax, lowering: Lowering): 
 
 async function splitOf(
   name: string,
-  call: AggregateCall,
-  { type, native }: ResultType,
+  { args, body, over }: AggregateCall,
+  result: ResultType,
   { typing }: Lowering,
 ): Promise<Split | undefined> {
-  const [value, second] = call.args;
-  const mergedBy = (merge: Split['merge']): Split => ({ partial: call.body, state: type, merge, combine: merge });
-  if (name === 'count') return mergedBy((counts) => code`coalesce(sum(${counts}), 0)`);
-  // A partial result is stored in one of our types, which must order and add as the kernel's does.
-  if (!value || second || (native && native !== 'HUGEINT' && native !== ZONED)) return undefined;
-  switch (name) {
-    case 'sum':
-    case 'count_if':
-      return mergedBy((sums) => code`sum(${sums})`);
-    case 'min':
-    case 'max':
-    case 'bool_and':
-    case 'bool_or':
-    case 'any_value':
-    case 'product':
-      return mergedBy((parts) => code`${identifier(name)}(${parts})`);
-    case 'bit_and':
-    case 'bit_or':
-    case 'bit_xor':
-      return native ? undefined : mergedBy((parts) => code`${identifier(name)}(${parts})`);
-    case 'list':
-      return mergedBy((lists) => code`flatten(list(${lists}) FILTER (WHERE ${lists} IS NOT NULL))`);
-    case 'first':
-    case 'last':
-      // The struct tells a null value from a partition with no rows.
-      return {
-        partial: call.over(name, [code`struct_pack(item := ${value})`]),
-        state: structOf({ item: type }),
-        merge: (parts) => fieldOf(code`${identifier(name)}(${parts}) FILTER (WHERE ${parts} IS NOT NULL)`, 'item'),
-        combine: (parts) => code`${identifier(name)}(${parts}) FILTER (WHERE ${parts} IS NOT NULL)`,
-      };
-    case 'avg': {
-      if (type.kind !== 'double') return undefined;
-      const total = call.over('sum', [value]);
-      return {
-        partial: code`struct_pack(total := ${total}, n := ${call.over('count', [value])})`,
-        state: structOf({ total: (await typing.typeOfAggregate(fragment(value.node, total))).type, n: BIGINT }),
-        merge: (parts) => code`sum(${fieldOf(parts, 'total')}) / sum(${fieldOf(parts, 'n')})`,
-        combine: addTotals,
-      };
-    }
-    default:
-      return undefined;
-  }
+  const [value, second] = args;
+  if (second || !isStorable(name, result)) return undefined;
+  const partial =
+    name === 'avg' && value ? await typing.typeOfAggregate(fragment(value.node, over(sql`sum`, value))) : result;
+  return PARTIAL_AGGREGATES.get(name)?.({ body, value: args, partialType: partial.type, over });
+}
+
+/** A partial result is stored in one of our types, which must order and add as the kernel's does. */
+function isStorable(name: string, { type, native }: ResultType): boolean {
+  if (name === 'avg' && type.kind !== 'double') return false;
+  return !native || native === ZONED || (native === 'HUGEINT' && !name.startsWith('bit_'));
 }

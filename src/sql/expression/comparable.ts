@@ -10,9 +10,9 @@ import {
   sameType,
   TIMESTAMP,
 } from '../../base/data-type.js';
-import { literal } from '../../functions/build-scalar.js';
+import { literal, toCall } from '../../functions/build-scalar.js';
 import { foldLiteral } from '../../functions/cast/fold-literal.js';
-import { kernelCast, toCall } from '../../functions/code.js';
+import { kernelCast } from '../../functions/code.js';
 import type { Literal, Scalar } from '../../functions/scalar.js';
 import { type Fragment, isCollated, isConstant } from './fragment.js';
 import { asCall, type Typing } from './typing.js';

@@ -1,6 +1,7 @@
 import { BOOLEAN } from '../../base/data-type.js';
 import { must } from '../../base/errors.js';
-import { type Code, code, joinCode, kernelCast, toCall } from '../../functions/code.js';
+import { toCall } from '../../functions/build-scalar.js';
+import { type Code, code, joinCode, kernelCast } from '../../functions/code.js';
 import type { Scalar } from '../../functions/scalar.js';
 import { type Sql, sql } from '../../kernel/sql.js';
 import type { Syntax } from '../parser/syntax.js';

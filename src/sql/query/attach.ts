@@ -3,11 +3,11 @@ import { type Call, contains, mapChildren, type Scalar, sameScalar } from '../..
 import { extend } from '../../logical/analysis/scope.js';
 import { extractWindows } from '../../logical/analysis/windows.js';
 import type { Plan } from '../../logical/plan.js';
-import type { Context } from './context.js';
+import type { Context, Subquery } from './context.js';
 import { copyPlan, renamed, renamingOf } from './copy-plan.js';
 import { link } from './link.js';
 import { filtered, joined } from './plans.js';
-import { hasSubquery, isSubquery, type Subquery, subqueryOf } from './subquery.js';
+import { hasSubquery, isSubquery, subqueryOf } from './subquery.js';
 import { SubqueryValues } from './subquery-values.js';
 
 /** A plan, onto which are joined the subqueries that its expressions hold. */

@@ -1,3 +1,4 @@
+import type { Attribute, Scalar } from '../../functions/scalar.js';
 import type { AnalysisHost, Frames } from '../../logical/analysis/host.js';
 import type { NamedColumn } from '../../logical/analysis/scope.js';
 import type { Plan } from '../../logical/plan.js';
@@ -5,7 +6,6 @@ import type { Query, SqlStatement } from '../../logical/query.js';
 import type { FunctionKind } from '../expression/function-kinds.js';
 import type { Source } from '../parser/source.js';
 import type { QuerySyntax } from '../parser/tree.js';
-import type { Subquery } from './subquery.js';
 
 /** A query's result, or a part of a FROM clause. Its plan may refer to the columns of the queries around it. */
 export interface Relation {
@@ -18,6 +18,18 @@ export interface Relation {
 
 /** Gives columns of its own each time it is called. */
 export type Table = () => Promise<Relation>;
+
+/**
+ * A subquery that is lowered, but not yet joined to its outer query. Until then a call stands for it, whose arguments
+ * are the values of `free`, so that grouping and windows treat it as they do any other function.
+ */
+export interface Subquery {
+  readonly kind: 'scalar' | 'exists' | 'any';
+  readonly plan: Plan;
+  /** A scalar subquery's column, or the comparison that one row must pass. */
+  readonly value: Scalar;
+  readonly free: readonly Attribute[];
+}
 
 /** What a part of a statement is lowered in. */
 export interface Context {

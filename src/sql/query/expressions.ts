@@ -1,6 +1,6 @@
 import { BIGINT, BOOLEAN, sameName } from '../../base/data-type.js';
-import { conjunction, literal } from '../../functions/build-scalar.js';
-import { kernelCast, toCall } from '../../functions/code.js';
+import { conjunction, literal, toCall } from '../../functions/build-scalar.js';
+import { kernelCast } from '../../functions/code.js';
 import { bindFunction } from '../../functions/registry.js';
 import { contains, reference, referencesOf, type Scalar, usesOnly } from '../../functions/scalar.js';
 import { nameParts } from '../../logical/analysis/scope.js';

@@ -1,6 +1,6 @@
 import { BIGINT } from '../../base/data-type.js';
 import { scalarSql } from '../../functions/render-scalar.js';
-import { type Attribute, contains, reference, type SortKey, sameScalar } from '../../functions/scalar.js';
+import { type Attribute, contains, reference, type Scalar, type SortKey, sameScalar } from '../../functions/scalar.js';
 import { castSql, sql } from '../../kernel/sql.js';
 import { type Plan, uniqueColumns } from '../../logical/plan.js';
 import { hasUdf } from '../../logical/user-code.js';
@@ -10,8 +10,13 @@ import type { Clauses } from './clauses.js';
 import { NeedsOneTask } from './context.js';
 import type { Expressions } from './expressions.js';
 import { limitEach } from './plans.js';
-import type { Placed } from './select.js';
 import { hasSubquery } from './subquery.js';
+
+/** A bound expression, and where it was written. */
+export interface Placed {
+  readonly node: Syntax;
+  readonly value: Scalar;
+}
 
 /** DISTINCT, ORDER BY and LIMIT. */
 export interface Modifiers {

@@ -8,15 +8,9 @@ import { Clauses } from './clauses.js';
 import { type Context, NeedsOneTask, type Relation, relationOf } from './context.js';
 import { Expressions } from './expressions.js';
 import { Grouping } from './grouping.js';
-import { applyModifiers, bindModifiers } from './modifiers.js';
+import { applyModifiers, bindModifiers, type Placed } from './modifiers.js';
 import { define } from './plans.js';
 import { selectEntries } from './select-list.js';
-
-/** A bound expression, and where it was written. */
-export interface Placed {
-  readonly node: Syntax;
-  readonly value: Scalar;
-}
 
 /** Everything of a SELECT but its FROM clause. */
 export async function lowerSelect(node: SelectSyntax, from: Relation, context: Context): Promise<Relation> {

@@ -1,5 +1,6 @@
 import { type DataType, sameName, sameType } from '../../base/data-type.js';
-import { kernelCast, toCall } from '../../functions/code.js';
+import { toCall } from '../../functions/build-scalar.js';
+import { kernelCast } from '../../functions/code.js';
 import { type Attribute, reference, type Scalar } from '../../functions/scalar.js';
 import { resultTypes } from '../../kernel/result-types.js';
 import { castSql, sql } from '../../kernel/sql.js';

@@ -1,7 +1,7 @@
 import { BOOLEAN, INT } from '../../base/data-type.js';
-import { countOf, selfMerging } from '../../functions/aggregate/build-aggregate.js';
-import { call } from '../../functions/build-scalar.js';
-import { code, raise, toCall } from '../../functions/code.js';
+import { countOf, kernelAggregate } from '../../functions/aggregate/build-aggregate.js';
+import { call, toCall } from '../../functions/build-scalar.js';
+import { code, raise } from '../../functions/code.js';
 import {
   type Aggregate,
   type Attribute,
@@ -13,12 +13,11 @@ import {
 } from '../../functions/scalar.js';
 import { sql } from '../../kernel/sql.js';
 import { columnsOf, newAttribute, type Plan, uniqueColumns } from '../../logical/plan.js';
-import type { Context } from './context.js';
+import type { Context, Subquery } from './context.js';
 import { copyPlan, reusable } from './copy-plan.js';
 import { padAggregate } from './decorrelate.js';
 import { type Link, link } from './link.js';
 import { define, filtered, joined } from './plans.js';
-import type { Subquery } from './subquery.js';
 
 /** Joins a subquery to each row of a plan, as aggregates from which its value follows. */
 export class SubqueryValues {
@@ -33,7 +32,10 @@ export class SubqueryValues {
 
   private scalar({ plan, value }: Subquery): Scalar {
     if (this.oneRow(plan)) return value;
-    const [rows, only] = this.aggregates(plan, [countOf(), selfMerging('anyValue', sql`any_value`, value, value.type)]);
+    const [rows, only] = this.aggregates(plan, [
+      countOf(),
+      kernelAggregate('anyValue', sql`any_value`, value, value.type),
+    ]);
     const refusal = raise`A subquery that is used as a value gave ${rows ?? []} rows. Aggregate them, or add LIMIT 1.`;
     return toCall('single', value.type, code`CASE WHEN ${rows ?? []} > 1 THEN ${refusal} ELSE ${only ?? []} END`);
   }
@@ -50,13 +52,15 @@ export class SubqueryValues {
     if (!isSimple || !operand) {
       const rank = call('rank', INT)`CASE WHEN ${test} THEN 2 WHEN ${test} IS NULL THEN 1 ELSE 0 END`;
       const ranked = define(plan, [rank]);
-      const best = selfMerging('max', sql`max`, reference(ranked.attributes[0] as Attribute), INT);
+      const best = kernelAggregate('max', sql`max`, reference(ranked.attributes[0] as Attribute), INT);
       const found = this.aggregates(ranked.plan, [best]);
       return call('any', BOOLEAN, { total: true })`CASE ${found} WHEN 2 THEN TRUE WHEN 1 THEN NULL ELSE FALSE END`;
     }
     const isEquality = (test as Call).name === 'eq';
     const rows = isEquality ? reusable(plan, this.context) : plan;
-    const extremes = isEquality ? [] : [sql`min`, sql`max`].map((f) => selfMerging(f, f, candidate, candidate.type));
+    const extremes = isEquality
+      ? []
+      : [sql`min`, sql`max`].map((f) => kernelAggregate(f, f, candidate, candidate.type));
     const [all = [], known = [], ...ends] = this.aggregates(rows, [countOf(), countOf(candidate), ...extremes]);
     const passes = ends.map((end) => rewrite(test, (part) => (part === candidate ? end : undefined)));
     if (isEquality) {

@@ -1,22 +1,9 @@
 import { BOOLEAN } from '../../base/data-type.js';
 import { must } from '../../base/errors.js';
-import { type Attribute, type Call, contains, reference, type Scalar } from '../../functions/scalar.js';
-import type { Plan } from '../../logical/plan.js';
+import { type Call, contains, reference, type Scalar } from '../../functions/scalar.js';
 import { isZoned, zonedIf } from '../expression/zoned.js';
-import type { Context } from './context.js';
+import type { Context, Subquery } from './context.js';
 import { freeColumns } from './copy-plan.js';
-
-/**
- * A subquery that is lowered, but not yet joined to its outer query. Until then a call stands for it, whose arguments
- * are the values of `free`, so that grouping and windows treat it as they do any other function.
- */
-export interface Subquery {
-  readonly kind: 'scalar' | 'exists' | 'any';
-  readonly plan: Plan;
-  /** A scalar subquery's column, or the comparison that one row must pass. */
-  readonly value: Scalar;
-  readonly free: readonly Attribute[];
-}
 
 /** `operands` gives, by id, the values of the columns that stand for the left side of a comparison. */
 export function subqueryCall(

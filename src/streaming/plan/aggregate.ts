@@ -1,5 +1,5 @@
 import { BIGINT } from '../../base/data-type.js';
-import { countOf, selfMerging } from '../../functions/aggregate/build-aggregate.js';
+import { countOf, kernelAggregate } from '../../functions/aggregate/build-aggregate.js';
 import { call, literal } from '../../functions/build-scalar.js';
 import { type Aggregate, type Attribute, reference, referencesOf, type Scalar } from '../../functions/scalar.js';
 import { sql } from '../../kernel/sql.js';
@@ -33,7 +33,7 @@ export function planAggregate(node: AggregateNode, input: Part, draft: Draft): P
     [old.plan, [...old.columns.map(reference), literal('0', count.column.type)]],
     [news, given.map(reference)],
   ]);
-  const total = (rows: Scalar): Aggregate => selfMerging('sum', sql`sum`, rows, BIGINT);
+  const total = (rows: Scalar): Aggregate => kernelAggregate('sum', sql`sum`, rows, BIGINT);
   const added = define('rows', total(reference(count.column)));
   const merged = draft.cut({ kind: 'aggregate', input: both, keys, aggregates: [...combine, added] });
 

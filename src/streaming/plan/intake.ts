@@ -1,6 +1,6 @@
 import { BIGINT } from '../../base/data-type.js';
 import { MALFORMED } from '../../connectors/stream-source.js';
-import { countOf, selfMerging } from '../../functions/aggregate/build-aggregate.js';
+import { countOf, kernelAggregate } from '../../functions/aggregate/build-aggregate.js';
 import { call, literal } from '../../functions/build-scalar.js';
 import { reference, type Scalar } from '../../functions/scalar.js';
 import { sql } from '../../kernel/sql.js';
@@ -69,8 +69,8 @@ export function planWatermark(watermark: Watermark, input: Part, draft: Draft): 
   const index = draft.watermarks.push(watermark) - 1;
   draft.measure(
     plan,
-    [`newest:${index}`, selfMerging('max', sql`max`, believed, BIGINT)],
-    [`oldest:${index}`, selfMerging('min', sql`min`, believed, BIGINT)],
+    [`newest:${index}`, kernelAggregate('max', sql`max`, believed, BIGINT)],
+    [`oldest:${index}`, kernelAggregate('min', sql`min`, believed, BIGINT)],
     ['futureRows', countWhere(isAhead)],
     ['malformedRows', countWhere(test`NOT ${isReal}`)],
   );

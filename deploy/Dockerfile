@@ -1,12 +1,12 @@
 # From the repository's root: docker build -f deploy/Dockerfile -t brasa .
-FROM node:20-bookworm-slim AS build
+FROM node:24-bookworm-slim AS build
 WORKDIR /opt/brasa
 COPY package.json package-lock.json ./
 RUN npm ci --ignore-scripts
 COPY . .
 RUN npm run build && npm prune --omit=dev --ignore-scripts
 
-FROM node:20-bookworm-slim
+FROM node:24-bookworm-slim
 WORKDIR /opt/brasa
 COPY --from=build /opt/brasa/package.json ./
 COPY --from=build /opt/brasa/node_modules node_modules

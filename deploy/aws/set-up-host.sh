@@ -7,8 +7,9 @@ secret() { aws secretsmanager get-secret-value --secret-id "$1" --query SecretSt
 nats_token=$(secret "$NATS_SECRET")
 mysql_password=$(secret "$MYSQL_SECRET")
 
-dnf install -y nodejs20 nodejs20-npm
-npm install --global --prefix /usr/local --ignore-scripts ./brasa.tgz
+dnf install -y nodejs24 nodejs24-npm
+alternatives --set node /usr/bin/node-24
+bash package/deploy/install.sh brasa.tgz
 useradd --system --create-home --home-dir /var/lib/brasa brasa
 cp package/deploy/systemd/*.service /etc/systemd/system/
 install -d -m 750 -g brasa /etc/brasa

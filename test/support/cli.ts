@@ -2,16 +2,24 @@ import { Child, type ChildOptions, type Exit } from './child.js';
 import { cliPath, root } from './paths.js';
 import { tempDir } from './temp.js';
 
+export interface CliOptions extends ChildOptions {
+  /** The path of another Node than the one that runs the tests. */
+  readonly node?: string;
+}
+
 /** Starts `brasa ARGS`, from the repository root unless told otherwise, and never on the developer's own cluster. */
-export function spawnCli(args: readonly string[], { cwd = root, env }: ChildOptions = {}): Child {
-  return new Child(process.execPath, [cliPath, ...args], {
+export function spawnCli(
+  args: readonly string[],
+  { cwd = root, env, node = process.execPath }: CliOptions = {},
+): Child {
+  return new Child(node, [cliPath, ...args], {
     cwd,
     // Node reads the extra certificates at every start, which takes longer than the start itself.
     env: { NODE_EXTRA_CA_CERTS: undefined, NATS_URL: undefined, BRASA_CATALOG: undefined, ...env },
   });
 }
 
-export function runCli(args: readonly string[], options?: ChildOptions): Promise<Exit> {
+export function runCli(args: readonly string[], options?: CliOptions): Promise<Exit> {
   return spawnCli(args, options).exited;
 }
 
@@ -22,7 +30,7 @@ export async function submit(...args: string[]): Promise<Exit> {
   return exit;
 }
 
-export interface RoleOptions extends ChildOptions {
+export interface RoleOptions extends CliOptions {
   readonly nats: string;
   readonly slots?: number;
   readonly workDir?: string;

@@ -16,7 +16,7 @@ import type { Query } from '../logical/query.js';
 import type { ClusterWatch } from '../monitor/cluster-watch.js';
 import type { JobStatus, RunReport } from '../monitor/run-report.js';
 import { write } from '../planner/exchange.js';
-import { ANY, type Demand, draftStage } from '../planner/flow.js';
+import { ANY, type Demand, planStage } from '../planner/flow.js';
 import { SqlSession } from '../sql/session.js';
 import type { StreamHost } from '../streaming/host.js';
 import type { StreamingQuery } from '../streaming/streaming-query.js';
@@ -218,7 +218,7 @@ export class Engine {
         columns: program.output,
         label: `Write ${sink.label}`,
       } as const;
-      const { tasks } = await host.run(draftStage(flow, output));
+      const { tasks } = await host.run(planStage(flow, output));
       // Only a commit changes files. Forgetting sooner would lose the widened types that a retry needs.
       await sink.commit(tasks.map((task) => task.receipt)).finally(() => this.shared.sources.forget());
     } catch (error) {

@@ -12,7 +12,7 @@ import type { SourceSpec } from '../logical/source.js';
 import type { ShippedFunction, UserFunction } from '../logical/user-code.js';
 import { operatorNames } from '../operators/print-operator.js';
 import { estimateStage, printStage } from '../planner/dry-run.js';
-import type { Demand, Flow, StageDraft } from '../planner/flow.js';
+import type { Demand, Flow, PlannedStage } from '../planner/flow.js';
 import { lowerProgram } from '../planner/lower.js';
 import type { FinishedStage, PlannerHost, Served, Written } from '../planner/planning.js';
 import { type MemoryFallback, Sizing } from '../planner/sizing.js';
@@ -203,7 +203,7 @@ export class Execution {
     return cached.columns;
   }
 
-  private async run(draft: StageDraft): Promise<FinishedStage> {
+  private async run(draft: PlannedStage): Promise<FinishedStage> {
     const { job, environment, nextStageId } = this.shared;
     const id = this.mode.dry ? this.estimated++ : nextStageId();
     this.print(() => printStage(id, draft));

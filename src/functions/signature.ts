@@ -91,7 +91,7 @@ function binding(context: BindContext): Binding {
   const { name, argNames } = context;
   const self: Binding = {
     ...context,
-    rowToken: () => context.rowToken(),
+    rowId: () => context.rowId(),
     call:
       (type) =>
       (strings, ...parts) =>

@@ -19,7 +19,7 @@ export type Plan =
   | UnionNode
   | OneTaskNode
   | ExplodeNode
-  | TokenNode
+  | RowIdNode
   | UdfNode
   | MapBatchesNode
   | RepartitionNode;
@@ -168,8 +168,8 @@ export interface ExplodeNode {
 }
 
 /** Adds a bigint that is unique, grows in the input's order, and is the same when a task runs again. */
-export interface TokenNode {
-  readonly kind: 'token';
+export interface RowIdNode {
+  readonly kind: 'rowId';
   readonly input: Plan;
   readonly column: Attribute;
 }
@@ -230,7 +230,7 @@ export function columnsOf(plan: Plan): readonly Attribute[] {
       return [...columnsOf(plan.input), ...defined(plan.functions)];
     case 'explode':
       return [...columnsOf(plan.input), plan.element, ...(plan.position ? [plan.position] : [])];
-    case 'token':
+    case 'rowId':
     case 'udf':
       return [...columnsOf(plan.input), plan.column];
     case 'filter':

@@ -51,7 +51,7 @@ function printNode(plan: Plan): string {
       return `UdfMap ${printScalar(plan.value)}`;
     case 'mapBatches':
       return `UdfMap batches to ${printColumns(plan.columns)}`;
-    case 'token':
+    case 'rowId':
       return 'NumberRows';
     case 'repartition':
       return [

@@ -44,7 +44,7 @@ export class TaskQuery implements OpenTask {
 
   async scan(source: number, reader: Reader, settings: unknown, parts: readonly unknown[]): Promise<Sql> {
     const relation = await reader.open(settings, parts, this.environment).catch((error) => {
-      throw blame(error, source);
+      throw withSource(error, source);
     });
     this.scans.push({ source, relation });
     this.rowsIn += relation.rows ?? 0;
@@ -98,7 +98,7 @@ export class TaskQuery implements OpenTask {
     if (this.failure || error.code === 'user-code') return this.failure ?? error;
     for (const { source, relation } of this.scans) {
       const found = await relation.diagnose?.(error);
-      if (found) return blame(found, source);
+      if (found) return withSource(found, source);
     }
     return error;
   }
@@ -109,7 +109,7 @@ export class TaskQuery implements OpenTask {
 }
 
 /** The driver must know which source to revise. */
-function blame(error: unknown, source: number): unknown {
+function withSource(error: unknown, source: number): unknown {
   if (!(error instanceof BrasaError) || error.code !== 'wrong-guess') return error;
   return new BrasaError(error.code, error.message, { detail: { ...error.detail, source } });
 }

@@ -22,7 +22,7 @@ export type Operator = { readonly columns: readonly Attribute[] } & (
   | Unary<'sort', { keys: readonly SortKey[]; count?: number }>
   | Unary<'limit', { count: number | null; offset: number }>
   | Unary<'explode', { array: Scalar; outer: boolean; element: Attribute; position?: Attribute }>
-  | Unary<'token', { column: Attribute; inputIsStable: boolean }>
+  | Unary<'rowId', { column: Attribute; inputIsStable: boolean }>
   | Unary<'udf', Pick<UdfNode, 'column' | 'value' | 'guards'>>
   | Unary<'mapBatches', Pick<MapBatchesNode, 'code' | 'given' | 'batchRows'>>
   | Leaf<'join', { left: Operator; right: Operator; strategy: JoinStrategy; reason: string; smaller: Side } & JoinTerms>

@@ -9,9 +9,9 @@ import type { Operator, OperatorDefinition } from './operator.js';
 import { project } from './project.js';
 import { range } from './range.js';
 import { read } from './read.js';
+import { rowId } from './row-id.js';
 import { scan } from './scan.js';
 import { sort } from './sort.js';
-import { token } from './token.js';
 import { udf } from './udf.js';
 import { union } from './union.js';
 import { topRanks, window } from './window.js';
@@ -29,7 +29,7 @@ const OPERATORS: { readonly [Kind in Operator['kind']]: OperatorDefinition<Kind>
   read,
   scan,
   sort,
-  token,
+  rowId,
   topRanks,
   udf,
   union,

@@ -5,11 +5,11 @@ import { printScalars } from '../logical/print-scalar.js';
 import type { Operator } from '../operators/operator.js';
 import type { BlockRead, BlockSize, Span, TaskInput } from '../scheduler/stage.js';
 import { measured } from './estimate.js';
-import { type Demand, draftStage, type Flow, isClusteredBy, isSingle, startFlow } from './flow.js';
+import { type Demand, type Flow, isClusteredBy, isSingle, planStage, startFlow } from './flow.js';
 import { packUpTo } from './pack.js';
 import type { PlannerHost, Written } from './planning.js';
 
-/** How rows are dealt to buckets. */
+/** How rows are assigned to buckets. */
 export interface Partitioning {
   readonly bucket: Scalar;
   readonly count: number;
@@ -24,18 +24,22 @@ export function byHash(keys: readonly Scalar[], count: number): Partitioning {
 
 /** Ends a stage and runs it. Without a partitioning, each task writes one block. */
 export async function write(flow: Flow, host: PlannerHost, partitioning?: Partitioning): Promise<Written> {
-  const dealt = partitioning && partitioning.count > 1 ? partitioning : undefined;
-  const label = dealt ? `Exchange ${dealt.label} into ${dealt.count}` : 'Gather';
-  const draft = draftStage(flow, { kind: 'blocks', bucket: dealt?.bucket, buckets: dealt?.count, label }, dealt?.count);
-  const stage = await host.run(draft);
+  const shuffle = partitioning && partitioning.count > 1 ? partitioning : undefined;
+  const label = shuffle ? `Exchange ${shuffle.label} into ${shuffle.count}` : 'Gather';
+  const planned = planStage(
+    flow,
+    { kind: 'blocks', bucket: shuffle?.bucket, buckets: shuffle?.count, label },
+    shuffle?.count,
+  );
+  const stage = await host.run(planned);
   const { columns } = flow.operator;
   const size = measured(
     stage.tasks.flatMap((task) => task.blocks),
     columns,
   );
-  // Several threads deal rows to buckets in no fixed order.
-  const stable = flow.stable && !(dealt && draft.wide);
-  return { kind: 'written', stage, columns, buckets: draft.buckets, size, stable, clusters: flow.clusters };
+  // Several threads write rows to buckets in no fixed order.
+  const stable = flow.stable && !(shuffle && planned.wide);
+  return { kind: 'written', stage, columns, buckets: planned.buckets, size, stable, clusters: flow.clusters };
 }
 
 export type Slice = Omit<BlockRead, 'stage'>;

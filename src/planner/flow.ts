@@ -5,7 +5,7 @@ import type { Operator, TaskBody } from '../operators/operator.js';
 import type { TaskInput } from '../scheduler/stage.js';
 import { reshaped } from './estimate.js';
 
-/** A stage in the making: operators that are fused so far, and the inputs of each task. There is always a task. */
+/** The operators that are fused into a stage so far, and the inputs of each task. There is always a task. */
 export interface Flow {
   readonly operator: Operator;
   readonly tasks: readonly (readonly TaskInput[])[];
@@ -57,7 +57,7 @@ export function inline(value: unknown): TaskInput {
 }
 
 /** A stage that is ready to run. */
-export interface StageDraft {
+export interface PlannedStage {
   readonly body: TaskBody;
   readonly tasks: Flow['tasks'];
   readonly wide: boolean;
@@ -66,7 +66,7 @@ export interface StageDraft {
   readonly buckets: number;
 }
 
-export function draftStage(flow: Flow, output: TaskBody['output'], buckets = 1): StageDraft {
+export function planStage(flow: Flow, output: TaskBody['output'], buckets = 1): PlannedStage {
   const { operator, tasks, userCode, estimate } = flow;
   return { body: { root: operator, output }, tasks, wide: isSingle(flow) && !userCode, userCode, estimate, buckets };
 }

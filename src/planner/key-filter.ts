@@ -13,7 +13,7 @@ import { withValue } from './probe.js';
 /** Fewer rows are shuffled before the keys could be gathered. */
 const MIN_ROWS = 1_000_000;
 
-/** Whether `side` is so much the larger that the other side's keys may be worth gathering, to thin it by. */
+/** Whether `side` is so much the larger that the other side's keys may be worth gathering, to filter it by. */
 export function mayFilterByKeys(side: Side, { type }: JoinNode, sides: Sides<Flow>): boolean {
   const dropsUnmatched = type === 'semi' || !isPreserved(side, type);
   return dropsUnmatched && sides[side].estimate.rows >= Math.max(MIN_ROWS, 2 * sides[OTHER[side]].estimate.rows);

@@ -48,7 +48,7 @@ async function lower(plan: Plan, planning: Planning, demand: Demand): Promise<Fl
       const step = { ...plan, columns: columnsOf(plan) };
       return pipe(await lower(plan.input, planning, demand), step, { rows: ELEMENTS_PER_ARRAY });
     }
-    case 'token':
+    case 'rowId':
       return numbered(await lower(plan.input, planning, demand), plan.column);
     case 'udf':
     case 'mapBatches':

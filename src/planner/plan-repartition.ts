@@ -23,21 +23,21 @@ export async function planRepartition(node: RepartitionNode, planning: Planning,
       ),
     );
   }
-  if (keys.length === 0) return dealRoundRobin(flow, count, planning);
+  if (keys.length === 0) return roundRobin(flow, count, planning);
   return { ...readEachBucket(await write(flow, planning, byHash(keys, count))), clusters: [keys] };
 }
 
-async function dealRoundRobin(flow: Flow, count: number, host: PlannerHost): Promise<Flow> {
-  const token = newAttribute('row', BIGINT);
+async function roundRobin(flow: Flow, count: number, host: PlannerHost): Promise<Flow> {
+  const rowId = newAttribute('row', BIGINT);
   // Each task starts at another bucket, so that many small tasks still fill the buckets evenly.
-  const bucket = call('bucket', BIGINT)`(${reference(token)} + (${reference(token)} >> 40)) % ${count}`;
-  const written = await write(numbered(flow, token), host, { bucket, count, label: 'in turn' });
-  return without(readEachBucket(written), [token]);
+  const bucket = call('bucket', BIGINT)`(${reference(rowId)} + (${reference(rowId)} >> 40)) % ${count}`;
+  const written = await write(numbered(flow, rowId), host, { bucket, count, label: 'in turn' });
+  return without(readEachBucket(written), [rowId]);
 }
 
 export function numbered(flow: Flow, column: Attribute): Flow {
   const columns = [...flow.operator.columns, column];
-  const piped = pipe(flow, { kind: 'token', column, inputIsStable: flow.stable, columns });
+  const piped = pipe(flow, { kind: 'rowId', column, inputIsStable: flow.stable, columns });
   return { ...piped, tasks: flow.tasks.map((inputs, index) => [...inputs, inline(index)]) };
 }
 

@@ -24,7 +24,7 @@ export async function planSort({ input, keys }: SortNode, planning: Planning, de
   let flow = await planning.lower(input, ANY);
   if (isSingle(flow) && (sizing.forced.partitions ?? 1) === 1) return sorted(flow);
 
-  // Sampling reads the input twice. Anything dearer than a scan is written down first, which also measures it.
+  // Sampling reads the input twice. Anything costlier than a scan is materialized first, which also measures it.
   if (keys.length === 0 || !isMereReading(flow) || sizing.buckets(flow.estimate.bytes, false) === 1) {
     const written = await write(flow, planning);
     if (keys.length === 0 || sizing.buckets(written.size.bytes, demand.parallel) === 1)

@@ -36,14 +36,14 @@ async function shareOut(single: Flow, planning: Planning): Promise<Flow> {
   const flow = operator.kind === 'read' ? single : readTasks(await write(single, planning), [[0, 1]]);
   if (flow.estimate.rows < FEW_ROWS) return flow;
   const count = planning.sizing.slots;
-  const token = newAttribute('row', BIGINT);
+  const rowId = newAttribute('row', BIGINT);
   const runRows = Math.ceil(flow.estimate.rows / count);
-  const bucket = call('bucket', BIGINT)`least((${reference(token)} - 1) // ${runRows}, ${count - 1})`;
-  const written = await write(numbered(flow, token), planning, { bucket, count, label: 'in runs' });
+  const bucket = call('bucket', BIGINT)`least((${reference(rowId)} - 1) // ${runRows}, ${count - 1})`;
+  const written = await write(numbered(flow, rowId), planning, { bucket, count, label: 'in runs' });
   const runs = readSlices(
     written,
     Array.from({ length: count }, (_, i) => ({ buckets: [i, i + 1] })),
   );
-  const keys = [{ value: reference(token), descending: false, nullsFirst: true }];
-  return without(pipe(runs, { kind: 'sort', keys }, { stable: true }), [token]);
+  const keys = [{ value: reference(rowId), descending: false, nullsFirst: true }];
+  return without(pipe(runs, { kind: 'sort', keys }, { stable: true }), [rowId]);
 }

@@ -2,7 +2,7 @@ import type { ScanPlan, Source } from '../connectors/connector.js';
 import type { Attribute } from '../functions/scalar.js';
 import type { Estimate } from '../logical/source.js';
 import type { StageResult } from '../scheduler/stage.js';
-import type { Flow, Lower, StageDraft } from './flow.js';
+import type { Flow, Lower, PlannedStage } from './flow.js';
 import type { Sizing } from './sizing.js';
 
 /** What the planner needs from the driver. It plans a stage only once those before it have run and been measured. */
@@ -11,7 +11,7 @@ export interface PlannerHost {
   source(frame: number): Promise<Source>;
   /** Rows that exist before the query: the driver's own, or a filled cache. */
   held(frame: number): Promise<Written | Served>;
-  run(stage: StageDraft): Promise<FinishedStage>;
+  run(stage: PlannedStage): Promise<FinishedStage>;
   /** Is told what each scan will read. */
   onScan?(label: string, plan: ScanPlan): void;
 }

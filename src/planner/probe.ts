@@ -5,12 +5,12 @@ import { type CodeTag, code } from '../functions/code.js';
 import type { Aggregate, Attribute, Scalar, SortKey } from '../functions/scalar.js';
 import { text } from '../kernel/sql.js';
 import { type Definition, newAttribute } from '../logical/plan.js';
-import { draftStage, type Flow, pipe } from './flow.js';
+import { type Flow, pipe, planStage } from './flow.js';
 import type { PlannerHost } from './planning.js';
 
 /** Runs a flow that gives a few rows, for the planner to decide by. A stage that is only explained gives none. */
 export async function probe<Row extends unknown[]>(flow: Flow, label: string, host: PlannerHost): Promise<Row[]> {
-  const { tasks } = await host.run(draftStage(flow, { kind: 'probe', label }));
+  const { tasks } = await host.run(planStage(flow, { kind: 'probe', label }));
   return tasks.flatMap((task) => (task.receipt ?? []) as Row[]);
 }
 

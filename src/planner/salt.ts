@@ -26,7 +26,7 @@ const WITH_HEAVY: Sides<Partial<Record<JoinNode['type'], JoinNode['type']>>> = {
 };
 
 /**
- * If the shuffled sides show hot keys, shuffles their buckets again: a hot key's many rows are dealt in turn to several
+ * If the shuffled sides show hot keys, shuffles their buckets again: a hot key's many rows go round-robin to several
  * tasks, and each of those reads all of that key's rows from the other side.
  */
 export async function saltedJoin(
@@ -79,7 +79,7 @@ function spread(
   { buckets, hot, count }: Skew & { hot: readonly Salted[]; count: number },
   host: PlannerHost,
 ): Promise<Written> {
-  const token = newAttribute('row', BIGINT);
+  const rowId = newAttribute('row', BIGINT);
   const rows = readSkewed(written, buckets, host);
   // A null key matches nothing, so on the light side its rows stay where an outer join will keep them once.
   const canMatch = conjunction(
@@ -88,7 +88,7 @@ function spread(
   const cases = hot.map(({ key, side: heavy, first, salts }) => {
     const bucket =
       heavy === side
-        ? sql`${first} + ${columnSql(token)} % ${salts}`
+        ? sql`${first} + ${columnSql(rowId)} % ${salts}`
         : sql`CASE WHEN ${scalarSql(canMatch)} THEN ${first} END`;
     return sql`WHEN unhex(${text(key)}) THEN ${bucket}`;
   });
@@ -101,5 +101,5 @@ function spread(
     BIGINT,
   )`coalesce(CASE ${identity(node, side)} ${joinSql(cases, sql` `)} END, ${ordinary})`;
   const isHeavy = hot.some((key) => key.side === side);
-  return write(isHeavy ? numbered(rows, token) : rows, host, { bucket, count, label: 'with hot keys salted' });
+  return write(isHeavy ? numbered(rows, rowId) : rows, host, { bucket, count, label: 'with hot keys salted' });
 }

@@ -28,7 +28,7 @@ export class Sizing {
   readonly slots: number;
   readonly executors: number;
   readonly broadcastBytes: number;
-  /** The most keys of a join's one side that every task may hold, to thin the other side by. */
+  /** The most keys of a join's one side that every task may hold, to filter the other side by. */
   readonly filterKeys: number;
   private readonly partitionBytes: number;
   private readonly splitBytes: number;

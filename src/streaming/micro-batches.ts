@@ -8,8 +8,8 @@ import type { Checkpoint, Commit, Identity, Offsets } from './checkpoint/checkpo
 import { type BatchInput, openFileBatch } from './file-batch.js';
 import type { BatchRows, BatchRunner, Described, OutputMode, StreamHost, StreamSink } from './host.js';
 import { openSettled } from './inputs.js';
+import type { Gauge } from './plan/batch-builder.js';
 import { type BatchPlan, planBatch } from './plan/batch-plan.js';
-import type { Gauge } from './plan/draft.js';
 import type { StreamProgress, Warnings } from './progress.js';
 
 export interface Input extends Described {
@@ -64,7 +64,7 @@ export class MicroBatches {
         const state = last.states[index];
         if (state) runner.provide(source, await checkpoint.openState(state, program.output, this.environment));
       }
-      for (const [key, program] of plan.cuts) await runner.store(key, program);
+      for (const [key, program] of plan.materialized) await runner.store(key, program);
       const gauges = await readGauges(runner, plan);
       for (const { rejected } of inputs) if (rejected?.rows) this.countRejected(rejected, gauges);
 

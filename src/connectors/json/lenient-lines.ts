@@ -64,7 +64,7 @@ const reader = fileReader<LinesScan, JsonPart>(async ({ columns, timeZone }, giv
   const line = reference({ id: 0, name: 'line', type: STRING });
   const fields = columns.filter(({ name }) => name !== MALFORMED);
   const options = { type: { kind: 'struct', fields } };
-  const context = { name: 'fromJson', options, argNames: ['line'], timeZone, nowMs: 0, rowToken: () => line };
+  const context = { name: 'fromJson', options, argNames: ['line'], timeZone, nowMs: 0, rowId: () => line };
   const parsed = fields.length > 0 ? scalarSql(bindFunction([line], context)) : sql`NULL`;
   const items = [sql`CAST(json AS VARCHAR) AS ${columnSql(line)}`, ...folders.items(parts.map(({ file }) => file))];
   const values = columns.map(({ name }) =>

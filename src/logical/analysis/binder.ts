@@ -35,7 +35,7 @@ const PLACES: Record<string, string> = {
   groupingId: 'in the agg of a rollup or a cube',
 };
 
-/** Resolves expressions against a scope. What they need beneath them, such as a row token, is added to `plan`. */
+/** Resolves expressions against a scope. What they need beneath them, such as a row id, is added to `plan`. */
 export class Binder implements ExpressionBinder {
   plan: Plan;
 
@@ -113,17 +113,17 @@ export class Binder implements ExpressionBinder {
       argNames: argNames ?? args.map((arg) => (arg.kind === 'literal' ? String(arg.value) : arg.name)),
       timeZone: this.host.timeZone,
       nowMs: this.host.nowMs,
-      rowToken: () => reference(this.rowToken()),
+      rowId: () => reference(this.rowId()),
     });
   }
 
-  rowToken(): Attribute {
+  rowId(): Attribute {
     let below = this.plan;
     while (below.kind === 'project') below = below.input;
     // A range's own number gives the same randomness however the range is split.
-    if (below.kind === 'token' || (below.kind === 'range' && below.step > 0)) return below.column;
+    if (below.kind === 'rowId' || (below.kind === 'range' && below.step > 0)) return below.column;
     const column = newAttribute('row', BIGINT);
-    this.plan = { kind: 'token', input: this.plan, column };
+    this.plan = { kind: 'rowId', input: this.plan, column };
     return column;
   }
 

@@ -26,7 +26,7 @@ export function dropDuplicates(
   const keys = columns ? wholeColumns(scope, columns, 'dropDuplicates') : scope.columns;
   const partitionBy = keys.map((column) => reference(column.attribute));
   const binder = new Binder(scope, host);
-  const over = { partitionBy, orderBy: [{ value: reference(binder.rowToken()), descending: false, nullsFirst: true }] };
+  const over = { partitionBy, orderBy: [{ value: reference(binder.rowId()), descending: false, nullsFirst: true }] };
   const column = newAttribute('copy', BIGINT);
   const value = rowNumber(over);
   const deduplicates = withinWatermark ? 'recent' : 'all';

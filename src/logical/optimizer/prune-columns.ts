@@ -94,7 +94,7 @@ function pruneNode(plan: Plan, needed: Ids, demand: Map<number, Set<number>>): P
       return { ...plan, input: below(plan.input, [plan.value, ...plan.guards]) };
     case 'mapBatches':
       return { ...plan, input: below(plan.input, [], idsOf(plan.given)) };
-    case 'token':
+    case 'rowId':
       return isNeeded(plan.column) ? { ...plan, input: below(plan.input, []) } : below(plan.input, []);
     case 'oneTask':
       return { ...plan, branches: plan.branches.map((b) => ({ ...b, plan: prune(b.plan, idsOf(b.columns), demand) })) };

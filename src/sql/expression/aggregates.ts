@@ -27,7 +27,7 @@ const ORDER_SENSITIVE = new Map(
 );
 
 /** The DataFrame's functions of the same meaning, whose partial results can be merged. */
-const SPREADS = new Map(
+const VARIANCES = new Map(
   Object.entries({
     stddev: 'stddev',
     stddev_samp: 'stddev',
@@ -46,11 +46,11 @@ export async function lowerAggregate(node: FunctionSyntax, lowering: Lowering): 
   const call = await lowerAggregateCall({ name: spelt, args, distinct, orders, filter }, lowering);
   const result = await lowering.typing.typeOfAggregate(fragment(node, call.body));
   const plain = !distinct && orders.length === 0 && !isCollated(call.body);
-  const spread = plain && SPREADS.get(name);
-  if (spread) {
+  const variance = plain && VARIANCES.get(name);
+  if (variance) {
     const value = kernelCast(call.args, DOUBLE);
     const kept = call.filter ? code`CASE WHEN ${call.filter} THEN ${value} END` : value;
-    return whole(node, lowering.apply(spread, [asCall(fragment(node, kept), DOUBLE)]));
+    return whole(node, lowering.apply(variance, [asCall(fragment(node, kept), DOUBLE)]));
   }
   const split = plain ? await splitOf(name, call, result, lowering) : distinct ? 'distinct' : undefined;
   const scalar = aggregate(ORDER_SENSITIVE.get(name) ?? name, result.type, call.body, split);

@@ -27,7 +27,7 @@ const SCHEMAS = new Set(['', 'main', 'pg_catalog', 'system']);
 const BACKTICKS = 'Backticks do not quote a name in SQL. Use double quotes.';
 
 /** Common functions of Athena and Spark that the kernel has under other names. */
-const TWINS = new Map(
+const EQUIVALENTS = new Map(
   Object.entries({
     approx_distinct: 'approx_count_distinct()',
     approx_percentile: 'approx_quantile()',
@@ -59,8 +59,8 @@ export async function lowerFunction(given: FunctionSyntax, lowering: Lowering): 
   if (kind === 'generator') lowering.refuse(node, `${name}() gives several rows. Use explode() on the DataFrame.`);
   if (node.is_operator && name.includes('`')) lowering.refuse(node, BACKTICKS);
   if (kinds && !kind) {
-    const twin = TWINS.get(name);
-    const advice = twin ? ` Use ${twin}.` : didYouMean(name, kinds.keys());
+    const equivalent = EQUIVALENTS.get(name);
+    const advice = equivalent ? ` Use ${equivalent}.` : didYouMean(name, kinds.keys());
     lowering.refuse(node, `There is no function ${name}().${advice} SQL text is in DuckDB's dialect.`);
   }
 

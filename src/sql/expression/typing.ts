@@ -32,11 +32,11 @@ export class Typing {
 
   async typeOf(part: Fragment): Promise<ResultType> {
     if (part.scalar) return { type: part.scalar.type, ...(isZoned(part.scalar) && { native: ZONED }) };
-    return this.rowTypes(part).catch((error) => this.blame(part, error));
+    return this.rowTypes(part).catch((error) => this.throwAtCause(part, error));
   }
 
   typeOfAggregate(part: Fragment): Promise<ResultType> {
-    return this.aggregateTypes(part).catch((error) => this.blame(part, error));
+    return this.aggregateTypes(part).catch((error) => this.throwAtCause(part, error));
   }
 
   /** A constant's value as text. Nothing if it is null or fails, which is left to happen when a row meets it. */
@@ -59,7 +59,7 @@ export class Typing {
     return zonedIf(native === ZONED, asCall(part, type));
   }
 
-  private async blame(asked: Fragment, error: unknown): Promise<never> {
+  private async throwAtCause(asked: Fragment, error: unknown): Promise<never> {
     if (!isRefusal(error)) throw error;
     await this.host.withKernel(async (session) => {
       for (const part of [...this.seen]) {

@@ -22,7 +22,7 @@ type SubquerySyntax = Extract<Syntax, { class: 'SUBQUERY' }>;
 /** Binds the expressions of one query against its FROM clause. */
 export class Expressions {
   /** The row number that `random()` is drawn from. */
-  readonly token = newAttribute('row', BIGINT);
+  readonly rowId = newAttribute('row', BIGINT);
   readonly relations: readonly Relation[];
   private readonly guards: Guards;
 
@@ -38,7 +38,7 @@ export class Expressions {
   bind(node: Syntax, first?: SyntaxHook): Promise<Scalar> {
     const { source, host, statement } = this.context;
     const { timeZone, nowMs } = host;
-    const rowToken = (): Scalar => reference(this.token);
+    const rowId = (): Scalar => reference(this.rowId);
     return bindSyntax(node, {
       source,
       host,
@@ -48,7 +48,7 @@ export class Expressions {
       requireColumn: (name) => requireName(this.relations, nameParts(name)),
       apply: (name, args, options = {}) => {
         const argNames = args.map((arg) => (arg.kind === 'literal' ? String(arg.value) : arg.name));
-        return bindFunction(args, { name, options, argNames, timeZone, nowMs, rowToken });
+        return bindFunction(args, { name, options, argNames, timeZone, nowMs, rowId });
       },
     });
   }
@@ -78,9 +78,9 @@ export class Expressions {
 
   /** Numbers the rows if one of the values needs that. */
   numbered(input: Plan, values: readonly Scalar[]): Plan {
-    const isNeeded = values.flatMap(referencesOf).some(({ id }) => id === this.token.id);
-    const isThere = columnsOf(input).some(({ id }) => id === this.token.id);
-    return isNeeded && !isThere ? { kind: 'token', input, column: this.token } : input;
+    const isNeeded = values.flatMap(referencesOf).some(({ id }) => id === this.rowId.id);
+    const isThere = columnsOf(input).some(({ id }) => id === this.rowId.id);
+    return isNeeded && !isThere ? { kind: 'rowId', input, column: this.rowId } : input;
   }
 
   error(node: Syntax, message: string): Error {
@@ -89,7 +89,7 @@ export class Expressions {
 
   private isOuter(value: Scalar): boolean {
     const used = referencesOf(value);
-    const own = [...columnsOf(this.from.plan), this.token];
+    const own = [...columnsOf(this.from.plan), this.rowId];
     return used.length > 0 && this.context.outer.length > 0 && !used.some((column) => usesOnly(column, own));
   }
 

@@ -8,17 +8,17 @@ import { isZoned, zonedIf } from '../expression/zoned.js';
 import { errorAtNode } from '../parser/source.js';
 import { type JoinSyntax, STAR, selectOf, type TableSyntax } from '../parser/tree.js';
 import { storedTable, tableLabel } from '../tables.js';
-import { Attacher } from './attach.js';
 import { type Context, NeedsOneTask, type Relation, relationOf } from './context.js';
 import { dependsOn } from './decorrelate.js';
 import { describe } from './describe.js';
 import { Expressions } from './expressions.js';
-import { link } from './link.js';
 import { asTable, onlyNamed } from './names.js';
 import { inOneTask } from './one-task.js';
 import { define, either, joined, oneRow } from './plans.js';
 import { castAll, commonTypes } from './set-operation.js';
 import { isSubquery } from './subquery.js';
+import { subqueryJoin } from './subquery-join.js';
+import { SubqueryPlanner } from './subquery-planner.js';
 
 const JOIN_TYPES: Readonly<Record<string, JoinNode['type']>> = {
   INNER: 'inner',
@@ -83,7 +83,7 @@ async function lowerJoin(node: JoinSyntax, context: Context): Promise<Relation> 
     conditions.push(await expressions.compare('COMPARE_EQUAL', reference(a.attribute), reference(b.attribute), node));
   if (node.condition) {
     const condition = await expressions.condition(node.condition);
-    if (referencesOf(condition).some(({ id }) => id === expressions.token.id)) throw new NeedsOneTask('a random join');
+    if (referencesOf(condition).some(({ id }) => id === expressions.rowId.id)) throw new NeedsOneTask('a random join');
     conditions.push(...conjunctsOf(expressions.without(['aggregate', 'window'], condition, node.condition, 'ON')));
   }
   let plan = join(type, left.plan, right.plan, conditions, context);
@@ -109,19 +109,23 @@ function join(type: JoinNode['type'], outer: Plan, inner: Plan, on: readonly Sca
   const isLateral = dependsOn(inner, columnsOf(outer));
   if (isLateral && (type === 'right' || type === 'full')) throw new NeedsOneTask('this lateral join');
   const linked = isLateral
-    ? link(outer, inner, false, context)
+    ? subqueryJoin(outer, inner, false, context)
     : { left: outer, right: inner, keys: [], conditions: [] };
   if (type === 'inner') {
-    const attacher = new Attacher(joined(type, linked.left, linked.right, linked.keys, linked.conditions), context);
-    if (on.length > 0) attacher.filter(conjunction(on));
-    return attacher.plan;
+    const planner = new SubqueryPlanner(
+      joined(type, linked.left, linked.right, linked.keys, linked.conditions),
+      context,
+    );
+    if (on.length > 0) planner.filter(conjunction(on));
+    return planner.plan;
   }
   // A subquery in the condition of any other join is computed on the side whose columns it uses.
-  const [left, right] = [new Attacher(linked.left, context), new Attacher(linked.right, context)];
+  const [left, right] = [new SubqueryPlanner(linked.left, context), new SubqueryPlanner(linked.right, context)];
   const conditions = on.map((condition) =>
     rewrite(condition, (part) => {
       if (!isSubquery(part, context)) return undefined;
-      const uses = (side: Attacher): boolean => referencesOf(part).some((used) => usesOnly(used, columnsOf(side.plan)));
+      const uses = (side: SubqueryPlanner): boolean =>
+        referencesOf(part).some((used) => usesOnly(used, columnsOf(side.plan)));
       if (uses(left) && uses(right)) throw new NeedsOneTask('a subquery on both sides of an outer join');
       return (uses(left) ? left : right).resolve([part])[0];
     }),

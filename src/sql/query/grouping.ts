@@ -11,10 +11,10 @@ import {
 } from '../../functions/scalar.js';
 import { plainKey } from '../../logical/analysis/aggregate.js';
 import { columnsOf, type Definition, newAttribute, type Plan, uniqueColumns } from '../../logical/plan.js';
-import { Attacher } from './attach.js';
 import type { Context } from './context.js';
 import { padAggregate } from './decorrelate.js';
 import { define, either, joined, oneRow, sameValues } from './plans.js';
+import { SubqueryPlanner } from './subquery-planner.js';
 
 type Sets = readonly (readonly number[])[];
 
@@ -31,12 +31,12 @@ export class Grouping {
     this.columns = keys.map((key) => newAttribute(key.kind === 'reference' ? key.name : 'key', key.type));
   }
 
-  /** `loose` is told of each column that is neither a key nor aggregated. */
-  restate(value: Scalar, loose: (column: Reference) => void): Scalar {
+  /** `onUngrouped` is told of each column that is neither a key nor aggregated. */
+  restate(value: Scalar, onUngrouped: (column: Reference) => void): Scalar {
     return rewrite(value, (part) => {
       const key = this.columns[this.keys.findIndex((other) => sameScalar(other, part))];
       if (key && (part.kind !== 'literal' || part === value)) return reference(key);
-      if (part.kind === 'reference' && part.id !== this.set.id) loose(part);
+      if (part.kind === 'reference' && part.id !== this.set.id) onUngrouped(part);
       if (part.kind !== 'aggregate') return undefined;
       const known = this.aggregates.find((other) => sameScalar(other.value, part));
       const column = known?.column ?? newAttribute(part.name, part.type);
@@ -51,21 +51,21 @@ export class Grouping {
   }
 
   plan(rows: Plan, context: Context): Plan {
-    const attacher = new Attacher(rows, context);
-    const resolved = attacher.resolve(this.inputs);
+    const planner = new SubqueryPlanner(rows, context);
+    const resolved = planner.resolve(this.inputs);
     const keys = resolved.slice(0, this.keys.length).map((value) => plainKey({ name: '', value }).value);
     const aggregates = this.aggregates.map(({ column }, i) => ({
       column,
       value: resolved[keys.length + i] as Aggregate,
     }));
     if (this.sets.length <= 1) {
-      const { plan: input, attributes } = define(attacher.plan, keys);
+      const { plan: input, attributes } = define(planner.plan, keys);
       return this.named({ kind: 'aggregate', input, keys: uniqueColumns(attributes), aggregates }, attributes);
     }
 
     // Each row is repeated once for each set, with nulls for the keys that the set leaves out.
     const all = this.sets.map((_, i) => i);
-    const repeated = repeat(attacher.plan, all);
+    const repeated = repeat(planner.plan, all);
     const masked = keys.map((key, index) => {
       const having = numbers(all.filter((i) => this.sets[i]?.includes(index)));
       return call('when', key.type, {

@@ -13,7 +13,7 @@ import { limitEach } from './plans.js';
 import { hasSubquery } from './subquery.js';
 
 /** A bound expression, and where it was written. */
-export interface Placed {
+export interface BoundExpression {
   readonly node: Syntax;
   readonly value: Scalar;
 }
@@ -21,7 +21,7 @@ export interface Placed {
 /** DISTINCT, ORDER BY and LIMIT. */
 export interface Modifiers {
   /** What must be computed for them, beside the results. */
-  readonly keys: Placed[];
+  readonly keys: BoundExpression[];
   /** Each of these is an index into the results followed by the keys. */
   distinctOn?: number[];
   readonly orders: (Omit<SortKey, 'value'> & { readonly index: number })[];
@@ -30,7 +30,7 @@ export interface Modifiers {
 
 export async function bindModifiers(
   nodes: readonly Modifier[],
-  results: readonly Placed[],
+  results: readonly BoundExpression[],
   clauses: Clauses,
 ): Promise<Modifiers> {
   const modifiers: Modifiers = { keys: [], orders: [] };

@@ -3,14 +3,14 @@ import { columnsOf, type Plan } from '../../logical/plan.js';
 import { isZoned, zonedIf } from '../expression/zoned.js';
 import type { Syntax } from '../parser/syntax.js';
 import { nodesOf, type SelectSyntax } from '../parser/tree.js';
-import { Attacher } from './attach.js';
 import { Clauses } from './clauses.js';
 import { type Context, NeedsOneTask, type Relation, relationOf } from './context.js';
 import { Expressions } from './expressions.js';
 import { Grouping } from './grouping.js';
-import { applyModifiers, bindModifiers, type Placed } from './modifiers.js';
+import { applyModifiers, type BoundExpression, bindModifiers } from './modifiers.js';
 import { define } from './plans.js';
 import { selectEntries } from './select-list.js';
+import { SubqueryPlanner } from './subquery-planner.js';
 
 /** Everything of a SELECT but its FROM clause. */
 export async function lowerSelect(node: SelectSyntax, from: Relation, context: Context): Promise<Relation> {
@@ -22,7 +22,7 @@ export async function lowerSelect(node: SelectSyntax, from: Relation, context: C
     clause: Syntax | null,
     name: string,
     ...banned: ('aggregate' | 'window')[]
-  ): Promise<Placed[]> =>
+  ): Promise<BoundExpression[]> =>
     clause
       ? [
           {
@@ -32,14 +32,14 @@ export async function lowerSelect(node: SelectSyntax, from: Relation, context: C
         ]
       : [];
   const filter = (input: Plan, conditions: readonly Scalar[]): Plan => {
-    const attacher = new Attacher(expressions.numbered(input, conditions), context);
-    for (const each of conditions) attacher.filter(each);
-    return attacher.plan;
+    const planner = new SubqueryPlanner(expressions.numbered(input, conditions), context);
+    for (const each of conditions) planner.filter(each);
+    return planner.plan;
   };
 
   const where = await condition(node.where_clause, 'WHERE', 'aggregate', 'window');
   await clauses.bindKeys(node);
-  const results: Placed[] = [];
+  const results: BoundExpression[] = [];
   for (const entry of entries) results.push({ node: entry.node, value: await clauses.valueOf(entry) });
   const having = await condition(node.having, 'HAVING', 'window');
   const qualify = await condition(node.qualify, 'QUALIFY');
@@ -59,11 +59,11 @@ export async function lowerSelect(node: SelectSyntax, from: Relation, context: C
 
   const kept = filter(groups.plan, groups.values.slice(0, having.length));
   const wanted = groups.values.slice(having.length);
-  const attacher = new Attacher(expressions.numbered(kept, wanted), context);
+  const planner = new SubqueryPlanner(expressions.numbered(kept, wanted), context);
   // Every window sees the rows that QUALIFY is about to drop.
-  const values = attacher.resolve(wanted);
+  const values = planner.resolve(wanted);
   const { plan, attributes } = define(
-    filter(attacher.plan, values.slice(0, qualify.length)),
+    filter(planner.plan, values.slice(0, qualify.length)),
     values.slice(qualify.length),
     entries.map(({ name }) => name),
   );
@@ -77,7 +77,7 @@ export async function lowerSelect(node: SelectSyntax, from: Relation, context: C
   );
 }
 
-function group(rows: Plan, later: readonly Placed[], clauses: Clauses): { plan: Plan; values: Scalar[] } {
+function group(rows: Plan, later: readonly BoundExpression[], clauses: Clauses): { plan: Plan; values: Scalar[] } {
   const { expressions } = clauses;
   const grouping = new Grouping(clauses.keys, clauses.sets, clauses.set);
   const own = columnsOf(expressions.from.plan);

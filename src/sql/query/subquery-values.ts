@@ -16,8 +16,8 @@ import { columnsOf, newAttribute, type Plan, uniqueColumns } from '../../logical
 import type { Context, Subquery } from './context.js';
 import { copyPlan, reusable } from './copy-plan.js';
 import { padAggregate } from './decorrelate.js';
-import { type Link, link } from './link.js';
 import { define, filtered, joined } from './plans.js';
+import { type SubqueryJoin, subqueryJoin } from './subquery-join.js';
 
 /** Joins a subquery to each row of a plan, as aggregates from which its value follows. */
 export class SubqueryValues {
@@ -86,7 +86,7 @@ export class SubqueryValues {
       return true;
     }
     if (plan.kind !== 'aggregate' || plan.keys.length > 0) return false;
-    // An argument may use the outer row, and must then be computed below the link.
+    // An argument may use the outer row, and must then be computed below the join.
     const args = plan.aggregates.flatMap(({ value }) => value.args);
     const correlated = args.filter((arg) => !usesOnly(arg, columnsOf(plan.input)));
     const below = define(plan.input, correlated);
@@ -96,12 +96,12 @@ export class SubqueryValues {
       column,
       value: { ...value, args: value.args.map(lowered) },
     }));
-    this.groupedJoin(link(this.plan, below.plan, true, this.context), aggregates);
+    this.groupedJoin(subqueryJoin(this.plan, below.plan, true, this.context), aggregates);
     return true;
   }
 
   private groupedJoin(
-    { left, right, keys }: Link,
+    { left, right, keys }: SubqueryJoin,
     aggregates: Extract<Plan, { kind: 'aggregate' }>['aggregates'],
   ): void {
     const keyed = define(

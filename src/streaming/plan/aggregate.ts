@@ -5,14 +5,14 @@ import { type Aggregate, type Attribute, reference, referencesOf, type Scalar } 
 import { sql } from '../../kernel/sql.js';
 import { type AggregateNode, type Definition, defined, type Plan, uniqueColumns } from '../../logical/plan.js';
 import { isOrderSensitive } from '../../operators/aggregate.js';
-import { countWhere, define, reached, test, unionOf, where } from './build.js';
-import { cannotStream, type Draft, type Part, typesOf } from './draft.js';
+import { type BatchBuilder, cannotStream, type StreamPlan, typesOf } from './batch-builder.js';
+import { countWhere, define, reached, test, unionOf, where } from './nodes.js';
 
 type Aggregates = Definition<Aggregate>[];
 
 /** The state is the partial step of an ordinary aggregate. Each batch's partial results are combined with it. */
-export function planAggregate(node: AggregateNode, input: Part, draft: Draft): Part {
-  const { mode, watermarkMs, lateMs } = draft.setting;
+export function planAggregate(node: AggregateNode, input: StreamPlan, batch: BatchBuilder): StreamPlan {
+  const { mode, watermarkMs, lateMs } = batch.setting;
   const bounded = node.keys.filter(({ id }) => input.times.has(id));
   const time = mode === 'complete' ? undefined : (bounded.find(({ type }) => type.kind === 'struct') ?? bounded[0]);
   if (mode === 'append' && !time) {
@@ -24,7 +24,7 @@ export function planAggregate(node: AggregateNode, input: Part, draft: Draft): P
   const { distinct, partial, combine, final } = inThreeSteps(node.aggregates);
   const keys = uniqueColumns([...node.keys, ...distinct]);
   const columns = [...keys, ...defined(combine)];
-  const old = draft.oldState(columns);
+  const old = batch.oldState(columns);
 
   const count = define('rows', countOf());
   const news: Plan = { kind: 'aggregate', input: input.plan, keys, aggregates: [...partial, count] };
@@ -35,16 +35,16 @@ export function planAggregate(node: AggregateNode, input: Part, draft: Draft): P
   ]);
   const total = (rows: Scalar): Aggregate => kernelAggregate('sum', sql`sum`, rows, BIGINT);
   const added = define('rows', total(reference(count.column)));
-  const merged = draft.cut({ kind: 'aggregate', input: both, keys, aggregates: [...combine, added] });
+  const merged = batch.materialize({ kind: 'aggregate', input: both, keys, aggregates: [...combine, added] });
 
   const [isLate, isClosed] = [reached(lateMs, time), reached(watermarkMs, time)];
   const isOpen = test`NOT ${isClosed}`;
   const late = call('late', BIGINT)`CASE WHEN ${isLate} THEN ${reference(added.column)} END`;
-  draft.measure(merged, ['lateRows', total(late)], [`stateRows:${draft.states.length}`, countWhere(isOpen)]);
+  batch.measure(merged, ['lateRows', total(late)], [`stateRows:${batch.states.length}`, countWhere(isOpen)]);
   const describe = (values: readonly { value: Aggregate }[]): string =>
-    values.map(({ value }) => draft.describe(value)).join(', ');
-  const by = keys.map((key) => draft.describe(reference(key))).join(', ');
-  draft.states.push({
+    values.map(({ value }) => batch.describe(value)).join(', ');
+  const by = keys.map((key) => batch.describe(reference(key))).join(', ');
+  batch.states.push({
     meaning: `${describe(node.aggregates)} by [${by}], as ${typesOf(columns)}`,
     source: old.source,
     next: where(merged, isOpen),
@@ -57,7 +57,7 @@ export function planAggregate(node: AggregateNode, input: Part, draft: Draft): P
   const groups: Plan = { kind: 'aggregate', input: timely, keys: node.keys, aggregates: [...final, changes] };
   const emits = mode === 'append' ? isClosed : test`${reference(changes.column)} > 0`;
   const plan = mode === 'complete' ? groups : where(groups, emits);
-  draft.openGroups.set(plan, groups);
+  batch.openGroups.set(plan, groups);
   return { plan, holds: mode === 'complete' ? 'table' : 'groups', times: new Map() };
 }
 

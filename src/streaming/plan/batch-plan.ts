@@ -4,66 +4,81 @@ import { literal } from '../../functions/build-scalar.js';
 import { type Attribute, reference } from '../../functions/scalar.js';
 import { pruneColumns } from '../../logical/optimizer/prune-columns.js';
 import { columnsOf, inputsOf, mapInputs, newAttribute, type Plan, type Program } from '../../logical/plan.js';
-import { define, unionOf } from './build.js';
-import { type BatchSetting, cannotStream, Draft, type Gauge, type Part, type State, storedColumns } from './draft.js';
+import {
+  BatchBuilder,
+  type BatchSetting,
+  cannotStream,
+  type Gauge,
+  type State,
+  type StreamPlan,
+  storedColumns,
+} from './batch-builder.js';
 import { incremental } from './incremental.js';
+import { define, unionOf } from './nodes.js';
 
-/** The work of one batch. The cuts come first; all else reads their blocks, and never the source. */
+/** The work of one batch. `materialized` comes first; all else reads its blocks, and never the source. */
 export interface BatchPlan {
-  readonly cuts: ReadonlyMap<number, Program>;
+  readonly materialized: ReadonlyMap<number, Program>;
   /** Each row of `program` starts with its index in `names`, which name the rest of its values. */
   readonly gauges: { readonly program: Program; readonly names: readonly (readonly Gauge[])[] };
   readonly states: readonly (State & { readonly program: Program })[];
-  readonly watermarks: Draft['watermarks'];
+  readonly watermarks: BatchBuilder['watermarks'];
   readonly result: Program;
   /** The result, were every group that the state holds emitted. */
   readonly open: Program | undefined;
 }
 
 export function planBatch(whole: Program, setting: BatchSetting, wantsOpen: boolean): BatchPlan {
-  const draft = new Draft(setting);
-  const learn = (plan: Plan): void => {
-    draft.learn(plan);
-    inputsOf(plan).forEach(learn);
+  const batch = new BatchBuilder(setting);
+  const recordDefinitions = (plan: Plan): void => {
+    batch.recordDefinitions(plan);
+    inputsOf(plan).forEach(recordDefinitions);
   };
-  [...whole.shared.values(), whole.plan].forEach(learn);
+  [...whole.shared.values(), whole.plan].forEach(recordDefinitions);
 
-  const streams = new Map<number, Part>();
+  const streams = new Map<number, StreamPlan>();
   const shared = new Map<number, Plan>();
   for (const [key, plan] of whole.shared) {
-    const part = incremental(plan, draft, streams);
-    if (part) streams.set(key, { ...part, plan: draft.cut(part.plan, key) });
+    const part = incremental(plan, batch, streams);
+    if (part) streams.set(key, { ...part, plan: batch.materialize(part.plan, key) });
     else shared.set(key, plan);
   }
-  const top = must(incremental(whole.plan, draft, streams), 'a stream');
+  const top = must(incremental(whole.plan, batch, streams), 'a stream');
   if (setting.mode === 'complete' && top.holds !== 'table')
     throw cannotStream("use outputMode 'complete' without an aggregate", "Use 'append', or add a groupBy().");
 
   const program = (plan: Plan, output: readonly Attribute[]): Program => ({ plan, shared, output });
   const result = program(top.plan, whole.output);
-  const open = wantsOpen ? program(withOpenGroups(top.plan, draft), whole.output) : undefined;
-  const states = draft.states.map((state) => ({
+  const open = wantsOpen ? program(withOpenGroups(top.plan, batch), whole.output) : undefined;
+  const states = batch.states.map((state) => ({
     ...state,
     program: program(state.next, storedColumns(state.columns)),
   }));
-  const gauges = gaugePlan(draft);
+  const gauges = gaugePlan(batch);
   const measures = program(gauges, columnsOf(gauges));
 
-  // A cut keeps just the columns that some reader needs.
-  const all = new Map([...shared, ...draft.cuts]);
+  // A materialized plan keeps just the columns that some reader needs.
+  const all = new Map([...shared, ...batch.materialized]);
   const readers = [result, measures, ...states.map((state) => state.program)];
   const demands = readers.map((reader) => pruneColumns({ ...reader, shared: all }).shared);
-  const cuts = [...draft.cuts].map(([key, plan]) => {
+  const materialized = [...batch.materialized].map(([key, plan]) => {
     const needed = demands.flatMap((demand) => (demand.has(key) ? columnsOf(demand.get(key) as Plan) : []));
     return [key, program(plan, [...new Map(needed.map((column) => [column.id, column])).values()])] as const;
   });
-  const names = draft.gauges.map(({ values }) => values.map(([name]) => name));
-  const { watermarks } = draft;
-  return { cuts: new Map(cuts), gauges: { program: measures, names }, states, watermarks, result, open };
+  const names = batch.gauges.map(({ values }) => values.map(([name]) => name));
+  const { watermarks } = batch;
+  return {
+    materialized: new Map(materialized),
+    gauges: { program: measures, names },
+    states,
+    watermarks,
+    result,
+    open,
+  };
 }
 
 /** One plan for all the gauges, so that they cost one stage. */
-function gaugePlan({ gauges }: Draft): Plan {
+function gaugePlan({ gauges }: BatchBuilder): Plan {
   const width = Math.max(...gauges.map(({ values }) => values.length));
   const columns = Array.from({ length: width + 1 }, () => newAttribute('gauge', BIGINT));
   const branches = gauges.map(({ input, values }, index) => {
@@ -75,7 +90,7 @@ function gaugePlan({ gauges }: Draft): Plan {
   return unionOf(columns, branches);
 }
 
-function withOpenGroups(top: Plan, { openGroups }: Draft): Plan {
+function withOpenGroups(top: Plan, { openGroups }: BatchBuilder): Plan {
   const missing = new Set(openGroups.keys());
   const swap = (plan: Plan): Plan =>
     missing.delete(plan) ? must(openGroups.get(plan), 'groups') : mapInputs(plan, swap);

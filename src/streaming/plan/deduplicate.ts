@@ -3,22 +3,22 @@ import { call, literal } from '../../functions/build-scalar.js';
 import { type Attribute, reference, type Scalar } from '../../functions/scalar.js';
 import { rowNumber } from '../../logical/analysis/distinct.js';
 import { columnsOf, newAttribute, type Plan, uniqueColumns } from '../../logical/plan.js';
-import { countWhere, FALSE, reached, TRUE, test, unionOf, where } from './build.js';
-import { cannotStream, type Draft, type Part, typesOf } from './draft.js';
+import { type BatchBuilder, cannotStream, type StreamPlan, typesOf } from './batch-builder.js';
+import { countWhere, FALSE, reached, TRUE, test, unionOf, where } from './nodes.js';
 
 export interface Deduplication {
   readonly keys: readonly Attribute[];
   /** Grows in the input's order. */
-  readonly token: Attribute;
+  readonly rowId: Attribute;
   /** Added to the rows. It is 1 for each that is kept. */
   readonly copy: Attribute;
   readonly withinWatermark: boolean;
 }
 
 /** Keeps the first row of each key. The state is the keys seen, each with the time at which it may be forgotten. */
-export function planDeduplication(request: Deduplication, input: Part, draft: Draft): Part {
-  const { watermarkMs, lateMs } = draft.setting;
-  const { token, copy, withinWatermark } = request;
+export function planDeduplication(request: Deduplication, input: StreamPlan, batch: BatchBuilder): StreamPlan {
+  const { watermarkMs, lateMs } = batch.setting;
+  const { rowId, copy, withinWatermark } = request;
   const keys = uniqueColumns(request.keys);
   const rows = uniqueColumns(columnsOf(input.plan));
   const isTime = ({ id }: Attribute): boolean => input.times.has(id);
@@ -34,7 +34,7 @@ export function planDeduplication(request: Deduplication, input: Part, draft: Dr
   const expires = newAttribute('expires', expiry.type);
   const [isNew, isLate] = [newAttribute('new', BOOLEAN), newAttribute('late', BOOLEAN)];
   const columns = [...keys, expires];
-  const old = draft.oldState(columns);
+  const old = batch.oldState(columns);
   const remembered = [...rows, expires].map(({ id, type }) => {
     const stored = old.columns[columns.findIndex((column) => column.id === id)];
     return stored ? reference(stored) : literal(null, type);
@@ -48,20 +48,20 @@ export function planDeduplication(request: Deduplication, input: Part, draft: Dr
   );
   // A late row must not hide a timely one of the same key.
   const partitionBy = [...keys, isLate].map(reference);
-  const orderBy = [isNew, token].map((column) => ({ value: reference(column), descending: false, nullsFirst: true }));
+  const orderBy = [isNew, rowId].map((column) => ({ value: reference(column), descending: false, nullsFirst: true }));
   const value = rowNumber({ partitionBy, orderBy });
   const numbered: Plan = { kind: 'window', input: both, partitionBy, functions: [{ column: copy, value }] };
-  const merged = draft.cut(numbered);
+  const merged = batch.materialize(numbered);
 
   const isFirst = test`${reference(copy)} = 1 AND NOT ${reference(isLate)}`;
   const stays = test`${isFirst} AND NOT ${reached(watermarkMs, expires)}`;
-  draft.measure(
+  batch.measure(
     merged,
     ['lateRows', countWhere(reference(isLate))],
-    [`stateRows:${draft.states.length}`, countWhere(stays)],
+    [`stateRows:${batch.states.length}`, countWhere(stays)],
   );
-  const by = keys.map((key) => draft.describe(reference(key))).join(', ');
-  draft.states.push({
+  const by = keys.map((key) => batch.describe(reference(key))).join(', ');
+  batch.states.push({
     meaning: `distinct [${by}]${withinWatermark ? ' within the watermark' : ''}, as ${typesOf(columns)}`,
     source: old.source,
     next: where(merged, stays),

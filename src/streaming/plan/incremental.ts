@@ -5,27 +5,31 @@ import { type Attribute, reference, referencesOf } from '../../functions/scalar.
 import { windowedTime } from '../../logical/analysis/event-time.js';
 import { inputsOf, type JoinNode, mapInputs, newAttribute, type Plan, type UnionNode } from '../../logical/plan.js';
 import { planAggregate } from './aggregate.js';
-import { adding } from './build.js';
+import { type BatchBuilder, cannotStream, type StreamPlan } from './batch-builder.js';
 import { planDeduplication } from './deduplicate.js';
-import { cannotStream, type Draft, type Part } from './draft.js';
-import { keepsMalformed, malformedValue, planIntake, planWatermark, scanUnder, sifted } from './intake.js';
+import { adding } from './nodes.js';
+import { keepsMalformed, malformedValue, planSource, planWatermark, scanUnder, withoutMalformed } from './source.js';
 
 const WHOLE_TABLE = "Do it in foreachBatch, or after an aggregate with outputMode 'complete'.";
 /** Far enough apart that two batches share no row's number. */
-const TOKEN_STRIDE = 1_000_000_007;
+const ROW_ID_STRIDE = 1_000_000_007;
 
 /** Rewrites a plan over a whole stream into the plan of one batch. Gives nothing if it reads no stream. */
-export function incremental(node: Plan, draft: Draft, shared: ReadonlyMap<number, Part>): Part | undefined {
+export function incremental(
+  node: Plan,
+  batch: BatchBuilder,
+  shared: ReadonlyMap<number, StreamPlan>,
+): StreamPlan | undefined {
   if (node.kind === 'stored') {
     const part = shared.get(node.key);
     const renamed = node.columns.map(({ column, from }) => [column, part?.times.get(from.id)] as const);
     return part && { ...part, plan: node, times: new Map(renamed.flatMap(([{ id }, w]) => (w ? [[id, w]] : []))) };
   }
-  const scan = scanUnder(node, draft);
-  const isMalformed = malformedValue(node, draft);
-  if (scan && (node === scan || (isMalformed && !parsesBelow(node, draft)))) return planIntake(node, scan, draft);
+  const scan = scanUnder(node, batch);
+  const isMalformed = malformedValue(node, batch);
+  if (scan && (node === scan || (isMalformed && !parsesBelow(node, batch)))) return planSource(node, scan, batch);
 
-  const parts = inputsOf(node).map((input) => incremental(input, draft, shared));
+  const parts = inputsOf(node).map((input) => incremental(input, batch, shared));
   const input = parts.find((part) => part !== undefined);
   if (!input) return undefined;
   let next = 0;
@@ -34,36 +38,36 @@ export function incremental(node: Plan, draft: Draft, shared: ReadonlyMap<number
 
   switch (plan.kind) {
     case 'project': {
-      if (!isMalformed || parsesBelow(node, draft)) return { ...input, plan };
-      return { ...input, plan: sifted(plan, isMalformed, keepsMalformed(node, draft), draft).kept };
+      if (!isMalformed || parsesBelow(node, batch)) return { ...input, plan };
+      return { ...input, plan: withoutMalformed(plan, isMalformed, keepsMalformed(node, batch), batch).kept };
     }
     case 'filter':
-      return plan.watermark ? planWatermark(plan.watermark, input, draft) : { ...input, plan };
+      return plan.watermark ? planWatermark(plan.watermark, input, batch) : { ...input, plan };
     case 'explode': {
       const time = windowedTime(plan);
       const watermark = time?.kind === 'reference' && input.times.get(time.id);
       return { ...input, plan, times: watermark ? new Map(input.times).set(plan.element.id, watermark) : input.times };
     }
-    case 'token': {
+    case 'rowId': {
       // Otherwise every batch would draw the same random numbers.
       const own = newAttribute('row', BIGINT);
-      const value = call('row', BIGINT)`${reference(own)} + CAST(${draft.setting.id} AS BIGINT) * ${TOKEN_STRIDE}`;
+      const value = call('row', BIGINT)`${reference(own)} + CAST(${batch.setting.id} AS BIGINT) * ${ROW_ID_STRIDE}`;
       return { ...input, plan: adding({ ...plan, column: own }, { column: plan.column, value }) };
     }
     case 'aggregate': {
       requireRows(input);
-      if (plan.aggregates.length > 0) return planAggregate(plan, input, draft);
-      const [token, copy] = [newAttribute('row', BIGINT), newAttribute('copy', BIGINT)];
-      const numbered: Part = { ...input, plan: { kind: 'token', input: input.plan, column: token } };
-      return planDeduplication({ keys: plan.keys, token, copy, withinWatermark: false }, numbered, draft);
+      if (plan.aggregates.length > 0) return planAggregate(plan, input, batch);
+      const [rowId, copy] = [newAttribute('row', BIGINT), newAttribute('copy', BIGINT)];
+      const numbered: StreamPlan = { ...input, plan: { kind: 'rowId', input: input.plan, column: rowId } };
+      return planDeduplication({ keys: plan.keys, rowId, copy, withinWatermark: false }, numbered, batch);
     }
     case 'window': {
       if (!plan.deduplicates) throw cannotStream('use a window function with over()', WHOLE_TABLE);
       requireRows(input);
       const { column: copy, value } = must(plan.functions[0], 'a row number');
-      const token = must(referencesOf(value).at(-1), 'a row token');
+      const rowId = must(referencesOf(value).at(-1), 'a row id');
       const keys = plan.partitionBy.flatMap(referencesOf).map(({ id, name, type }): Attribute => ({ id, name, type }));
-      return planDeduplication({ keys, token, copy, withinWatermark: plan.deduplicates === 'recent' }, input, draft);
+      return planDeduplication({ keys, rowId, copy, withinWatermark: plan.deduplicates === 'recent' }, input, batch);
     }
     case 'join':
       checkJoin(plan, parts);
@@ -82,15 +86,15 @@ export function incremental(node: Plan, draft: Draft, shared: ReadonlyMap<number
 }
 
 /** A value that is parsed twice is counted once. */
-function parsesBelow(plan: Plan, draft: Draft): boolean {
-  return inputsOf(plan).some((input) => malformedValue(input, draft) !== undefined || parsesBelow(input, draft));
+function parsesBelow(plan: Plan, batch: BatchBuilder): boolean {
+  return inputsOf(plan).some((input) => malformedValue(input, batch) !== undefined || parsesBelow(input, batch));
 }
 
-function requireRows({ holds }: Part): void {
+function requireRows({ holds }: StreamPlan): void {
   if (holds !== 'rows') throw cannotStream('aggregate or drop duplicates after an aggregate', WHOLE_TABLE);
 }
 
-function checkJoin({ type }: JoinNode, [left, right]: readonly (Part | undefined)[]): void {
+function checkJoin({ type }: JoinNode, [left, right]: readonly (StreamPlan | undefined)[]): void {
   if (left && right) throw cannotStream('be joined with a stream', 'Join it with a table from ctx.read.');
   if (type === 'inner' || (left ? type !== 'right' && type !== 'full' : type === 'right')) return;
   throw cannotStream(
@@ -99,7 +103,7 @@ function checkJoin({ type }: JoinNode, [left, right]: readonly (Part | undefined
   );
 }
 
-function united(plan: UnionNode, parts: readonly (Part | undefined)[]): Part {
+function united(plan: UnionNode, parts: readonly (StreamPlan | undefined)[]): StreamPlan {
   const holds = parts[0]?.holds;
   if (!holds || parts.some((part) => part?.holds !== holds))
     throw cannotStream('be united with a table or with an aggregate', 'Unite it with a stream of rows.');

@@ -5,7 +5,7 @@ import { columnsOf, inputsOf, newAttribute, type Plan, uniqueColumns, type Water
 import { newQuery } from '../../logical/query.js';
 import { hasUdf } from '../../logical/user-code.js';
 import type { OutputMode } from '../host.js';
-import { noRows } from './build.js';
+import { noRows } from './nodes.js';
 
 /** All that sets one batch's plan apart from another's. */
 export interface BatchSetting {
@@ -22,7 +22,7 @@ export interface BatchSetting {
 }
 
 /** A part of the plan that reads a stream. */
-export interface Part {
+export interface StreamPlan {
   readonly plan: Plan;
   /** New rows; the groups that an aggregate emits; or, in complete mode, a whole table. */
   readonly holds: 'rows' | 'groups' | 'table';
@@ -45,10 +45,10 @@ export interface State {
 export type Gauge =
   `${'input' | 'malformed' | 'late' | 'future'}Rows` | `${'stateRows' | 'newest' | 'oldest'}:${number}`;
 
-/** One batch's plan in the making. */
-export class Draft {
+/** Collects the parts of one batch's plan. */
+export class BatchBuilder {
   /** Rows that are computed once, in this order, for several readers. */
-  readonly cuts = new Map<number, Plan>();
+  readonly materialized = new Map<number, Plan>();
   readonly gauges: { readonly input: Plan; readonly values: (readonly [Gauge, Aggregate])[] }[] = [];
   readonly states: State[] = [];
   readonly watermarks: Watermark[] = [];
@@ -59,14 +59,14 @@ export class Draft {
   constructor(readonly setting: BatchSetting) {}
 
   /** A plan that may be read twice, with the source still read once and user code still run once. */
-  cut(plan: Plan, key = newKey()): Plan {
-    this.cuts.set(key, plan);
+  materialize(plan: Plan, key = newKey()): Plan {
+    this.materialized.set(key, plan);
     const columns = uniqueColumns(columnsOf(plan)).map((column) => ({ column, from: column }));
-    return { kind: 'stored', key, label: `step ${this.cuts.size} of the batch`, columns };
+    return { kind: 'stored', key, label: `step ${this.materialized.size} of the batch`, columns };
   }
 
   reusable(plan: Plan): Plan {
-    return isCheap(plan) ? plan : this.cut(plan);
+    return isCheap(plan) ? plan : this.materialize(plan);
   }
 
   measure(input: Plan, ...values: (readonly [Gauge, Aggregate])[]): void {
@@ -84,7 +84,7 @@ export class Draft {
   }
 
   /** Notes how a node's columns are computed, for `describe`. */
-  learn(plan: Plan): void {
+  recordDefinitions(plan: Plan): void {
     if (plan.kind === 'project') for (const { column, value } of plan.add) this.definitions.set(column.id, value);
     if (plan.kind === 'explode') this.definitions.set(plan.element.id, plan.array);
   }

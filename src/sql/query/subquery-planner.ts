@@ -5,14 +5,14 @@ import { extractWindows } from '../../logical/analysis/windows.js';
 import type { Plan } from '../../logical/plan.js';
 import type { Context, Subquery } from './context.js';
 import { copyPlan, renamed, renamingOf } from './copy-plan.js';
-import { link } from './link.js';
 import { filtered, joined } from './plans.js';
 import { hasSubquery, isSubquery, subqueryOf } from './subquery.js';
+import { subqueryJoin } from './subquery-join.js';
 import { SubqueryValues } from './subquery-values.js';
 
 /** A plan, onto which are joined the subqueries that its expressions hold. */
-export class Attacher {
-  private readonly attached: { call: Scalar; value: Scalar }[] = [];
+export class SubqueryPlanner {
+  private readonly planned: { call: Scalar; value: Scalar }[] = [];
 
   constructor(
     public plan: Plan,
@@ -21,10 +21,10 @@ export class Attacher {
 
   /** The values without subqueries or windows. Either may be an argument of the other. */
   resolve(values: readonly Scalar[]): Scalar[] {
-    const inner = values.map((value) => this.attach(value));
+    const inner = values.map((value) => this.joinSubqueries(value));
     const windowed = extractWindows(this.plan, inner);
     this.plan = windowed.plan;
-    return windowed.values.map((value) => this.attach(value));
+    return windowed.values.map((value) => this.joinSubqueries(value));
   }
 
   /** Plain conditions go first, so that subqueries are computed for fewer rows. */
@@ -47,27 +47,27 @@ export class Attacher {
     if (kind === 'scalar' || (kind === 'any' && negated)) return false;
     const { plan, value } = this.withArguments({ ...tested, args: this.resolve(tested.args) });
     const inner = kind === 'any' ? filtered(plan, conjunctsOf(value)) : plan;
-    const { left, right, keys, conditions } = link(this.plan, inner, false, this.context);
+    const { left, right, keys, conditions } = subqueryJoin(this.plan, inner, false, this.context);
     const isPlain = keys.length === 0 && conditions.length === 0;
     const probed: Plan = isPlain ? { kind: 'limit', input: right, count: 1, offset: 0 } : right;
     this.plan = joined(negated ? 'anti' : 'semi', left, probed, keys, conditions);
     return true;
   }
 
-  private attach(whole: Scalar): Scalar {
-    const value = mapChildren(whole, (child) => this.attach(child));
+  private joinSubqueries(whole: Scalar): Scalar {
+    const value = mapChildren(whole, (child) => this.joinSubqueries(child));
     if (!isSubquery(value, this.context) || contains(value, ({ kind }) => kind === 'window')) return value;
-    const known = this.attached.find((other) => sameScalar(other.call, value));
+    const known = this.planned.find((other) => sameScalar(other.call, value));
     if (known) return known.value;
     const subquery = this.withArguments(value as Call);
     const joins = new SubqueryValues(this.plan, this.context);
     const result = joins.valueOf(subquery);
     this.plan = joins.plan;
-    this.attached.push({ call: value, value: result });
+    this.planned.push({ call: value, value: result });
     return result;
   }
 
-  /** Copied, since one subquery may be attached twice: through an alias, say. */
+  /** Copied, since one subquery may be joined twice: through an alias, say. */
   private withArguments(placeholder: Call): Subquery {
     const { kind, free, ...body } = subqueryOf(placeholder, this.context);
     const given = extend(

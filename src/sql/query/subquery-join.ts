@@ -7,7 +7,7 @@ import { decorrelate, dependsOn } from './decorrelate.js';
 import { filtered, sameValues } from './plans.js';
 
 /** An outer plan and a subquery that no longer depends on it, with the terms on which their rows belong together. */
-export interface Link {
+export interface SubqueryJoin {
   readonly left: Plan;
   readonly right: Plan;
   readonly keys: readonly JoinKey[];
@@ -15,8 +15,8 @@ export interface Link {
 }
 
 /** `keysOnly` is for a caller that groups the subquery's rows before it joins them. */
-export function link(outer: Plan, inner: Plan, keysOnly: boolean, context: Context): Link {
-  const direct = directLink(outer, inner);
+export function subqueryJoin(outer: Plan, inner: Plan, keysOnly: boolean, context: Context): SubqueryJoin {
+  const direct = directJoin(outer, inner);
   if (direct && !(keysOnly && direct.conditions.length > 0)) return direct;
   const own = columnsOf(outer);
   const used = freeColumns(inner).filter(({ id }) => own.some((column) => column.id === id));
@@ -32,7 +32,7 @@ export function link(outer: Plan, inner: Plan, keysOnly: boolean, context: Conte
 }
 
 /** The common form, in which only conditions that can be lifted out of the subquery use the outer row. */
-function directLink(outer: Plan, inner: Plan): Link | undefined {
+function directJoin(outer: Plan, inner: Plan): SubqueryJoin | undefined {
   const own = columnsOf(outer);
   const lifted: Scalar[] = [];
   const right = liftConditions(inner, own, lifted);

@@ -5,8 +5,8 @@ import { call, literal } from '../../functions/build-scalar.js';
 import { reference, type Scalar } from '../../functions/scalar.js';
 import { sql } from '../../kernel/sql.js';
 import { inputsOf, mapInputs, type Plan, type ScanNode, type Watermark } from '../../logical/plan.js';
-import { adding, countWhere, define, noRows, test, where } from './build.js';
-import type { Draft, Part } from './draft.js';
+import type { BatchBuilder, StreamPlan } from './batch-builder.js';
+import { adding, countWhere, define, noRows, test, where } from './nodes.js';
 
 /** An earlier time may be out of a `Date`'s range. */
 const YEAR_ONE_MS = Date.parse('0001-01-01T00:00:00Z');
@@ -15,62 +15,62 @@ const YEAR_ONE_MS = Date.parse('0001-01-01T00:00:00Z');
 const FURTHEST_MICROS = 6_300_000_000_000_000_000n;
 
 /** The stream's scan under a run of projections. */
-export function scanUnder(plan: Plan, draft: Draft): ScanNode | undefined {
-  if (plan.kind === 'scan') return draft.setting.sources.has(plan.source) ? plan : undefined;
-  return plan.kind === 'project' ? scanUnder(plan.input, draft) : undefined;
+export function scanUnder(plan: Plan, batch: BatchBuilder): ScanNode | undefined {
+  if (plan.kind === 'scan') return batch.setting.sources.has(plan.source) ? plan : undefined;
+  return plan.kind === 'project' ? scanUnder(plan.input, batch) : undefined;
 }
 
 /** Reads a source once, through any projections up to `top`, and counts its rows. */
-export function planIntake(top: Plan, scan: ScanNode, draft: Draft): Part {
-  const { hasRows, keepsMalformed } = draft.setting.sources.get(scan.source) ?? {};
+export function planSource(top: Plan, scan: ScanNode, batch: BatchBuilder): StreamPlan {
+  const { hasRows, keepsMalformed } = batch.setting.sources.get(scan.source) ?? {};
   const rebuild = (plan: Plan): Plan => (plan === scan && !hasRows ? noRows(scan.columns) : mapInputs(plan, rebuild));
   const mark = scan.columns.find(({ name }) => name === MALFORMED);
-  const isMalformed = mark ? reference(mark) : malformedValue(top, draft);
-  const rows = isMalformed ? sifted(rebuild(top), isMalformed, keepsMalformed, draft) : undefined;
-  const all = rows?.all ?? draft.cut(rebuild(top));
-  draft.measure(all, ['inputRows', countOf()]);
+  const isMalformed = mark ? reference(mark) : malformedValue(top, batch);
+  const rows = isMalformed ? withoutMalformed(rebuild(top), isMalformed, keepsMalformed, batch) : undefined;
+  const all = rows?.all ?? batch.materialize(rebuild(top));
+  batch.measure(all, ['inputRows', countOf()]);
   return { plan: rows?.kept ?? all, holds: 'rows', times: new Map() };
 }
 
 /** Counts the malformed rows, and leaves them out. */
-export function sifted(plan: Plan, isMalformed: Scalar, keeps: boolean | undefined, draft: Draft) {
+export function withoutMalformed(plan: Plan, isMalformed: Scalar, keeps: boolean | undefined, batch: BatchBuilder) {
   const flag = define('malformed', isMalformed);
-  const all = draft.cut(adding(plan, flag));
-  draft.measure(all, ['malformedRows', countWhere(reference(flag.column))]);
+  const all = batch.materialize(adding(plan, flag));
+  batch.measure(all, ['malformedRows', countWhere(reference(flag.column))]);
   return { all, kept: keeps ? all : where(all, test`NOT ${reference(flag.column)}`) };
 }
 
 /** If a projection parses a source's `value` as JSON, the test that it is not the JSON that was asked for. */
-export function malformedValue(plan: Plan, draft: Draft): Scalar | undefined {
+export function malformedValue(plan: Plan, batch: BatchBuilder): Scalar | undefined {
   if (plan.kind !== 'project') return undefined;
   for (let { value } of plan.add) {
     while (value.kind === 'call' && value.name === 'getField' && value.args[0]) value = value.args[0];
     const written = value.kind === 'call' && value.name === 'fromJson' ? value.args[0] : undefined;
-    if (!written || !/^(cast\()*value\)*$/i.test(draft.describe(written))) continue;
+    if (!written || !/^(cast\()*value\)*$/i.test(batch.describe(written))) continue;
     const opening = value.type.kind === 'array' ? sql`'^\\s*[[{]'` : sql`'^\\s*[{]'`;
     return test`NOT coalesce(json_valid(${written}) AND regexp_matches(${written}, ${opening}), false)`;
   }
   return undefined;
 }
 
-export function keepsMalformed(plan: Plan, draft: Draft): boolean {
-  if (plan.kind === 'scan') return draft.setting.sources.get(plan.source)?.keepsMalformed ?? false;
-  return inputsOf(plan).some((input) => keepsMalformed(input, draft));
+export function keepsMalformed(plan: Plan, batch: BatchBuilder): boolean {
+  if (plan.kind === 'scan') return batch.setting.sources.get(plan.source)?.keepsMalformed ?? false;
+  return inputsOf(plan).some((input) => keepsMalformed(input, batch));
 }
 
 /** Measures the event times, from which the next batch's watermark comes. */
-export function planWatermark(watermark: Watermark, input: Part, draft: Draft): Part {
-  const plan = draft.reusable(input.plan);
+export function planWatermark(watermark: Watermark, input: StreamPlan, batch: BatchBuilder): StreamPlan {
+  const plan = batch.reusable(input.plan);
   const time = reference(watermark.time);
   const isReal = test`coalesce(isfinite(${time}) AND abs(epoch_us(${time})) <= ${literal(`${FURTHEST_MICROS}`, BIGINT)}, false)`;
   const ms = call('millis', BIGINT)`CASE WHEN ${isReal} THEN epoch_ms(date_trunc('millisecond', ${time})) END`;
-  const isAhead = test`${ms} > ${draft.setting.timeMs + watermark.maxAheadMs}`;
-  const believed = call('believed', BIGINT)`CASE WHEN NOT ${isAhead} AND ${ms} >= ${YEAR_ONE_MS} THEN ${ms} END`;
-  const index = draft.watermarks.push(watermark) - 1;
-  draft.measure(
+  const isAhead = test`${ms} > ${batch.setting.timeMs + watermark.maxAheadMs}`;
+  const plausible = call('believed', BIGINT)`CASE WHEN NOT ${isAhead} AND ${ms} >= ${YEAR_ONE_MS} THEN ${ms} END`;
+  const index = batch.watermarks.push(watermark) - 1;
+  batch.measure(
     plan,
-    [`newest:${index}`, kernelAggregate('max', sql`max`, believed, BIGINT)],
-    [`oldest:${index}`, kernelAggregate('min', sql`min`, believed, BIGINT)],
+    [`newest:${index}`, kernelAggregate('max', sql`max`, plausible, BIGINT)],
+    [`oldest:${index}`, kernelAggregate('min', sql`min`, plausible, BIGINT)],
     ['futureRows', countWhere(isAhead)],
     ['malformedRows', countWhere(test`NOT ${isReal}`)],
   );

@@ -7,7 +7,7 @@ import { as } from './select.js';
 const BITS_FOR_ROWS = 40n;
 
 /** Takes the task's position among its neighbours. Rows that come in no fixed order are numbered by their values. */
-export const token: OperatorDefinition<'token'> = {
+export const rowId: OperatorDefinition<'rowId'> = {
   name: () => 'NumberRows',
   detail: ({ inputIsStable }) => (inputIsStable ? 'in order' : 'by value'),
   async open({ input, column, inputIsStable }, task) {

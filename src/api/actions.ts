@@ -1,8 +1,7 @@
-import { getHeapStatistics } from 'node:v8';
 import { typeName } from '../base/data-type.js';
-import { BrasaError, must } from '../base/errors.js';
+import { must } from '../base/errors.js';
 import { checkCount, checkOptionNames } from '../base/options.js';
-import { MB } from '../base/size.js';
+import { collect } from '../driver/collect.js';
 import type { Engine } from '../driver/engine.js';
 import { printText } from '../driver/print/output.js';
 import { schemaTree } from '../driver/print/schema-tree.js';
@@ -133,33 +132,11 @@ export abstract class Actions<Row> {
   }
 
   async #collect<Result>(query: Query, options: CollectOptions, method: string): Promise<Result[]> {
-    const heapBytes = Math.min(heapBudget(), getHeapStatistics().used_heap_size + this.#engine.memoryBytes / 2);
-    const batches: Result[][] = [];
-    const reading = { ...valueOptions(options, method), maxBytes: heapBytes };
-    for await (const { schema, rows } of this.#engine.batches(query, reading)) {
-      // Rows take far more room as objects than in a block, and a full heap would kill the process.
-      if (batches.length > 0 && getHeapStatistics().used_heap_size > heapBytes) throw tooManyRows(method);
-      batches.push(toObjects(schema, rows));
-    }
-    return batches.flat() as Result[];
+    return collect(this.#engine, query, valueOptions(options, method), method);
   }
 }
 
 function valueOptions(options: CollectOptions, method: string): CollectOptions {
   checkOptionNames(checkOptions(options, method), ['bigints'], `${method}()`);
   return options;
-}
-
-/** The limit counts the young generation, where no row stays. */
-function heapBudget(): number {
-  const limit = getHeapStatistics().heap_size_limit;
-  return 0.75 * Math.max(limit - 48 * MB, limit / 2);
-}
-
-function tooManyRows(method: string): BrasaError {
-  return new BrasaError(
-    'out-of-memory',
-    `The rows of ${method}() do not fit in JavaScript's memory.\n` +
-      'Go through them with "for await (const row of df.rows())", write them to files, or limit them first.',
-  );
 }

@@ -1,14 +1,13 @@
 import { BrasaError } from '../base/errors.js';
-import { didYouMean } from '../base/nearest.js';
 import { checkOptionNames } from '../base/options.js';
 import { Bookmarks } from '../catalog/bookmarks.js';
 import type { Crawled, CrawlOptions } from '../catalog/crawl/crawl.js';
-import { displayName, parseTableName, type TablePath, tableKey } from '../catalog/names.js';
+import { displayName, parseTableName, type TablePath } from '../catalog/names.js';
 import type { TableOptions } from '../catalog/table-reads.js';
 import { type Table, type TableRecord, Tables } from '../catalog/tables.js';
 import type { Engine } from '../driver/engine.js';
+import { crawlTables, dropTable } from '../driver/tables/catalog-changes.js';
 import { newQuery, type Query } from '../logical/query.js';
-import { resolveLocation } from '../storage/location.js';
 import { checkName, checkOptions } from './arguments.js';
 
 /** The files of one table that the committed runs of a job have taken. */
@@ -55,10 +54,7 @@ export class Catalog {
   async crawl(path: string, options: CrawlOptions): Promise<Crawled[]> {
     checkOptionNames(checkOptions(options, 'crawl'), ['database', 'table', 'options', 'types'], 'crawl()');
     if (typeof options.database !== 'string') throw new BrasaError('usage', 'crawl() needs { database }.');
-    const { crawl } = await import('../catalog/crawl/crawl.js');
-    const engine = this.#engine;
-    const results = await engine.track(() => crawl(this.#tables, resolveLocation(path), options, engine.environment));
-    engine.forgetSources();
+    const results = await crawlTables(this.#engine, path, options);
     return results.map(({ table, ...result }) => ({ ...result, ...(table && { table: described(table) }) }));
   }
 
@@ -82,8 +78,7 @@ export class Catalog {
 
   /** Removes a table from the catalog. Its files stay, and so do its bookmarks. */
   async dropTable(name: TablePath): Promise<void> {
-    await this.#tables.update(await this.#tables.get(parseTableName(name)), () => undefined);
-    this.#engine.forgetSources();
+    await dropTable(this.#engine, await this.#tables.get(parseTableName(name)));
   }
 
   /** All bookmarks, or those of one name. */
@@ -98,14 +93,7 @@ export class Catalog {
 
   /** Makes the next run take every file again: of one table, or of all that the bookmark covers. */
   async resetBookmark(name: string, table?: TablePath): Promise<void> {
-    const key = table === undefined ? undefined : tableKey(parseTableName(table));
-    const named = await this.#bookmarks.stored(checkName(name, 'resetBookmark'));
-    const chosen = named.filter((record) => key === undefined || tableKey(record.table) === key);
-    for (const record of chosen) await this.#bookmarks.reset(record);
-    if (chosen.length > 0) return;
-    const others = named.length > 0 ? [] : (await this.#bookmarks.stored()).map((record) => record.name);
-    const advice = didYouMean(name, others) || ' "brasa catalog bookmarks" lists them.';
-    throw new BrasaError('input', `There is no bookmark "${name}"${table ? ` on ${table}` : ''}.${advice}`);
+    await this.#bookmarks.reset(checkName(name, 'resetBookmark'), table);
   }
 }
 

@@ -8,7 +8,7 @@ import { resolveLocation } from '../storage/location.js';
 import { checkOptions, mysqlOptions } from './arguments.js';
 import { DataFrame } from './data-frame.js';
 import type { KafkaRow } from './kafka-row.js';
-import { refuseChains } from './no-chains.js';
+import { refuseChains } from './refuse-chains.js';
 import { type RowOfSchema, type Schema, schemaFields } from './schema.js';
 
 /** A file, a folder or a pattern, or several. */

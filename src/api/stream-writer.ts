@@ -6,17 +6,18 @@ import type { MysqlWriteOptions } from '../connectors/mysql/options.js';
 import type { CsvWriteOptions, JsonWriteOptions, ParquetWriteOptions } from '../connectors/options.js';
 import type { Engine } from '../driver/engine.js';
 import type { ShowOptions } from '../driver/print/show.js';
-import { watchStream } from '../driver/stream-profile.js';
-import { checkApart, type Places } from '../driver/streams/locations.js';
+import { checkNoOverlap, type StreamLocations } from '../driver/streams/locations.js';
 import { connectorSink, consoleSink, STREAM_OPTIONS, untilClosed } from '../driver/streams/sinks.js';
+import { startStream } from '../driver/streams/start-stream.js';
 import type { Query } from '../logical/query.js';
 import { resolveLocation } from '../storage/location.js';
 import type { BatchRows, OutputMode, StreamSink } from '../streaming/host.js';
+import { streamReads } from '../streaming/inputs.js';
 import type { StreamProgress } from '../streaming/progress.js';
-import type { QueryRequest, StreamingQuery } from '../streaming/streaming-query.js';
+import type { StreamingQuery } from '../streaming/streaming-query.js';
 import { checkOptions } from './arguments.js';
 import type { DataFrame } from './data-frame.js';
-import { refuseChains } from './no-chains.js';
+import { refuseChains } from './refuse-chains.js';
 import type { Untyped } from './type-names.js';
 
 /** Takes one batch. Its frame is an ordinary one, and lasts until the function's promise settles. */
@@ -107,12 +108,12 @@ export class DataStreamWriter<Row = Untyped> {
       const { format, ...rest } = options;
       return this.console(rest);
     }
-    return this.#start(options, (own, mode, places) => connectorSink(this.#engine, own, mode, places));
+    return this.#start(options, (own, mode, locations) => connectorSink(this.#engine, own, mode, locations));
   }
 
   async #start(
     options: StreamOptions<Row>,
-    sinkOf: (own: Record<string, unknown>, mode: OutputMode, places: Places) => StreamSink,
+    sinkOf: (own: Record<string, unknown>, mode: OutputMode, locations: StreamLocations) => StreamSink,
   ): Started {
     const {
       outputMode = 'append',
@@ -125,27 +126,19 @@ export class DataStreamWriter<Row = Untyped> {
     const mode = checkChoice<OutputMode>(outputMode, ['append', 'update', 'complete'], 'The outputMode');
     const location = options.checkpoint ?? options.checkpointLocation;
     const checkpoint = location === undefined ? undefined : resolveLocation(location);
-    const { StreamingQuery } = await import('../streaming/streaming-query.js');
-    const { streamReads } = await import('../streaming/inputs.js');
-    const places = { checkpoint, sources: streamReads(this.#query).map(({ source }) => source) };
-    checkApart(places);
+    const locations = { checkpoint, sources: streamReads(this.#query).map(({ source }) => source) };
+    checkNoOverlap(locations);
     const once = trigger === 'available-now' || trigger === 'availableNow';
-    const request: QueryRequest = {
+    return startStream(this.#engine, {
       query: this.#query,
       mode,
       checkpoint,
       name,
       trigger: once ? 'available-now' : parseDuration(trigger, 0, "The trigger, unless 'available-now',"),
-      sink: sinkOf(Object.fromEntries(own), mode, places),
+      sink: sinkOf(Object.fromEntries(own), mode, locations),
       peek: peek && this.#handler(peek, 'The option "peek"'),
       onProgress: onProgress && ((progress) => untilClosed(this.#engine, () => onProgress(progress))),
-    };
-    const watched = watchStream(this.#engine.profiler, request, this.#engine.settings.timeZone);
-    const query = await StreamingQuery.start(this.#engine.streamHost(), watched);
-    if (checkpoint) this.#engine.endpoint.markResumable();
-    for (const other of this.#engine.streams) if (!other.isActive) this.#engine.streams.delete(other);
-    this.#engine.streams.add(query);
-    return query;
+    });
   }
 
   #handler(handler: BatchHandler<Row>, owner: string): (rows: BatchRows, id: number) => Promise<unknown> {

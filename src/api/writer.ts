@@ -7,7 +7,7 @@ import { type SaveTableOptions, saveTable } from '../driver/tables/save-table.js
 import type { Query } from '../logical/query.js';
 import { resolveLocation } from '../storage/location.js';
 import { checkOptions, mysqlOptions } from './arguments.js';
-import { refuseChains } from './no-chains.js';
+import { refuseChains } from './refuse-chains.js';
 
 /** `df.write`. An output appears whole or not at all. */
 export class DataFrameWriter {

@@ -1,7 +1,8 @@
 import { BrasaError } from '../base/errors.js';
+import { didYouMean } from '../base/nearest.js';
 import { finishCommits } from '../storage/commit/journal.js';
 import { storageFor } from '../storage/registry.js';
-import { displayName, keyOf, type TableName, tableKey } from './names.js';
+import { displayName, keyOf, parseTableName, type TableName, type TablePath, tableKey } from './names.js';
 import { Records } from './records.js';
 
 export interface BookmarkName {
@@ -41,7 +42,7 @@ export class Bookmarks {
   }
 
   /** Does not look at the outputs, which may be out of reach. */
-  stored(name?: string): Promise<BookmarkRecord[]> {
+  private stored(name?: string): Promise<BookmarkRecord[]> {
     return this.records.all(name === undefined ? '' : `name=${keyOf(name)}`);
   }
 
@@ -69,8 +70,16 @@ export class Bookmarks {
     });
   }
 
-  reset(name: BookmarkName): Promise<void> {
-    return this.records.update(bookmarkKey(name), () => undefined);
+  /** Forgets the files taken: of one table, or of all that the bookmark covers. */
+  async reset(name: string, table?: TablePath): Promise<void> {
+    const key = table === undefined ? undefined : tableKey(parseTableName(table));
+    const named = await this.stored(name);
+    const chosen = named.filter((record) => key === undefined || tableKey(record.table) === key);
+    for (const record of chosen) await this.records.update(bookmarkKey(record), () => undefined);
+    if (chosen.length > 0) return;
+    const others = named.length > 0 ? [] : (await this.stored()).map((record) => record.name);
+    const advice = didYouMean(name, others) || ' "brasa catalog bookmarks" lists them.';
+    throw new BrasaError('input', `There is no bookmark "${name}"${table ? ` on ${table}` : ''}.${advice}`);
   }
 }
 

@@ -14,7 +14,7 @@ import { type Table, Tables } from './tables.js';
 export type TableOptions = { readonly name: readonly string[]; readonly bookmark?: string };
 
 /** What a bookmarked read gives, however often it runs. */
-interface Fresh {
+interface BookmarkedRead {
   readonly bookmark: BookmarkName;
   readonly table: Table;
   readonly files: readonly InputFile[];
@@ -24,7 +24,7 @@ interface Fresh {
 
 /** One context's reads of catalog tables, and the bookmarks that its writes move. */
 export class TableReads {
-  private readonly fresh = new WeakMap<SourceSpec, Promise<Fresh>>();
+  private readonly bookmarked = new WeakMap<SourceSpec, Promise<BookmarkedRead>>();
   private readonly tables: Tables;
   private readonly bookmarks: Bookmarks;
 
@@ -37,7 +37,7 @@ export class TableReads {
   }
 
   async open(spec: SourceSpec): Promise<Source> {
-    const { table, ...files } = isBookmarked(spec) ? await this.freshFiles(spec) : await this.allFiles(spec);
+    const { table, ...files } = isBookmarked(spec) ? await this.newFiles(spec) : await this.allFiles(spec);
     return tableSource(table, files, this.environment);
   }
 
@@ -82,27 +82,27 @@ export class TableReads {
     return reads.length > 0 && reads.every(({ files }) => files.length === 0);
   }
 
-  private async bookmarkedReads(inputs: Iterable<SourceSpec>): Promise<Fresh[]> {
-    const reads = await Promise.all([...inputs].filter(isBookmarked).map((spec) => this.freshFiles(spec)));
+  private async bookmarkedReads(inputs: Iterable<SourceSpec>): Promise<BookmarkedRead[]> {
+    const reads = await Promise.all([...inputs].filter(isBookmarked).map((spec) => this.newFiles(spec)));
     const keys = reads.map(({ bookmark }) => `${bookmark.name.toLowerCase()}/${tableKey(bookmark.table)}`);
     if (new Set(keys).size === keys.length) return reads;
     throw new BrasaError('usage', 'A query reads a table twice by one bookmark. Call ctx.table() once, and reuse it.');
   }
 
-  private async allFiles({ options }: SourceSpec): Promise<Pick<Fresh, 'table' | 'files' | 'all'>> {
+  private async allFiles({ options }: SourceSpec): Promise<Pick<BookmarkedRead, 'table' | 'files' | 'all'>> {
     const table = await this.tables.get(tableNameOf((options as TableOptions).name));
     const all = await currentFiles(table, this.environment);
     return { table, files: all, all };
   }
 
-  private freshFiles(spec: SourceSpec): Promise<Fresh> {
-    const fresh = this.fresh.get(spec) ?? this.findFresh(spec);
-    this.fresh.set(spec, fresh);
-    fresh.catch(() => this.fresh.delete(spec));
-    return fresh;
+  private newFiles(spec: SourceSpec): Promise<BookmarkedRead> {
+    const read = this.bookmarked.get(spec) ?? this.findNewFiles(spec);
+    this.bookmarked.set(spec, read);
+    read.catch(() => this.bookmarked.delete(spec));
+    return read;
   }
 
-  private async findFresh(spec: SourceSpec): Promise<Fresh> {
+  private async findNewFiles(spec: SourceSpec): Promise<BookmarkedRead> {
     const { table, all } = await this.allFiles(spec);
     const bookmark = { name: String(spec.options.bookmark), table: { database: table.database, name: table.name } };
     const taken = new Map((await this.bookmarks.catchUp(bookmark)).map(({ path, version }) => [path, version]));

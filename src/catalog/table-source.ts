@@ -48,7 +48,7 @@ export async function tableSource(
   environment: DriverEnvironment,
 ): Promise<Source> {
   const schema = fieldsOf(table);
-  const partitions = await discoverPartitions(files, schema, environment).catch((error) => blameCrawl(table, error));
+  const partitions = await discoverPartitions(files, schema, environment).catch((error) => adviseCrawl(table, error));
   const bytes = contentsOf(files).bytes * (capabilitiesOf(table.format).files?.expansion ?? 1);
   const reading = { ...table, options: { ...table.options, schema } };
 
@@ -58,7 +58,7 @@ export async function tableSource(
       const key = kept.map(({ name }) => name).join('\0');
       const known = opened.get(key);
       if (known) return known;
-      const sampled = await openFiles(reading, kept, environment).catch((error) => blameCrawl(table, error));
+      const sampled = await openFiles(reading, kept, environment).catch((error) => adviseCrawl(table, error));
       const source = isSettled ? await settled(sampled) : sampled;
       opened.set(key, source);
       return source;
@@ -76,7 +76,7 @@ export async function tableSource(
         const share = request.columns.length / schema.length;
         const estimate = { ...source.estimate, bytes: Math.ceil(source.estimate.bytes * share) };
         const plan = await source.plan(request).catch(async (error) => {
-          if (!isDoubt(error) || kept.length === all.length) throw error;
+          if (!isAmbiguity(error) || kept.length === all.length) throw error;
           // Whether 01/02/2024 is in January may show only in the table's other files.
           const whole = await (await open(all)).plan(request);
           const paths = new Set(kept.map(({ path }) => path));
@@ -91,13 +91,13 @@ export async function tableSource(
 }
 
 /** A reader's advice is about a schema and options, which a table has from its crawl. */
-function blameCrawl(table: Table, error: unknown): never {
+function adviseCrawl(table: Table, error: unknown): never {
   if (!(error instanceof BrasaError) || error.code !== 'input') throw error;
   const advice = `If this file came after the last crawl of ${displayName(table)}, crawl it again.`;
   throw new BrasaError('input', `${error.message}\n${advice}`, { detail: error.detail, cause: error });
 }
 
 /** A reader's refusal to choose between two readings of a column. */
-function isDoubt(error: unknown): boolean {
+function isAmbiguity(error: unknown): boolean {
   return error instanceof BrasaError && error.detail?.column !== undefined && error.detail.line === undefined;
 }

@@ -16,7 +16,7 @@ import type { Demand, Flow, PlannedStage } from '../planner/flow.js';
 import { lowerProgram } from '../planner/lower.js';
 import type { FinishedStage, PlannerHost, Served, Written } from '../planner/planning.js';
 import { type MemoryFallback, Sizing } from '../planner/sizing.js';
-import type { Described } from '../streaming/host.js';
+import type { StreamDescription } from '../streaming/host.js';
 import { emptyBatch } from '../streaming/inputs.js';
 import { describeStage } from './describe-stage.js';
 import type { ServedRows } from './driver-rows.js';
@@ -65,7 +65,7 @@ export interface Mode {
   /** The query is one batch of a stream. */
   readonly batch?: {
     readonly nowMs: number;
-    readonly schemas: ReadonlyMap<number, Described>;
+    readonly schemas: ReadonlyMap<number, StreamDescription>;
     readonly shipped: Map<object, ShippedFunction>;
   };
 }
@@ -168,7 +168,7 @@ export class Execution {
     return { ...shipped, title: code.title, bigints: code.bigints };
   }
 
-  private async describeStream({ frame, source }: Read): Promise<Described> {
+  private async describeStream({ frame, source }: Read): Promise<StreamDescription> {
     if (this.mode.batch) return must(this.mode.batch.schemas.get(frame), "a stream's columns");
     if (!this.mode.dry) {
       const advice = 'Start it with df.writeStream, and use actions such as show() or collect() inside foreachBatch.';

@@ -27,7 +27,7 @@ export class Sources {
   }
 
   /** Sources of their own, which no write makes forget. */
-  apart(): Sources {
+  isolated(): Sources {
     return new Sources(this.environment, this.tables);
   }
 

@@ -21,7 +21,7 @@ export interface EngineParts extends Pick<StreamHost, 'hold'> {
 /** For one stream. Its static tables are listed once, and its UDFs are packed once. */
 export function streamHost(engine: EngineParts): StreamHost {
   const { environment } = engine.shared;
-  const shared = { ...engine.shared, sources: engine.shared.sources.apart() };
+  const shared = { ...engine.shared, sources: engine.shared.sources.isolated() };
   const shipped = new Map();
   let { print } = engine;
   return {

@@ -27,7 +27,7 @@ export async function openFileBatch(
   environment: DriverEnvironment,
 ): Promise<BatchInput> {
   const { ignoreMissingFiles: _, ...options } = given;
-  const files = await stillThere(paths, flagOption(given, 'ignoreMissingFiles') ?? false, environment);
+  const files = await existingFiles(paths, flagOption(given, 'ignoreMissingFiles') ?? false, environment);
   if (files.length === 0) return {};
   // Chosen files are part of a table, and need not have every column.
   // A format that stores its schema allows that anyway, and tells of a missing column unless the files are chosen.
@@ -41,7 +41,7 @@ export async function openFileBatch(
   return { source: await openSettled(spec, environment) };
 }
 
-async function stillThere(paths: readonly string[], mayBeGone: boolean, { notice }: DriverEnvironment) {
+async function existingFiles(paths: readonly string[], mayBeGone: boolean, { notice }: DriverEnvironment) {
   const found = await mapConcurrently(paths, async (path): Promise<InputFile[]> => {
     const storage = await storageFor(path);
     const info = await storage.stat(path);

@@ -9,12 +9,12 @@ import type { StreamBatch } from '../storage/commit/batch-mark.js';
 export interface StreamHost {
   readonly environment: DriverEnvironment;
   /** `schemas` has the columns of each stream source, by its frame. */
-  beginBatch(query: Query, timeMs: number, schemas: ReadonlyMap<number, Described>): BatchRunner;
+  beginBatch(query: Query, timeMs: number, schemas: ReadonlyMap<number, StreamDescription>): BatchRunner;
   /** The context waits for this before it closes. */
   hold(work: Promise<unknown>): void;
 }
 
-export interface Described {
+export interface StreamDescription {
   readonly label: string;
   readonly schema: readonly Field[];
 }

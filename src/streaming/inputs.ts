@@ -5,7 +5,7 @@ import { loadConnector } from '../connectors/registry.js';
 import type { StreamSource } from '../connectors/stream-source.js';
 import { type Query, type QueryOf, queryInputs } from '../logical/query.js';
 import type { SourceSpec } from '../logical/source.js';
-import type { Described } from './host.js';
+import type { StreamDescription } from './host.js';
 
 /** The stream sources of a query, each once, in an order that its shape decides. */
 export function streamReads(root: Query): QueryOf<'read'>[] {
@@ -26,7 +26,7 @@ export async function openSettled(spec: SourceSpec, environment: DriverEnvironme
   return settled(await openSource(spec, environment));
 }
 
-export async function describeStream(stream: StreamSource, environment: DriverEnvironment): Promise<Described> {
+export async function describeStream(stream: StreamSource, environment: DriverEnvironment): Promise<StreamDescription> {
   if (stream.schema) return { label: stream.label, schema: stream.schema };
   const position = await stream.first();
   return { label: stream.label, schema: (await openSettled(stream.range(position, position), environment)).schema };

@@ -6,13 +6,13 @@ import type { Query, QueryOf } from '../logical/query.js';
 import type { SourceSpec } from '../logical/source.js';
 import type { Checkpoint, Commit, Identity, Offsets } from './checkpoint/checkpoint.js';
 import { type BatchInput, openFileBatch } from './file-batch.js';
-import type { BatchRows, BatchRunner, Described, OutputMode, StreamHost, StreamSink } from './host.js';
+import type { BatchRows, BatchRunner, OutputMode, StreamDescription, StreamHost, StreamSink } from './host.js';
 import { openSettled } from './inputs.js';
 import type { Gauge } from './plan/batch-builder.js';
 import { type BatchPlan, planBatch } from './plan/batch-plan.js';
 import type { StreamProgress, Warnings } from './progress.js';
 
-export interface Input extends Described {
+export interface Input extends StreamDescription {
   readonly read: QueryOf<'read'>;
   readonly stream: StreamSource;
 }
@@ -25,7 +25,7 @@ export interface StreamRequest {
   readonly peek?: (rows: BatchRows, batch: number) => Promise<unknown>;
 }
 
-export type Figures = Pick<StreamProgress, Extract<keyof StreamProgress, `${string}Rows`>>;
+export type BatchMetrics = Pick<StreamProgress, Extract<keyof StreamProgress, `${string}Rows`>>;
 
 /** Runs one batch at a time, from its logged offsets to the commit that the caller then logs. */
 export class MicroBatches {
@@ -83,7 +83,7 @@ export class MicroBatches {
       if (plan.open) await this.request.peek?.(await runner.frame(plan.open), batch);
 
       const commit: Commit = { ...offsets, batch, states, ...this.advanceWatermark(last, plan, gauges) };
-      const figures: Figures = {
+      const metrics: BatchMetrics = {
         inputRows: gauges.get('inputRows') ?? 0,
         outputRows: result.rows,
         lateRows: gauges.get('lateRows') ?? 0,
@@ -91,7 +91,7 @@ export class MicroBatches {
         futureRows: gauges.get('futureRows') ?? 0,
         stateRows: stateRows.reduce((sum, rows) => sum + rows, 0),
       };
-      return { commit, figures };
+      return { commit, metrics };
     } finally {
       runner.end();
     }
@@ -148,7 +148,7 @@ export class MicroBatches {
   private advanceWatermark(last: Commit, { watermarks }: BatchPlan, gauges: ReadonlyMap<Gauge, number>) {
     const newestMs = watermarks.map((_, index) => {
       const [before = null, now = null] = [last.newestMs[index], gauges.get(`newest:${index}`)];
-      this.warnings.checkLeap(before ?? gauges.get(`oldest:${index}`) ?? null, now);
+      this.warnings.checkTimeJump(before ?? gauges.get(`oldest:${index}`) ?? null, now);
       return later(before, now);
     });
     const each = watermarks.map(({ delayMs }, index) => (newestMs[index] ?? Number.NEGATIVE_INFINITY) - delayMs);

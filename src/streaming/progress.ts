@@ -31,19 +31,19 @@ const WARNINGS = [
   ['futureRows', 'dated in the future, and kept from moving the watermark (see maxAhead in withWatermark)'],
 ] as const;
 
-const NOTHING_TOLD = { rows: 0, toldAt: Number.NEGATIVE_INFINITY };
+const NONE_PENDING = { rows: 0, reportedAt: Number.NEGATIVE_INFINITY };
 
-/** Tells of doubtful rows: the first at once, and the rest in a line a minute. */
+/** Reports malformed, late and future rows: the first at once, and the rest in a line a minute. */
 export class Warnings {
-  private readonly untold = new Map<string, { rows: number; toldAt: number }>();
+  private readonly pending = new Map<string, { rows: number; reportedAt: number }>();
   private example: string | undefined;
 
   constructor(private readonly notice: (message: string) => void) {}
 
   add(progress: StreamProgress): void {
-    for (const [figure, what] of WARNINGS) {
-      const entry = this.untold.get(what) ?? NOTHING_TOLD;
-      this.untold.set(what, { ...entry, rows: entry.rows + progress[figure] });
+    for (const [metric, what] of WARNINGS) {
+      const entry = this.pending.get(what) ?? NONE_PENDING;
+      this.pending.set(what, { ...entry, rows: entry.rows + progress[metric] });
     }
     this.flush(MINUTE);
   }
@@ -54,19 +54,19 @@ export class Warnings {
   }
 
   flush(afterMs = 0): void {
-    for (const [figure, what] of WARNINGS) {
-      const { rows, toldAt } = this.untold.get(what) ?? NOTHING_TOLD;
-      if (rows === 0 || performance.now() - toldAt < afterMs) continue;
+    for (const [metric, what] of WARNINGS) {
+      const { rows, reportedAt } = this.pending.get(what) ?? NONE_PENDING;
+      if (rows === 0 || performance.now() - reportedAt < afterMs) continue;
       this.notice(`${rows.toLocaleString('en')} ${rows === 1 ? 'row was' : 'rows were'} ${what}.`);
-      this.untold.set(what, { rows: 0, toldAt: performance.now() });
-      if (figure !== 'malformedRows' || !this.example) continue;
+      this.pending.set(what, { rows: 0, reportedAt: performance.now() });
+      if (metric !== 'malformedRows' || !this.example) continue;
       this.notice(this.example);
       this.example = undefined;
     }
   }
 
-  /** In old data, an event may be years ahead of its fellows and yet not ahead of the clock. */
-  checkLeap(fromMs: number | null, toMs: number | null): void {
+  /** In old data, an event may be years ahead of the others and yet not ahead of the clock. */
+  checkTimeJump(fromMs: number | null, toMs: number | null): void {
     if (fromMs === null || toMs === null || toMs - fromMs < 30 * DAY) return;
     const [from, to] = [fromMs, toMs].map((ms) => new Date(ms).toISOString());
     this.notice(

@@ -15,7 +15,7 @@ import { type StreamProgress, Warnings } from './progress.js';
 /** A stream with no interval looks for new rows less often the longer it has found none. */
 const IDLE_MS = { least: 10, most: 500 };
 /** The longest that a timer can wait. */
-const MAX_WAIT_MS = 2 ** 31 - 1;
+export const MAX_WAIT_MS = 2 ** 31 - 1;
 
 export interface LoopRequest extends StreamRequest {
   readonly checkpoint: string | undefined;
@@ -28,7 +28,7 @@ export interface LoopControl {
   /** Aborts when the stream is to stop: after the batch that runs, and at once if it is waiting. */
   readonly stopping: AbortSignal;
   started(id: string): void;
-  /** The last look at the sources, which began at this `performance.now()`, found nothing to do. */
+  /** The last poll of the sources, which began at this `performance.now()`, found nothing to do. */
   idle(sinceMs: number): void;
   progressed(progress: StreamProgress): Promise<void>;
 }
@@ -58,7 +58,7 @@ export async function runStream(host: StreamHost, request: LoopRequest, control:
     if (last.batch >= 0 || pending) notice(`Resuming at batch ${last.batch + 1} from the checkpoint ${folder}.`);
     control.started(resumed.id);
 
-    const look = (from: Offsets) => Promise.all(streams.map((stream, i) => stream.latest(from.positions[i])));
+    const poll = (from: Offsets) => Promise.all(streams.map((stream, i) => stream.latest(from.positions[i])));
     const distance = (from: readonly unknown[], to: readonly unknown[]): number =>
       streams.reduce((sum, stream, i) => sum + stream.distance(from[i], to[i]), 0);
     let available: unknown[] | undefined;
@@ -66,7 +66,7 @@ export async function runStream(host: StreamHost, request: LoopRequest, control:
     let idleMs = 0;
     while (!control.stopping.aborted) {
       const began = performance.now();
-      const latest = available ?? (await look(pending ?? last));
+      const latest = available ?? (await poll(pending ?? last));
       if (request.trigger === 'available-now') available = latest;
       const offsets = pending ?? nextOffsets(streams, last, latest);
       // A batch with no rows still emits and evicts what the watermark has newly passed.
@@ -76,16 +76,16 @@ export async function runStream(host: StreamHost, request: LoopRequest, control:
         (followsWatermark && last.watermarkMs !== last.usedWatermarkMs);
       if (hasWork) {
         if (!pending) await checkpoint.logOffsets(last.batch + 1, offsets);
-        const { commit, figures } = await batches.run(resumed.id, last, offsets, checkpoint);
+        const { commit, metrics } = await batches.run(resumed.id, last, offsets, checkpoint);
         await checkpoint.commit(commit);
         const durationMs = performance.now() - began;
         const progress: StreamProgress = {
           batchId: commit.batch,
           timestamp: new Date(commit.timeMs).toISOString(),
           durationMs: Math.round(durationMs),
-          ...figures,
-          inputRowsPerSecond: before === undefined ? 0 : (figures.inputRows * SECOND) / (began - before),
-          processedRowsPerSecond: (figures.inputRows * SECOND) / durationMs,
+          ...metrics,
+          inputRowsPerSecond: before === undefined ? 0 : (metrics.inputRows * SECOND) / (began - before),
+          processedRowsPerSecond: (metrics.inputRows * SECOND) / durationMs,
           lag: distance(commit.positions, latest),
           watermark: commit.watermarkMs === null ? null : new Date(commit.watermarkMs).toISOString(),
         };

@@ -3,7 +3,7 @@ import { type Duration, parseDuration } from '../base/duration.js';
 import { BrasaError, messageOf } from '../base/errors.js';
 import type { StreamHost } from './host.js';
 import type { StreamProgress } from './progress.js';
-import { type LoopRequest, runStream } from './stream-loop.js';
+import { type LoopRequest, MAX_WAIT_MS, runStream } from './stream-loop.js';
 
 const RECENT = 100;
 
@@ -108,7 +108,7 @@ export class StreamingQuery {
     const timeoutMs = timeout === undefined ? undefined : parseDuration(timeout, 0, 'The timeout');
     let timer: NodeJS.Timeout | undefined;
     await this.#until((resolve) => {
-      if (timeoutMs !== undefined) timer = setTimeout(resolve, Math.min(timeoutMs, 2 ** 31 - 1));
+      if (timeoutMs !== undefined) timer = setTimeout(resolve, Math.min(timeoutMs, MAX_WAIT_MS));
     }).finally(() => clearTimeout(timer));
     return !this.#isActive;
   }

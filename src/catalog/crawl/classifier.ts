@@ -9,7 +9,7 @@ import type { InputFile } from '../../storage/list-inputs.js';
 import { openFiles } from '../table-files.js';
 import type { Table } from '../tables.js';
 
-type Reading = Pick<Table, 'format' | 'location' | 'options'>;
+type ReadSpec = Pick<Table, 'format' | 'location' | 'options'>;
 
 /** What the start of a file shows, or why it cannot be read. */
 export type Classification =
@@ -36,32 +36,32 @@ export class Classifier {
   }
 
   /** Why a file cannot be read to its end, if it cannot. */
-  async faultOf(reading: Reading, file: InputFile): Promise<string | undefined> {
+  async readErrorOf(reading: ReadSpec, file: InputFile): Promise<string | undefined> {
     return this.readThrough(reading, [file], this.quiet).then(() => undefined, reasonOf);
   }
 
   /** The columns that hold every value of the files, with those of their folders last. */
   async describe(
-    reading: Reading,
+    reading: ReadSpec,
     files: readonly InputFile[],
     types: NonNullable<Table['types']>,
-  ): Promise<{ fields: readonly Field[]; separators: string[]; doubt?: string }> {
+  ): Promise<{ fields: readonly Field[]; separators: string[]; ambiguity?: string }> {
     const source = await this.withTypes(reading, files, types);
     const plan = (fields: readonly Field[]) =>
       source.plan({ columns: fields.map((field, id) => ({ ...field, id })), filters: [], splitBytes: Infinity });
-    // A column that is open to doubt fails only the queries that read it.
-    let doubt: string | undefined;
+    // An ambiguous column fails only the queries that read it.
+    let ambiguity: string | undefined;
     const { splits } = await plan(source.schema).catch((error) => {
-      doubt = reasonOf(error);
+      ambiguity = reasonOf(error);
       return plan([]);
     });
     const { separatorOf } = await loadConnector(reading.format);
     const separators = splits.flatMap(({ part }) => separatorOf?.(part) ?? []);
-    return { fields: source.schema, separators: [...new Set(separators)], doubt };
+    return { fields: source.schema, separators: [...new Set(separators)], ambiguity };
   }
 
   private async withTypes(
-    reading: Reading,
+    reading: ReadSpec,
     files: readonly InputFile[],
     types: NonNullable<Table['types']>,
   ): Promise<Source> {
@@ -79,7 +79,7 @@ export class Classifier {
     );
   }
 
-  private async readThrough(reading: Reading, files: readonly InputFile[], env: DriverEnvironment): Promise<Source> {
+  private async readThrough(reading: ReadSpec, files: readonly InputFile[], env: DriverEnvironment): Promise<Source> {
     return settled(await openFiles(reading, files, env));
   }
 

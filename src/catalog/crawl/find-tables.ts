@@ -19,8 +19,8 @@ export interface Search {
   classify(file: InputFile): Promise<Classification>;
 }
 
-/** A folder such as `year=2024`, `2024` or `2024-03-01` is a slice of a table. */
-const SLICE = /^[^=]+=|^\d[\d_-]*$/;
+/** A folder such as `year=2024`, `2024` or `2024-03-01` is a partition of a table. */
+const PARTITION_FOLDER = /^[^=]+=|^\d[\d_-]*$/;
 const EXTENSION = /(?<=.)(\.(snappy|zstd|gz))?\.[a-z]+(\.gz)?$/i;
 const ENGINE_OUTPUT = /^part-\d/;
 
@@ -42,8 +42,8 @@ export async function findTables(folder: Candidate, search: Search): Promise<Can
   if (known.has(location)) return [folder];
   const parts = loose.map((file) => fileCandidate(file, names));
   if (![...inner, ...parts].some((part) => known.has(part.location))) {
-    const slices = inner.filter((part) => SLICE.test(part.names.at(-1) ?? ''));
-    if (inner.length > 0 ? 2 * slices.length >= inner.length : await areOneTable(loose, search)) return [folder];
+    const partitions = inner.filter((part) => PARTITION_FOLDER.test(part.names.at(-1) ?? ''));
+    if (inner.length > 0 ? 2 * partitions.length >= inner.length : await areOneTable(loose, search)) return [folder];
   }
   for (const part of inner) parts.push(...(await findTables(part, search)));
   return parts;
@@ -54,8 +54,8 @@ async function areOneTable(files: readonly InputFile[], { classify }: Search): P
   if (files.some(({ name }) => ENGINE_OUTPUT.test(name))) return true;
   const read = (await mapConcurrently(files, classify)).filter((found) => 'fields' in found);
   const shapes = groupsOf(read, ({ format, fields }) => JSON.stringify([format, fields.map(({ name }) => name)]));
-  const kin = shapes.map(([one]) =>
+  const similar = shapes.map(([one]) =>
     read.filter(({ format, fields }) => format === one.format && areAlike(fields, one.fields)),
   );
-  return read.length === 0 || kin.some(({ length }) => 2 * length > read.length);
+  return read.length === 0 || similar.some(({ length }) => 2 * length > read.length);
 }

@@ -8,7 +8,7 @@ import { contentsOf, holdsRows } from '../table-files.js';
 import { columnsOf, fieldsOf, type SkippedFile, type Table, type TableRecord } from '../tables.js';
 import { type Classifier, optionsFor, reasonOf } from './classifier.js';
 import type { Candidate } from './find-tables.js';
-import { type Seen, type Shape, sortFiles } from './sort-files.js';
+import { type ClassifiedFile, sortFiles, type TableShape } from './sort-files.js';
 
 /** A number or a date. */
 const LOOKS_LIKE_DATA = /^-?\d[\d.,:/ T-]*$/;
@@ -47,23 +47,23 @@ export async function inferTable(
       JSON.stringify([previous.options, previous.types ?? {}]);
   const examined = new Map(isReadAlike ? previous.examined : []);
   const isKnown = (file: InputFile): boolean => examined.get(file.name) === file.version;
-  const standing = files.some(isKnown) ? previous : undefined;
+  const existing = files.some(isKnown) ? previous : undefined;
   const skipped = new Map<string, SkippedFile>();
   const skip = ({ path, version }: InputFile, reason: string): void =>
     void skipped.set(path, { path, version, reason });
   const kept = (some: readonly InputFile[]): InputFile[] => some.filter(({ path }) => !skipped.has(path));
   const skippedFiles = (): SkippedFile[] => files.flatMap(({ path }) => skipped.get(path) ?? []);
 
-  const seen = await mapConcurrently(
+  const classified = await mapConcurrently(
     files.filter((file) => !isKnown(file)),
-    async (file): Promise<Seen[]> => {
+    async (file): Promise<ClassifiedFile[]> => {
       const classification = await classifier.classify(file, options);
       if ('fields' in classification) return [{ file, ...classification }];
       skip(file, classification.reason);
       return [];
     },
   );
-  const { shape, fitting } = sortFiles(seen.flat(), standing && shapeOf(standing), skip);
+  const { shape, fitting } = sortFiles(classified.flat(), existing && shapeOf(existing), skip);
   if (!shape) return { skipped: skippedFiles() };
 
   const { format, partitionBy } = shape;
@@ -73,19 +73,20 @@ export async function inferTable(
   let found = await describe(fitting).catch(async (error) => {
     reasonOf(error);
     await mapConcurrently(fitting, async (file) => {
-      const fault = await classifier.faultOf(reading, file);
+      const fault = await classifier.readErrorOf(reading, file);
       if (fault) skip(file, fault);
     });
     return describe(kept(fitting));
   });
-  if (standing) {
-    const fields = fieldsOf(standing);
-    const separators = [...new Set([...standing.separators, ...(found?.separators ?? [])])];
-    const isInDoubt = found?.doubt !== undefined || found?.fields.some((field) => !has(fields, field));
-    found = isInDoubt ? await describe(kept(files)) : { fields, separators };
+  if (existing) {
+    const fields = fieldsOf(existing);
+    const separators = [...new Set([...existing.separators, ...(found?.separators ?? [])])];
+    const mayHaveChanged = found?.ambiguity !== undefined || found?.fields.some((field) => !has(fields, field));
+    found = mayHaveChanged ? await describe(kept(files)) : { fields, separators };
   }
   if (!found) return { skipped: skippedFiles() };
-  if (found.doubt) classifier.environment.notice(`${found.doubt} A crawl takes options as --option NAME=VALUE.`);
+  if (found.ambiguity)
+    classifier.environment.notice(`${found.ambiguity} A crawl takes options as --option NAME=VALUE.`);
   const value = found.fields.find((field) => LOOKS_LIKE_DATA.test(field.name));
   const hasHeader = capabilitiesOf(format).files?.dialect?.includes('header');
   if (value && !previous && hasHeader && options.header === undefined) {
@@ -107,7 +108,7 @@ export async function inferTable(
   return { table, skipped: table.skipped };
 }
 
-function shapeOf(table: Table): Shape {
+function shapeOf(table: Table): TableShape {
   const { format, partitionBy, columns } = table;
   return { format, partitionBy, fields: fieldsOf(table).slice(0, columns.length - partitionBy.length) };
 }

@@ -7,28 +7,28 @@ import { partitionColumns } from '../table-files.js';
 import { areAlike, groupsOf } from './schema-similarity.js';
 
 /** What the files of one table have in common. */
-export interface Shape {
+export interface TableShape {
   readonly format: string;
   readonly partitionBy: readonly string[];
   /** Without the partition columns. */
   readonly fields: readonly Field[];
 }
 
-export interface Seen {
+export interface ClassifiedFile {
   readonly file: InputFile;
   readonly format: string;
   readonly fields: readonly Field[];
 }
 
-/** Parts the files into those of one table and those that conflict. With no `standing` shape, the most files decide. */
+/** Divides the files into those of one table and those that conflict. With no `existing` shape, the most files decide. */
 export function sortFiles(
-  seen: readonly Seen[],
-  standing: Shape | undefined,
+  classified: readonly ClassifiedFile[],
+  existing: TableShape | undefined,
   skip: (file: InputFile, reason: string) => void,
-): { shape: Shape | undefined; fitting: InputFile[] } {
-  const kindOf = ({ file, format }: Seen): string => `${format} ${layoutOf(partitionColumns(file))}`;
-  const groups = groupsOf(seen, kindOf).flatMap((kind) => groupsOf(kind, ({ fields }) => JSON.stringify(fields)));
-  let shape = standing;
+): { shape: TableShape | undefined; fitting: InputFile[] } {
+  const kindOf = ({ file, format }: ClassifiedFile): string => `${format} ${layoutOf(partitionColumns(file))}`;
+  const groups = groupsOf(classified, kindOf).flatMap((kind) => groupsOf(kind, ({ fields }) => JSON.stringify(fields)));
+  let shape = existing;
   const fitting = new Set<InputFile>();
   for (const group of groups) {
     const [{ file, format, fields }] = group;
@@ -40,11 +40,11 @@ export function sortFiles(
       else fitting.add(member.file);
     }
   }
-  return { shape, fitting: seen.map(({ file }) => file).filter((file) => fitting.has(file)) };
+  return { shape, fitting: classified.map(({ file }) => file).filter((file) => fitting.has(file)) };
 }
 
 /** Gives the conflict, if there is one. */
-function merge(table: Shape, file: Shape): Shape | string {
+function merge(table: TableShape, file: TableShape): TableShape | string {
   if (file.format !== table.format) return `It is ${file.format}, and the table is ${table.format}.`;
   const [found, wanted] = [layoutOf(file.partitionBy), layoutOf(table.partitionBy)];
   if (found !== wanted) return `It is ${found}, and the table is ${wanted}.`;

@@ -122,10 +122,10 @@ export function fileWriter<Options>(format: FileFormat<Options>): Writer<FileSin
         ? await splitByFolder(query, partitioning, environment.session)
         : [{ query }];
       // The session writes one file at a time, while those before it are synced or uploaded.
-      let turn = Promise.resolve(0);
+      let lastWrite = Promise.resolve(0);
       const writeFile: typeof format.writeFile = (...args) => {
-        turn = turn.then(() => format.writeFile(...args));
-        return turn;
+        lastWrite = lastWrite.then(() => format.writeFile(...args));
+        return lastWrite;
       };
       const staged = await mapConcurrently(parts, (part, index) => {
         // Two folders are one where the file system ignores letter case, so their files' names must differ.

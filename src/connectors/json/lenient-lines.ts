@@ -15,10 +15,11 @@ import { readRange } from '../../storage/read-range.js';
 import type { Connector, DriverEnvironment, Source } from '../connector.js';
 import { checkInput } from '../files/check-input.js';
 import { bomBytes, openContent } from '../files/content.js';
+import type { Scratch } from '../files/local-path.js';
 import { fileReader, itemsOrAny } from '../partitions/reader.js';
 import { FILE_OPTIONS, openFileSource } from '../partitions/source.js';
 import { MALFORMED, MALFORMED_FIELD } from '../stream-source.js';
-import { alignParts, type JsonPart, localLines, type Scratch, splitFile } from './parts.js';
+import { alignParts, type JsonPart, localLines, splitFile } from './parts.js';
 import { linesSql } from './rows-query.js';
 
 interface LinesScan {
@@ -37,7 +38,7 @@ function openSource(spec: SourceSpec, environment: DriverEnvironment): Promise<S
     const files = await mapConcurrently(set.files, async (file) => ({
       ...file,
       byLine: true,
-      isLegacy: false,
+      isWindows1252: false,
       isLines: (await readRange(file.path, 0, 1))[0] === OPENING_BRACE,
     }));
     const bytes = files.reduce((sum, file) => sum + file.bytes, 0);

@@ -1,7 +1,7 @@
 import { rm } from 'node:fs/promises';
 import type { DriverEnvironment } from '../connector.js';
 import type { Reject } from '../files/rejects.js';
-import { explainMisfits, locateMisfits } from './misfit.js';
+import { explainMismatches, locateMismatches } from './mismatch.js';
 import { localLines } from './parts.js';
 import type { JsonScan } from './rows-query.js';
 import type { JsonFile } from './text.js';
@@ -18,10 +18,10 @@ export async function* malformedRows(
   for (const file of files) {
     const part = { file, start: 0, end: file.bytes };
     const local = await localLines(part, environment);
-    const misfits = await kernel
-      .session((session) => locateMisfits(scan, local, session), signal)
+    const mismatches = await kernel
+      .session((session) => locateMismatches(scan, local, session), signal)
       .finally(() => (local === file.path ? undefined : rm(local, { force: true })));
-    for await (const { line, problem, bytes } of explainMisfits(scan, part, misfits, signal)) {
+    for await (const { line, problem, bytes } of explainMismatches(scan, part, mismatches, signal)) {
       const reason = problem.replace(/(\.?\n|\. (Fix|Save) the file).*$/s, '');
       yield { path: file.path, line, reason, row: bytes.toString().trimEnd() };
     }

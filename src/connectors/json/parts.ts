@@ -1,11 +1,12 @@
 import { randomUUID } from 'node:crypto';
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import { mapConcurrently } from '../../base/concurrently.js';
 import { KB } from '../../base/size.js';
 import { explained } from '../../storage/local-error.js';
 import { readRange } from '../../storage/read-range.js';
-import { storageFor } from '../../storage/registry.js';
 import { readBytes } from '../files/content.js';
+import { pathInPlace, type Scratch } from '../files/local-path.js';
 import { MAX_RECORD_BYTES } from './records.js';
 import { type JsonFile, openText, rowsOf } from './text.js';
 
@@ -16,10 +17,8 @@ export interface JsonPart {
   readonly end: number;
 }
 
-export interface Scratch {
-  readonly scratchDir: string;
-  readonly signal: AbortSignal;
-}
+/** A part, with the file that `localLines` gave for it. */
+export type LocalPart = JsonPart & { readonly local: string };
 
 const PROBE_BYTES = 64 * KB;
 const NEWLINE = Buffer.from('\n');
@@ -57,13 +56,19 @@ async function lineStart({ path, bytes }: JsonFile, offset: number): Promise<num
 /** A local file with the part's rows, one a line: the file itself if it is one, and otherwise a copy. */
 export async function localLines({ file, start, end }: JsonPart, { scratchDir, signal }: Scratch): Promise<string> {
   const isWhole = file.isLines && start === 0 && end === file.bytes;
-  const inPlace = isWhole ? (await storageFor(file.path)).localPath(file.path) : undefined;
-  // In a pattern the kernel takes a backslash for a folder's end.
-  if (inPlace && !(/[*?[]/.test(inPlace) && inPlace.includes('\\'))) return inPlace;
+  const inPlace = isWhole && (await pathInPlace(file.path));
+  if (inPlace) return inPlace;
   const path = join(scratchDir, `${randomUUID()}.json`);
   const content = file.isLines ? readBytes(file.path, start, end, signal) : asLines(file, signal);
   await explained('write', path, () => writeFile(path, content));
   return path;
+}
+
+export async function localParts(parts: readonly JsonPart[], scratch: Scratch): Promise<LocalPart[]> {
+  return mapConcurrently(await alignParts(parts), async (part) => ({
+    ...part,
+    local: await localLines(part, scratch),
+  }));
 }
 
 async function* asLines(file: JsonFile, signal: AbortSignal): AsyncGenerator<Buffer> {

@@ -18,21 +18,21 @@ const LEAST_ROWS = 2;
 
 /** Reads about `bytes` from a file's start. With `isOptional`, a row that has no shape is passed over. */
 export async function sampleFile(
-  file: Omit<JsonFile, 'isLines' | 'isLegacy'>,
+  file: Omit<JsonFile, 'isLines' | 'isWindows1252'>,
   { bytes, isOptional }: { bytes: number; isOptional: boolean },
   signal: AbortSignal,
 ): Promise<Sample> {
   const { path, bytes: fileBytes } = file;
   const text = await openText(file, signal);
   const outlines = new Set<string>();
-  let [row, rows, taken, isLines, isLegacy] = [NO_MEMBERS, 0, 0, true, false];
+  let [row, rows, taken, isLines, isWindows1252] = [NO_MEMBERS, 0, 0, true, false];
   const result = (isWhole: boolean): Sample => ({
-    file: { ...file, isLegacy, isLines: isLines && text.isPlain && !isLegacy },
+    file: { ...file, isWindows1252, isLines: isLines && text.isPlain && !isWindows1252 },
     row,
     isWhole,
     estimate: isWhole ? { rows, bytes: taken } : { rows: Math.ceil((rows * fileBytes) / taken), bytes: fileBytes },
   });
-  for await (const records of rowsOf(text.chunks, { ...file, isLegacy: false })) {
+  for await (const records of rowsOf(text.chunks, { ...file, isWindows1252: false })) {
     isLines &&= records.every(({ isAlone }) => isAlone);
     for (const record of records) {
       if (taken >= bytes && rows >= LEAST_ROWS) return result(false);
@@ -40,7 +40,7 @@ export async function sampleFile(
       taken += record.bytes.length + 1;
       try {
         const utf8 = asUtf8(record.bytes);
-        isLegacy ||= utf8 !== record.bytes;
+        isWindows1252 ||= utf8 !== record.bytes;
         const outline = outlineOf(utf8);
         if (!outlines.has(outline)) row = widenObject(row, rowShape(outline).members);
         outlines.add(outline);

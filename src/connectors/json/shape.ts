@@ -34,7 +34,7 @@ export interface NumberShape {
 export interface ObjectShape {
   readonly kind: 'object';
   readonly members: readonly Member[];
-  /** Whether a key that no member has is a misfit. Otherwise it is skipped. */
+  /** Whether a key that no member has is a mismatch. Otherwise it is skipped. */
   readonly isClosed: boolean;
 }
 

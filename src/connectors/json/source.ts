@@ -10,12 +10,12 @@ import { encodingOption } from '../files/encoding.js';
 import { flagOption } from '../files/option-values.js';
 import { type ModeOptions, modeOptions, reportRejects, TEXT_OPTIONS } from '../files/rejects.js';
 import { FILE_OPTIONS, type FileSet, type FileSource, openFileSource } from '../partitions/source.js';
+import { inferFromAllRows } from './full-inference.js';
 import { malformedRows } from './malformed.js';
 import { splitFile } from './parts.js';
 import type { JsonScan } from './rows-query.js';
 import { sampleFile } from './sample.js';
 import { fieldsOf, givenObject, NO_MEMBERS, type ObjectShape, widenObject } from './shape.js';
-import { surveyRows } from './survey.js';
 import { inspectFile, type JsonFile, startsWithLines } from './text.js';
 
 /** Shared among the files. */
@@ -56,7 +56,7 @@ async function openFiles(set: FileSet, settings: JsonSettings, environment: Driv
   const row = given ? givenObject(given) : found;
   if (given) noticeAbsent(row, found, label, environment);
   const files = samples.map(({ file }) => ({ ...file, isLines: file.isLines && !multiLine }));
-  noticeLegacy(files, environment);
+  noticeWindows1252(files, environment);
   const sampledTable: Table = {
     mode,
     files: async () => files,
@@ -90,8 +90,8 @@ function noticeAbsent(given: ObjectShape, found: ObjectShape, label: string, { n
   }
 }
 
-function noticeLegacy(files: readonly JsonFile[], { notice }: DriverEnvironment): void {
-  const [first, ...more] = files.filter(({ isLegacy }) => isLegacy);
+function noticeWindows1252(files: readonly JsonFile[], { notice }: DriverEnvironment): void {
+  const [first, ...more] = files.filter(({ isWindows1252 }) => isWindows1252);
   const others = more.length > 0 ? ` and ${more.length} more` : '';
   if (first) notice(`${first.path}${others}: read text that is not UTF-8 as Windows-1252, where it looks like that.`);
 }
@@ -131,9 +131,9 @@ async function settle(table: Table, environment: DriverEnvironment): Promise<Tab
     if (inspected) return inspected;
     const sampled = await table.files();
     inspected = await mapConcurrently(sampled, (file) => inspectFile(file, environment.signal));
-    if (!sampled.some(({ isLegacy }) => isLegacy)) noticeLegacy(inspected, environment);
+    if (!sampled.some(({ isWindows1252 }) => isWindows1252)) noticeWindows1252(inspected, environment);
     return inspected;
   };
-  const row = table.isGuess ? await surveyRows(table, await files(), environment) : table.row;
+  const row = table.isGuess ? await inferFromAllRows(table, await files(), environment) : table.row;
   return { ...table, files, row, isGuess: false, isInspected: true };
 }

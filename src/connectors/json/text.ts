@@ -9,7 +9,7 @@ export interface JsonFile extends StoredFile {
   /** Whether each line is taken for a row whatever it holds, so that a broken one spoils no other. */
   readonly byLine: boolean;
   /** Whether rows that are not UTF-8 were found. They are read as Windows-1252 if they look like it. */
-  readonly isLegacy: boolean;
+  readonly isWindows1252: boolean;
 }
 
 const [LF, CR] = [10, 13];
@@ -33,10 +33,10 @@ export async function openText(file: StoredFile, signal: AbortSignal) {
 /** The rows of a text, a batch for each chunk. */
 export async function* rowsOf(
   chunks: AsyncIterable<Buffer>,
-  { path, byLine, isLegacy }: Omit<JsonFile, 'isLines'>,
+  { path, byLine, isWindows1252 }: Omit<JsonFile, 'isLines'>,
 ): AsyncGenerator<JsonRecord[]> {
   for await (const records of (byLine ? findLines : findRecords)(chunks, path)) {
-    yield isLegacy ? records.map((record) => ({ ...record, bytes: asUtf8(record.bytes) })) : records;
+    yield isWindows1252 ? records.map((record) => ({ ...record, bytes: asUtf8(record.bytes) })) : records;
   }
 }
 
@@ -76,13 +76,13 @@ export async function startsWithLines(file: StoredFile, signal: AbortSignal): Pr
 /** Reads a file through for what the kernel cannot take: text that is not UTF-8, and lines that end in CR alone. */
 export async function inspectFile(file: JsonFile, signal: AbortSignal): Promise<JsonFile> {
   const decoder = new TextDecoder('utf-8', { fatal: true });
-  let { isLines, isLegacy } = file;
+  let { isLines, isWindows1252 } = file;
   let endedInCr = false;
   for await (const chunk of (await openContent(file, signal)).chunks) {
     try {
-      if (!isLegacy) decoder.decode(chunk, { stream: true });
+      if (!isWindows1252) decoder.decode(chunk, { stream: true });
     } catch {
-      isLegacy = true;
+      isWindows1252 = true;
     }
     if (endedInCr && chunk[0] !== LF) isLines = false;
     for (let at = chunk.indexOf(CR); isLines && at >= 0; at = chunk.indexOf(CR, at + 1)) {
@@ -90,5 +90,5 @@ export async function inspectFile(file: JsonFile, signal: AbortSignal): Promise<
     }
     endedInCr = chunk.at(-1) === CR;
   }
-  return { ...file, isLegacy, isLines: isLines && !isLegacy };
+  return { ...file, isWindows1252, isLines: isLines && !isWindows1252 };
 }

@@ -53,8 +53,8 @@ export function fits(json: Part, shape: Shape, timeZone: string): Code {
 
 function presentFits(json: Part, shape: Shape, timeZone: string): Code {
   const each = (first: string, path: string, of: Shape): Code => {
-    const misfits = filterList(itemsOf(json, path), (item) => code`NOT ${fits(present(item), of, timeZone)}`);
-    return code`starts_with(${json}, ${text(first)}) AND len(${misfits}) = 0`;
+    const mismatches = filterList(itemsOf(json, path), (item) => code`NOT ${fits(present(item), of, timeZone)}`);
+    return code`starts_with(${json}, ${text(first)}) AND len(${mismatches}) = 0`;
   };
   switch (shape.kind) {
     case 'boolean':

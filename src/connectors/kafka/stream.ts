@@ -33,8 +33,8 @@ export async function openStream(
   async function latest(from: KafkaOffsets): Promise<KafkaOffsets> {
     const partitions = await cluster.partitions(topics);
     // A broker that has not yet heard of a new partition must not make the position forget it.
-    const unheard = between({}, from).filter((known) => !partitions.some((each) => same(each, known)));
-    for (const known of unheard) await cluster.leader(known);
+    const unlisted = between({}, from).filter((known) => !partitions.some((each) => same(each, known)));
+    for (const known of unlisted) await cluster.leader(known);
     const ends = position(partitions, await offsetsAt(cluster, partitions, 'latest'));
     const ranges = between(from, ends);
     const behind = ranges.filter(({ start, end }) => end < start);
@@ -86,8 +86,8 @@ export function share(cap: number, backlogs: readonly number[]): number[] {
   if (total <= cap) return [...backlogs];
   const parts = backlogs.map((backlog) => ({ backlog, taken: Math.floor((backlog * cap) / total) }));
   const left = cap - parts.reduce((sum, { taken }) => sum + taken, 0);
-  const wanting = parts.filter(({ backlog, taken }) => taken < backlog).sort((a, b) => a.taken - b.taken);
-  for (const part of wanting.slice(0, left)) part.taken++;
+  const behind = parts.filter(({ backlog, taken }) => taken < backlog).sort((a, b) => a.taken - b.taken);
+  for (const part of behind.slice(0, left)) part.taken++;
   return parts.map(({ taken }) => taken);
 }
 

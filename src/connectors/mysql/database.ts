@@ -2,7 +2,7 @@ import { connect, type Socket } from 'node:net';
 import mysql, { type Connection, type FieldPacket } from 'mysql2';
 import { BrasaError } from '../../base/errors.js';
 import type { Address } from './address.js';
-import { explainError, type Purpose } from './explain-error.js';
+import { type ErrorContext, explainError } from './explain-error.js';
 
 const CONNECT_TIMEOUT_MS = 10_000;
 const KEEP_ALIVE_MS = 30_000;
@@ -26,7 +26,7 @@ export class Database {
 
   private constructor(
     address: Address,
-    readonly purpose: Purpose,
+    readonly context: ErrorContext,
     private readonly signal: AbortSignal | undefined,
   ) {
     const { host, port } = address;
@@ -49,10 +49,10 @@ export class Database {
     signal?.addEventListener('abort', this.cancel);
   }
 
-  static async open(address: Address, purpose: Purpose, signal?: AbortSignal): Promise<Database> {
-    const database = new Database(address, purpose, signal);
+  static async open(address: Address, context: ErrorContext, signal?: AbortSignal): Promise<Database> {
+    const database = new Database(address, context, signal);
     try {
-      await database.rows(`${SESSION}, ${purpose.code === 'output' ? WRITING : `net_write_timeout = ${IDLE_SECONDS}`}`);
+      await database.rows(`${SESSION}, ${context.code === 'output' ? WRITING : `net_write_timeout = ${IDLE_SECONDS}`}`);
       return database;
     } catch (error) {
       database.close();
@@ -113,7 +113,7 @@ export class Database {
         start(resolve, fail);
       });
     } catch (error) {
-      throw explainError(error, this.purpose);
+      throw explainError(error, this.context);
     } finally {
       this.waiting.delete(fail);
     }
@@ -129,11 +129,11 @@ export class Database {
 
 export async function withDatabase<T>(
   address: Address,
-  purpose: Purpose,
+  context: ErrorContext,
   signal: AbortSignal | undefined,
   work: (database: Database) => Promise<T>,
 ): Promise<T> {
-  const database = await Database.open(address, purpose, signal);
+  const database = await Database.open(address, context, signal);
   try {
     return await work(database);
   } finally {

@@ -28,7 +28,7 @@ export interface Destination {
 export async function chooseDestination(database: Database, request: WriteRequest): Promise<Destination | undefined> {
   const { mode, key, schema } = request;
   const refuse = (reason: string): never => {
-    throw new BrasaError('output', `${database.purpose.label} ${reason}`);
+    throw new BrasaError('output', `${database.context.label} ${reason}`);
   };
   const table = await describeTable(database, request.table);
   if (!table) {
@@ -46,7 +46,8 @@ export async function chooseDestination(database: Database, request: WriteReques
   if (mode === 'overwrite') {
     const columns = await fittingColumns(database, schema, key);
     const outdated = table.comment.startsWith(MADE_BY_BRASA) && table.comment !== tableComment(columns);
-    if ((missing || outdated) && (await isBare(database, request, table))) return { action: 'replace', columns, key };
+    if ((missing || outdated) && (await isReplaceable(database, request, table)))
+      return { action: 'replace', columns, key };
   }
   if (missing) {
     const names = table.columns.map(({ name }) => name);
@@ -68,7 +69,7 @@ export async function chooseDestination(database: Database, request: WriteReques
 }
 
 /** Whether a new table would lack nothing that this one has. */
-async function isBare(database: Database, request: WriteRequest, { indexes }: Table): Promise<boolean> {
+async function isReplaceable(database: Database, request: WriteRequest, { indexes }: Table): Promise<boolean> {
   if (!indexes.every(({ name, columns }) => name === 'PRIMARY' && sameColumns(columns, request.key))) return false;
   if (await hasTriggers(database, request.table)) return false;
   const outgoing = `SELECT 1 FROM information_schema.REFERENTIAL_CONSTRAINTS

@@ -1,7 +1,7 @@
 import { BrasaError, type ErrorCode, messageOf } from '../../base/errors.js';
 
 /** Who is doing what, for errors. */
-export interface Purpose {
+export interface ErrorContext {
   readonly label: string;
   /** `the driver`, or `worker ID`. */
   readonly who: string;
@@ -32,7 +32,7 @@ const ADVICE: readonly [numbers: readonly number[], advice: string, code?: Error
   [[1053, 1317, 1927], 'Run the job again when the server is back.', 'transient'],
 ];
 
-export function explainError(error: unknown, { label, who, code: usual }: Purpose): BrasaError {
+export function explainError(error: unknown, { label, who, code: usual }: ErrorContext): BrasaError {
   if (error instanceof BrasaError) return error;
   const { errno = 0, code = '', fatal } = error as { errno?: number; code?: string; fatal?: boolean };
   const message = (messageOf(error) || code).replace(/\.?\s*$/, '.');

@@ -7,7 +7,7 @@ import { createTable } from './new-table.js';
 import { stagingName } from './staging.js';
 import { referrersOf } from './table.js';
 
-const TURN_SECONDS = 5;
+const LOCK_WAIT_SECONDS = 5;
 
 export interface Publication {
   readonly request: WriteRequest;
@@ -18,7 +18,7 @@ export interface Publication {
   readonly parts: readonly string[];
 }
 
-/** Shows the staged rows in one step: a rename, or a transaction. Closing the connection ends this writer's turn. */
+/** Shows the staged rows in one step: a rename, or a transaction. Closing the connection releases the commit lock. */
 export async function publish(
   database: Database,
   publication: Publication,
@@ -26,16 +26,16 @@ export async function publish(
 ): Promise<void> {
   const { request, planned } = publication;
   const place = `${await database.value('SELECT DATABASE()')}.${request.table}`.toLowerCase();
-  const turn = `_brasa_v1_commit_${createHash('sha256').update(place).digest('hex').slice(0, 32)}`;
-  for (let tries = 0; (await database.value(`SELECT GET_LOCK(?, ${TURN_SECONDS})`, [turn])) !== '1'; tries++) {
-    if (tries === 0) notice(`Waiting for another job to finish writing ${database.purpose.label}.`);
+  const lock = `_brasa_v1_commit_${createHash('sha256').update(place).digest('hex').slice(0, 32)}`;
+  for (let tries = 0; (await database.value(`SELECT GET_LOCK(?, ${LOCK_WAIT_SECONDS})`, [lock])) !== '1'; tries++) {
+    if (tries === 0) notice(`Waiting for another job to finish writing ${database.context.label}.`);
   }
   // Another writer may have made or replaced the table since this write began.
   const destination = await chooseDestination(database, request);
   if (!destination) return;
   if (destination.action === 'fill') return fill(database, publication);
   if (planned.action === 'fill')
-    throw new BrasaError('output', `${database.purpose.label} was dropped or changed during the write. Run it again.`);
+    throw new BrasaError('output', `${database.context.label} was dropped or changed during the write. Run it again.`);
   await swap(database, publication, destination);
 }
 
@@ -72,14 +72,14 @@ async function fill(database: Database, { request, parts }: Publication): Promis
     if (orphan) {
       throw new BrasaError(
         'output',
-        `${database.purpose.label} was not overwritten: table "${referrer.table}" refers to rows that the new ` +
+        `${database.context.label} was not overwritten: table "${referrer.table}" refers to rows that the new ` +
           "result lacks. Delete the rows that refer to them, or write with { mode: 'upsert' }.",
       );
     }
   }
   await database.rows('COMMIT').catch((error: BrasaError) => {
-    const doubt = 'The commit was not confirmed: the table holds either all of this write or none. Check which.';
-    throw new BrasaError('output', `${error.message} ${doubt}`);
+    const advice = 'The commit was not confirmed: the table holds either all of this write or none. Check which.';
+    throw new BrasaError('output', `${error.message} ${advice}`);
   });
 }
 

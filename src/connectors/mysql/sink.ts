@@ -21,12 +21,13 @@ export async function openSink(
   const request = writeRequest(spec, schema);
   const address = await parseAddress(spec.options.url);
   const label = `MySQL table "${request.table}" at ${describeAddress(address)}`;
-  const purpose = { label, who: 'the driver', code: 'output' } as const;
+  const context = { label, who: 'the driver', code: 'output' } as const;
   const writeId = newWriteId();
-  const untidy = (error: unknown): void => notice(`Staging tables are left for a later write. ${messageOf(error)}`);
+  const noticeLeftovers = (error: unknown): void =>
+    notice(`Staging tables are left for a later write. ${messageOf(error)}`);
 
   // This connection only shows that the write is alive. It outlasts a cancellation, to clean up.
-  const owner = await Database.open(address, purpose);
+  const owner = await Database.open(address, context);
   const ping = setInterval(() => owner.rows('DO 1').catch(() => undefined), PING_MS).unref();
   const release = (): void => {
     clearInterval(ping);
@@ -35,15 +36,15 @@ export async function openSink(
   let finished: Promise<void> | undefined;
   const finish = (): Promise<void> => {
     finished ??= dropStaging(owner, { writeId })
-      .catch(() => withDatabase(address, purpose, undefined, (database) => dropStaging(database, { writeId })))
-      .catch(untidy)
+      .catch(() => withDatabase(address, context, undefined, (database) => dropStaging(database, { writeId })))
+      .catch(noticeLeftovers)
       .finally(release);
     return finished;
   };
 
   try {
     await owner.rows('SELECT GET_LOCK(?, 0)', [writeId]);
-    await dropStaging(owner, 'abandoned').catch(untidy);
+    await dropStaging(owner, 'abandoned').catch(noticeLeftovers);
     const planned = await chooseDestination(owner, request);
     if (!planned) return void release();
     return {
@@ -52,7 +53,7 @@ export async function openSink(
       settings: { address, label, writeId, schema, columns: planned.columns, key: planned.key },
       async commit(receipts): Promise<void> {
         const parts = receipts.filter((table) => table !== null);
-        await withDatabase(address, purpose, signal, (database) =>
+        await withDatabase(address, context, signal, (database) =>
           publish(database, { request, writeId, planned, parts }, notice),
         );
         await finish();

@@ -57,7 +57,7 @@ async function load(database: Database, table: string, file: string): Promise<vo
     if (cut === 0) {
       throw new BrasaError(
         'data',
-        `${database.purpose.label}, from ${database.purpose.who}: a row takes ${lines.indexOf(LINE_END)} bytes as SQL, ` +
+        `${database.context.label}, from ${database.context.who}: a row takes ${lines.indexOf(LINE_END)} bytes as SQL, ` +
           `and the server's max_allowed_packet is ${packetBytes}. Raise that, or shorten the row.`,
       );
     }

@@ -6,15 +6,11 @@ import { BrasaError } from '../../base/errors.js';
 import { KB } from '../../base/size.js';
 import { explained } from '../../storage/local-error.js';
 import { storageFor } from '../../storage/registry.js';
+import { pathInPlace, type Scratch } from '../files/local-path.js';
 import { type ByteRange, damaged, MAGIC, type ParquetFile } from './footer.js';
 
 /** Fetching a gap of this size costs less than another request. */
 const GAP_BYTES = 16 * KB;
-
-interface Scratch {
-  readonly scratchDir: string;
-  readonly signal: AbortSignal;
-}
 
 /** A path that the kernel can open. For a remote file it is a sparse copy, which holds only `ranges`. */
 export async function localFile(
@@ -22,10 +18,7 @@ export async function localFile(
   ranges: () => Promise<readonly ByteRange[]>,
   scratch: Scratch,
 ): Promise<string> {
-  const inPlace = (await storageFor(file.path)).localPath(file.path);
-  // In a pattern the kernel takes a backslash for a folder's end.
-  if (inPlace && !(/[*?[]/.test(inPlace) && inPlace.includes('\\'))) return inPlace;
-  return sparseCopy(file, await ranges(), scratch);
+  return (await pathInPlace(file.path)) ?? sparseCopy(file, await ranges(), scratch);
 }
 
 async function sparseCopy(file: ParquetFile, ranges: readonly ByteRange[], scratch: Scratch): Promise<string> {

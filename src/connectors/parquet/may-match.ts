@@ -2,7 +2,7 @@ import { isFloating } from '../../base/data-type.js';
 import type { Reference, Scalar } from '../../functions/scalar.js';
 import { literalBound, type Statistics } from './statistics.js';
 
-export interface GroupFacts {
+export interface GroupStatistics {
   readonly rows: number;
   statistics(column: Reference): Statistics | undefined;
 }
@@ -22,7 +22,7 @@ const NEGATED: Readonly<Record<string, string>> = {
 };
 
 /** False only if the condition, or with `negated` its opposite, is true of no row in the group. */
-export function mayMatch(condition: Scalar, group: GroupFacts, negated = false): boolean {
+export function mayMatch(condition: Scalar, group: GroupStatistics, negated = false): boolean {
   if (condition.kind !== 'call') return true;
   const { args } = condition;
   const [first, second] = args;
@@ -49,7 +49,7 @@ export function mayMatch(condition: Scalar, group: GroupFacts, negated = false):
   }
 }
 
-function mayCompare(column: Scalar, operator: string, other: Scalar, group: GroupFacts): boolean {
+function mayCompare(column: Scalar, operator: string, other: Scalar, group: GroupStatistics): boolean {
   if (column.kind !== 'reference' || other.kind !== 'literal') return true;
   const statistics = group.statistics(column);
   if (statistics?.nulls === group.rows) return false;

@@ -50,13 +50,13 @@ export function literalBound({ value, type }: Literal): Bound | undefined {
   if (isInteger(type)) return /^-?\d+$/.test(written) ? BigInt(written) : undefined;
   if (type.kind === 'string') return Buffer.from(written).toString('hex');
   if (type.kind === 'boolean') return Number(written === 'true');
-  if (type.kind === 'date' || type.kind === 'timestamp') return momentBound(written, type);
+  if (type.kind === 'date' || type.kind === 'timestamp') return dateTimeBound(written, type);
   if (!isFloating(type) && !(type.kind === 'decimal' && type.precision <= DOUBLE_DIGITS)) return undefined;
   const number = type.kind === 'float' ? Math.fround(Number(value)) : Number(value);
   return Number.isNaN(number) ? undefined : number;
 }
 
-function momentBound(written: string, type: DataType): Bound | undefined {
+function dateTimeBound(written: string, type: DataType): Bound | undefined {
   const [, day, clock = '00:00:00', fraction = ''] =
     /^(\d{4}-\d\d-\d\d)(?: (\d\d:\d\d:\d\d)(?:\.(\d{1,6}))?)?$/.exec(written) ?? [];
   const millis = Date.parse(`${day}T${clock}Z`);

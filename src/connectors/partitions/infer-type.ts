@@ -3,24 +3,24 @@ import { fitsInteger } from '../../functions/number-types.js';
 
 const WHOLE = /^[+-]?\d{1,38}$/;
 const NUMBER = /^([+-]?((\d+\.?\d*|\.\d+)(e[+-]?\d{1,2})?|Infinity)|NaN)$/i;
-const MOMENT = /^(\d{4}-\d\d-\d\d)( ([01]\d|2[0-3]):[0-5]\d:[0-5]\d(\.\d{1,6})?)?$/;
+const DATE_TIME = /^(\d{4}-\d\d-\d\d)( ([01]\d|2[0-3]):[0-5]\d:[0-5]\d(\.\d{1,6})?)?$/;
 
 /** The type that Spark gives a partition column, from the text of its folders. */
 export function inferFolderType(folders: readonly (string | null)[]): DataType {
   const values = folders.filter((value): value is string => Boolean(value));
   if (values.length === 0) return STRING;
-  const wholes = values.filter((value) => WHOLE.test(value)).map(BigInt);
-  const fit = (type: DataType): boolean => wholes.every((value) => fitsInteger(value, type));
-  if (wholes.length === values.length) {
-    const digits = wholes.reduce((most, value) => Math.max(most, String(value).replace('-', '').length), 0);
+  const integers = values.filter((value) => WHOLE.test(value)).map(BigInt);
+  const fit = (type: DataType): boolean => integers.every((value) => fitsInteger(value, type));
+  if (integers.length === values.length) {
+    const digits = integers.reduce((most, value) => Math.max(most, String(value).replace('-', '').length), 0);
     return [INT, BIGINT].find(fit) ?? decimal(digits, 0);
   }
   if (values.every((value) => NUMBER.test(value) && !/^[+-]?\d{39,}$/.test(value))) return fit(INT) ? DOUBLE : STRING;
-  if (values.every(isMoment)) return values.some((value) => value.includes(' ')) ? TIMESTAMP : DATE;
+  if (values.every(isDateTime)) return values.some((value) => value.includes(' ')) ? TIMESTAMP : DATE;
   return STRING;
 }
 
-function isMoment(value: string): boolean {
-  const day = MOMENT.exec(value)?.[1];
+function isDateTime(value: string): boolean {
+  const day = DATE_TIME.exec(value)?.[1];
   return day !== undefined && new Date(day).toJSON()?.startsWith(day) === true;
 }

@@ -4,14 +4,14 @@ import { isVisible } from '../../storage/commit/layout.js';
 import { resolveLocation } from '../../storage/location.js';
 
 /** Where a stream reads and writes files. */
-export interface Places {
+export interface StreamLocations {
   readonly sources: readonly SourceSpec[];
   readonly checkpoint: string | undefined;
   readonly output?: string;
 }
 
 /** What a stream writes must not be taken for its input, which would feed it for ever, nor for its output's rows. */
-export function checkApart({ sources, checkpoint, output }: Places): void {
+export function checkNoOverlap({ sources, checkpoint, output }: StreamLocations): void {
   const inputs = sources.flatMap(({ paths }) => paths);
   const data = output === undefined ? inputs : [...inputs, output];
   if (output !== undefined) refuseInside('The output', output, inputs);

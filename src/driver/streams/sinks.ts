@@ -7,7 +7,7 @@ import type { OutputMode, StreamSink } from '../../streaming/host.js';
 import type { Engine } from '../engine.js';
 import { printText } from '../print/output.js';
 import { type ShowOptions, show } from '../print/show.js';
-import { checkApart, type Places } from './locations.js';
+import { checkNoOverlap, type StreamLocations } from './locations.js';
 
 type Options = Readonly<Record<string, unknown>>;
 
@@ -36,7 +36,12 @@ export function consoleSink(engine: Engine, options: Options): StreamSink {
 }
 
 /** Any connector that can write a frame can take a stream, with one write for each batch. */
-export function connectorSink(engine: Engine, given: Options, mode: OutputMode, places: Places): StreamSink {
+export function connectorSink(
+  engine: Engine,
+  given: Options,
+  mode: OutputMode,
+  locations: StreamLocations,
+): StreamSink {
   const { format, target = '', ...options } = given as Options & { format: string; target?: string };
   if ('mode' in options) throw new BrasaError('usage', 'A stream has no write "mode". Set its outputMode instead.');
   checkMisspellings(options, STREAM_OPTIONS, 'writeStream');
@@ -50,7 +55,7 @@ export function connectorSink(engine: Engine, given: Options, mode: OutputMode, 
     target: files ? resolveLocation(target) : target,
     options: { ...options, ...writeMode(format, mode, options) },
   };
-  if (files) checkApart({ ...places, output: spec.target });
+  if (files) checkNoOverlap({ ...locations, output: spec.target });
   return {
     label: `${format} ${spec.target}`,
     async check({ output }) {

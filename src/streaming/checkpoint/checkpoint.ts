@@ -43,7 +43,7 @@ interface Header {
   readonly start: Commit;
 }
 
-/** A stream's memory: its query, the offsets and commit of its latest batch, and its state. */
+/** What a stream resumes from: its query, the offsets and commit of its latest batch, and its state. */
 export class Checkpoint {
   private constructor(
     private readonly storage: Storage,

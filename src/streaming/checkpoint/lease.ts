@@ -15,7 +15,7 @@ const WATCH_MS = 100;
  * A number can be created only once, so of a holder and a successor one loses. No two clocks are compared.
  */
 export class Lease {
-  private turn = 0;
+  private generation = 0;
   private renewedAt = 0;
   private renewal: Promise<void> | undefined;
   private isLost = false;
@@ -28,7 +28,7 @@ export class Lease {
 
   static async take(storage: Storage, checkpoint: string, environment: DriverEnvironment): Promise<Lease> {
     const lease = new Lease(storage, checkpoint);
-    lease.turn = await lease.awaitVacancy(environment);
+    lease.generation = await lease.waitUntilFree(environment);
     await lease.renew();
     if (lease.isLost) throw lease.inUse();
     // A renewal that fails is tried again, and `check` reports it.
@@ -49,24 +49,24 @@ export class Lease {
   async release(): Promise<void> {
     clearInterval(this.timer);
     await this.renewal?.catch(() => undefined);
-    if (!this.isLost) await this.storage.remove(this.checkpoint, [fileOf(this.turn)]);
+    if (!this.isLost) await this.storage.remove(this.checkpoint, [fileOf(this.generation)]);
   }
 
   /** A holder on this machine is known dead at once. Any other is watched until it renews or its lease expires. */
-  private async awaitVacancy({ notice, signal }: DriverEnvironment): Promise<number> {
-    const turn = Math.max(0, ...(await this.turns()));
-    if (turn === 0 || hasDied(await this.storage.get(this.pathOf(turn)))) return turn;
+  private async waitUntilFree({ notice, signal }: DriverEnvironment): Promise<number> {
+    const generation = Math.max(0, ...(await this.generations()));
+    if (generation === 0 || hasDied(await this.storage.get(this.pathOf(generation)))) return generation;
     notice(
       `The checkpoint ${this.checkpoint} is held. Waiting up to ${EXPIRES_MS / SECOND} s for a sign of its query.`,
     );
     for (const began = performance.now(); performance.now() - began < EXPIRES_MS; ) {
       await sleep(WATCH_MS);
       if (signal.aborted) throw new BrasaError('cancelled', 'The stream was cancelled.');
-      const now = Math.max(0, ...(await this.turns()));
+      const now = Math.max(0, ...(await this.generations()));
       if (now === 0) break;
-      if (now !== turn) throw this.inUse();
+      if (now !== generation) throw this.inUse();
     }
-    return turn;
+    return generation;
   }
 
   private renew(): Promise<void> {
@@ -78,24 +78,24 @@ export class Lease {
 
   private async advance(): Promise<void> {
     if (this.isLost) return;
-    const [began, next] = [performance.now(), this.turn + 1];
+    const [began, next] = [performance.now(), this.generation + 1];
     this.isLost = !(await this.storage.create(this.pathOf(next), ownerRecord()));
     if (this.isLost) return;
-    this.turn = next;
-    const others = (await this.turns()).filter((turn) => turn !== next);
+    this.generation = next;
+    const others = (await this.generations()).filter((generation) => generation !== next);
     // A successor may have used this number and removed it while this process was stalled.
-    this.isLost = others.some((turn) => turn > next);
+    this.isLost = others.some((generation) => generation > next);
     await this.storage.remove(this.checkpoint, (this.isLost ? [next] : others).map(fileOf));
     this.renewedAt = began;
   }
 
-  private async turns(): Promise<number[]> {
+  private async generations(): Promise<number[]> {
     const files = await this.storage.list(this.storage.join(this.checkpoint, LEASE));
     return files.filter(({ name }) => /^\d+\.json$/.test(name)).map(({ name }) => Number.parseInt(name, 10));
   }
 
-  private pathOf(turn: number): string {
-    return this.storage.join(this.checkpoint, fileOf(turn));
+  private pathOf(generation: number): string {
+    return this.storage.join(this.checkpoint, fileOf(generation));
   }
 
   private inUse(): BrasaError {
@@ -104,6 +104,6 @@ export class Lease {
   }
 }
 
-function fileOf(turn: number): string {
-  return `${LEASE}/${turn}.json`;
+function fileOf(generation: number): string {
+  return `${LEASE}/${generation}.json`;
 }

@@ -17,8 +17,8 @@ export function sizeBound({ key, value, headers }: Message): number {
 export async function encodeBatch(messages: readonly Message[], codec: WritableCodec): Promise<Buffer> {
   const baseTime = messages[0]?.timeMs ?? 0;
   const sizes = messages.map(sizeBound);
-  const records = new Pen(sizes.reduce((sum, size) => sum + size, 0));
-  const record = new Pen(sizes.reduce((most, size) => Math.max(most, size), 0));
+  const records = new ByteWriter(sizes.reduce((sum, size) => sum + size, 0));
+  const record = new ByteWriter(sizes.reduce((most, size) => Math.max(most, size), 0));
   messages.forEach(({ key, value, timeMs, headers }, index) => {
     record.at = 0;
     record
@@ -46,7 +46,7 @@ export async function encodeBatch(messages: readonly Message[], codec: WritableC
   return batch;
 }
 
-class Pen {
+class ByteWriter {
   at = 0;
   private readonly data: Buffer;
 

@@ -4,14 +4,14 @@ import { BrasaError } from '../../base/errors.js';
 import type { Session } from '../../kernel/kernel.js';
 import { NOTHING, sql } from '../../kernel/sql.js';
 import { outlineOf, rowShape } from './infer.js';
-import { type JsonPart, numberedRows } from './parts.js';
+import { type JsonPart, type LocalPart, numberedRows } from './parts.js';
 import { jsonError, MAX_RECORD_BYTES, TOO_LONG } from './records.js';
 import { type JsonScan, linesSql, rowSql } from './rows-query.js';
 import { typeOf } from './shape.js';
 
 const SHOWN_CHARACTERS = 80;
 
-interface Misfit {
+interface Mismatch {
   /** The row's number, from 1. */
   readonly place: number;
   /** By column, the values that do not fit. */
@@ -19,24 +19,24 @@ interface Misfit {
 }
 
 /** The error for the first row of a part that cannot be read, with its line. */
-export async function findMisfit(
+export async function findMismatch(
   scan: JsonScan,
-  part: JsonPart & { readonly local: string },
+  part: LocalPart,
   session: Session,
   signal: AbortSignal,
 ): Promise<BrasaError | undefined> {
-  const first = await locateMisfits(scan, part.local, session, 1);
-  for await (const { line, problem } of explainMisfits(scan, part, first, signal)) {
+  const first = await locateMismatches(scan, part.local, session, 1);
+  for await (const { line, problem } of explainMismatches(scan, part, first, signal)) {
     return jsonError(part.file.path, line, problem);
   }
   return undefined;
 }
 
-export function locateMisfits(scan: JsonScan, local: string, session: Session, limit?: number): Promise<Misfit[]> {
+export function locateMismatches(scan: JsonScan, local: string, session: Session, limit?: number): Promise<Mismatch[]> {
   const { parsed, fits, columns } = rowSql(scan);
   const values = columns.map((column) => sql`CASE WHEN NOT (${column.fits}) THEN ${column.json} END`);
   return session
-    .rows<Misfit>(
+    .rows<Mismatch>(
       sql`SELECT place, CAST([${values}] AS VARCHAR[]) AS texts
         FROM (SELECT ${parsed}, row_number() OVER () AS place FROM ${linesSql([local])}) WHERE NOT (${fits})
         ORDER BY place ${limit ? sql`LIMIT ${limit}` : NOTHING}`,
@@ -47,27 +47,27 @@ export function locateMisfits(scan: JsonScan, local: string, session: Session, l
     });
 }
 
-/** Reads the part to give each misfit its line, and what is wrong with it. */
-export async function* explainMisfits(
+/** Reads the part to give each mismatch its line, and what is wrong with it. */
+export async function* explainMismatches(
   scan: JsonScan,
   part: JsonPart,
-  misfits: readonly Misfit[],
+  mismatches: readonly Mismatch[],
   signal: AbortSignal,
 ): AsyncGenerator<{ line: number; problem: string; bytes: Buffer }> {
-  if (misfits.length === 0) return;
+  if (mismatches.length === 0) return;
   const { columns } = rowSql(scan);
   let [place, next] = [0, 0];
   for await (const { bytes, line } of numberedRows(part, signal)) {
-    const misfit = misfits[next];
-    if (!misfit) return;
+    const mismatch = mismatches[next];
+    if (!mismatch) return;
     if (bytes.length > MAX_RECORD_BYTES) throw jsonError(part.file.path, line, TOO_LONG);
-    if (++place < misfit.place) continue;
+    if (++place < mismatch.place) continue;
     next++;
-    const index = misfit.texts.findIndex((value) => value !== null);
+    const index = mismatch.texts.findIndex((value) => value !== null);
     const column = columns[index];
     const problem =
       column &&
-      `column "${column.name}" holds ${shortened(misfit.texts[index] ?? '')}, which is not a valid ` +
+      `column "${column.name}" holds ${shortened(mismatch.texts[index] ?? '')}, which is not a valid ` +
         `${typeName(typeOf(column.shape))}.\nFix the file, or give the column another type in a schema.`;
     const fault = (!scan.isGiven || !isUtf8(bytes)) && faultOf(bytes);
     yield { line, bytes, problem: fault || problem || invalid(bytes, part) };

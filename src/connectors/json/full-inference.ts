@@ -1,25 +1,22 @@
 import { rm } from 'node:fs/promises';
-import { mapConcurrently } from '../../base/concurrently.js';
 import { BrasaError } from '../../base/errors.js';
 import { MB } from '../../base/size.js';
 import type { Session } from '../../kernel/kernel.js';
 import { NOTHING, sql } from '../../kernel/sql.js';
 import type { DriverEnvironment } from '../connector.js';
 import { outlineOf, rowShape } from './infer.js';
-import { findMisfit } from './misfit.js';
-import { alignParts, type JsonPart, localLines, splitFile } from './parts.js';
+import { findMismatch } from './mismatch.js';
+import { type JsonPart, type LocalPart, localParts, splitFile } from './parts.js';
 import { type JsonScan, linesSql, rowSql } from './rows-query.js';
 import { type ObjectShape, widenObject } from './shape.js';
 import type { JsonFile } from './text.js';
 
 /** Bounds the scratch disk, and what is read again after each widening. */
 const BATCH_BYTES = 128 * MB;
-const MISFITS_PER_PASS = 5000;
-
-type LocalPart = JsonPart & { readonly local: string };
+const MISMATCHES_PER_PASS = 5000;
 
 /** Widens a sample's shape until every row fits. The kernel finds the rows that do not, and only those are parsed here. */
-export async function surveyRows(
+export async function inferFromAllRows(
   scan: Omit<JsonScan, 'columns'>,
   files: readonly JsonFile[],
   environment: DriverEnvironment,
@@ -27,10 +24,7 @@ export async function surveyRows(
   const kernel = await environment.kernel();
   let { row } = scan;
   for (const batch of batches(files)) {
-    const parts = await mapConcurrently(await alignParts(batch), async (part) => ({
-      ...part,
-      local: await localLines(part, environment),
-    }));
+    const parts = await localParts(batch, environment);
     const widen = (session: Session) => widenOver({ ...scan, row }, parts, session, environment.signal);
     try {
       row = await kernel.session(widen, environment.signal);
@@ -65,18 +59,18 @@ async function widenOver(
     const scan = { ...start, row, columns: row.members };
     const { parsed, fits } = rowSql(scan);
     const isValid = scan.mode === 'failFast' ? NOTHING : sql`AND json_type(json) = 'OBJECT'`;
-    const misfits = await session
+    const mismatches = await session
       .rows<{ line: string | null }>(
         sql`SELECT CAST(json AS VARCHAR) AS line FROM (SELECT ${parsed} FROM ${linesSql(parts.map(({ local }) => local))})
-          WHERE NOT (${fits}) ${isValid} LIMIT ${MISFITS_PER_PASS}`,
+          WHERE NOT (${fits}) ${isValid} LIMIT ${MISMATCHES_PER_PASS}`,
       )
       .catch((error: BrasaError) => {
         if (error.message.includes('maximum_object_size')) return [{ line: null }];
         throw error;
       });
-    if (misfits.length === 0) return row;
+    if (mismatches.length === 0) return row;
     let problem = 'a row cannot be read.';
-    for (const outline of new Set(misfits.map(({ line }) => outlineOf(Buffer.from(line ?? ''))))) {
+    for (const outline of new Set(mismatches.map(({ line }) => outlineOf(Buffer.from(line ?? ''))))) {
       try {
         row = widenObject(row, rowShape(outline).members);
       } catch (error) {
@@ -86,10 +80,10 @@ async function widenOver(
       }
     }
     if (JSON.stringify(row) !== JSON.stringify(scan.row)) continue;
-    // The first misfit is one that no shape takes.
+    // The first mismatch is one that no shape takes.
     if (problem.includes('different keys')) throw new BrasaError('input', `${scan.label}: ${problem}`);
     for (const part of parts) {
-      const found = await findMisfit(scan, part, session, signal);
+      const found = await findMismatch(scan, part, session, signal);
       if (found) throw found;
     }
     throw new BrasaError('input', `${scan.label}: ${problem}`);

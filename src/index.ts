@@ -1,4 +1,6 @@
 export type { CollectOptions } from './api/actions.js';
+export type { JoinKind } from './api/arguments/join-kind.js';
+export type { Schema, SchemaField } from './api/arguments/schema.js';
 export type { Bookmark, Catalog, TableReadOptions } from './api/catalog.js';
 export type { Column, ColumnLike } from './api/column.js';
 export { connect } from './api/connect.js';
@@ -7,14 +9,12 @@ export { broadcast, type DataFrame, type DropNullOptions } from './api/data-fram
 export { defineJob, type JobDefinition, type Param } from './api/define-job.js';
 export * from './api/functions/index.js';
 export type { GroupedData } from './api/grouped.js';
-export type { JoinKind } from './api/join-kind.js';
 export type { DataFrameReader } from './api/reader.js';
-export type { Columns } from './api/row-types.js';
-export type { Schema, SchemaField } from './api/schema.js';
 export type { SqlParameters } from './api/sql.js';
 export type { DataStreamReader } from './api/stream-reader.js';
 export type { DataStreamWriter, StreamOptions } from './api/stream-writer.js';
-export type { RowOf } from './api/type-names.js';
+export type { Columns } from './api/types/row-types.js';
+export type { RowOf } from './api/types/type-names.js';
 export { type MapPartitionsOptions, type UdfOptions, udf } from './api/udf.js';
 export { Window, type WindowSpec } from './api/window.js';
 export type { DataFrameWriter } from './api/writer.js';

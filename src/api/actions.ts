@@ -8,10 +8,10 @@ import { schemaTree } from '../driver/print/schema-tree.js';
 import { type ShowOptions, show } from '../driver/print/show.js';
 import { toObjects } from '../driver/row-objects.js';
 import { newQuery, type Query } from '../logical/query.js';
-import { checkOptions } from './arguments.js';
+import { checkOptions } from './arguments/check.js';
+import type { SchemaField } from './arguments/schema.js';
 import { count } from './functions/aggregates.js';
-import type { Derived } from './row-types.js';
-import type { SchemaField } from './schema.js';
+import type { Derived } from './types/row-types.js';
 import { DataFrameWriter } from './writer.js';
 
 export interface CollectOptions<Big extends boolean = boolean> {

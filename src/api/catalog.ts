@@ -8,7 +8,7 @@ import { type Table, type TableRecord, Tables } from '../catalog/tables.js';
 import type { Engine } from '../driver/engine.js';
 import { crawlTables, dropTable } from '../driver/tables/catalog-changes.js';
 import { newQuery, type Query } from '../logical/query.js';
-import { checkName, checkOptions } from './arguments.js';
+import { checkName, checkOptions } from './arguments/check.js';
 
 /** The files of one table that the committed runs of a job have taken. */
 export interface Bookmark {

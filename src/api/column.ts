@@ -2,8 +2,8 @@ import { BrasaError } from '../base/errors.js';
 import { parseType } from '../base/parse-type.js';
 import type { CallOptions } from '../functions/scalar.js';
 import type { Expression } from '../logical/expression.js';
-import { type LiteralValue, literalExpression } from './literal.js';
-import type { Arithmetic, ItemOf, JsType, NullOf, TypeName, Untyped } from './type-names.js';
+import { type LiteralValue, literalExpression } from './arguments/literal.js';
+import type { Arithmetic, ItemOf, JsType, NullOf, TypeName, Untyped } from './types/type-names.js';
 import type { WindowSpec } from './window.js';
 
 /** A column, or the name of one. */

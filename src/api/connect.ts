@@ -1,6 +1,6 @@
 import { Engine } from '../driver/engine.js';
 import type { ConnectOptions } from '../driver/settings.js';
-import { checkOptions } from './arguments.js';
+import { checkOptions } from './arguments/check.js';
 import { Context } from './context.js';
 
 /**

@@ -7,15 +7,15 @@ import { newQuery, type Query } from '../logical/query.js';
 import type { RunReport } from '../monitor/run-report.js';
 import { parseStatement } from '../sql/statements/parse-statement.js';
 import type { StreamingQuery } from '../streaming/streaming-query.js';
+import { type InferredRow, layOutRows } from './arguments/from-rows.js';
+import type { RowOfSchema, Schema } from './arguments/schema.js';
 import { Catalog, type TableReadOptions, tableQuery } from './catalog.js';
 import { DataFrame } from './data-frame.js';
-import { type InferredRow, layOutRows } from './from-rows.js';
 import { DataFrameReader } from './reader.js';
-import type { Derived } from './row-types.js';
-import type { RowOfSchema, Schema } from './schema.js';
 import { parameterValues, type SqlParameters, UdfRegistry } from './sql.js';
 import { DataStreamReader } from './stream-reader.js';
-import type { Untyped } from './type-names.js';
+import type { Derived } from './types/row-types.js';
+import type { Untyped } from './types/type-names.js';
 
 /** Where DataFrames come from. A job is given one; a script gets one from `connect`. */
 export class Context {

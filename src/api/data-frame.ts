@@ -4,15 +4,33 @@ import { checkCount, checkOptionNames } from '../base/options.js';
 import { newQuery, type Query, type Step } from '../logical/query.js';
 import { streamReads } from '../streaming/inputs.js';
 import { Actions } from './actions.js';
-import { called, checkName, checkOptions, columnList, namedColumns, oneColumn, someColumns } from './arguments.js';
+import {
+  called,
+  checkName,
+  checkOptions,
+  columnList,
+  namedColumns,
+  oneColumn,
+  someColumns,
+} from './arguments/check.js';
+import type { Joined, JoinKind } from './arguments/join-kind.js';
+import type { LiteralValue } from './arguments/literal.js';
+import type { RowOfSchema, Schema } from './arguments/schema.js';
+import {
+  crossJoinStep,
+  dropNullStep,
+  fillNullStep,
+  joinStep,
+  type NextStep,
+  repartitionStep,
+} from './arguments/steps.js';
 import { Column, toExpression } from './column.js';
 import { expr, lit } from './functions/columns.js';
 import { explode } from './functions/generators.js';
 import { createMap } from './functions/maps.js';
 import { rand } from './functions/maths.js';
 import { GroupedData } from './grouped.js';
-import type { Joined, JoinKind } from './join-kind.js';
-import type { LiteralValue } from './literal.js';
+import { DataStreamWriter } from './stream-writer.js';
 import type {
   ColumnArg,
   ColumnName,
@@ -31,11 +49,8 @@ import type {
   ValueIn,
   ValuesOf,
   Without,
-} from './row-types.js';
-import type { RowOfSchema, Schema } from './schema.js';
-import { crossJoinStep, dropNullStep, fillNullStep, joinStep, type NextStep, repartitionStep } from './steps.js';
-import { DataStreamWriter } from './stream-writer.js';
-import type { Untyped } from './type-names.js';
+} from './types/row-types.js';
+import type { Untyped } from './types/type-names.js';
 import { type BatchMapper, type MapPartitionsOptions, mapPartitionsStep, type Returned } from './udf.js';
 
 type Filler = Exclude<LiteralValue, null>;

@@ -1,13 +1,13 @@
 import { BrasaError } from '../base/errors.js';
 import type { Expression } from '../logical/expression.js';
 import type { Grouping } from '../logical/query.js';
-import { someColumns } from './arguments.js';
+import { someColumns } from './arguments/check.js';
+import { type LiteralValue, literalExpression } from './arguments/literal.js';
 import type { Column } from './column.js';
 import type { DataFrame } from './data-frame.js';
 import { count } from './functions/aggregates.js';
-import { type LiteralValue, literalExpression } from './literal.js';
-import type { ColumnArg, ColumnName, ColumnsArg, Extended, Selected, Selection } from './row-types.js';
-import type { Arithmetic, Untyped } from './type-names.js';
+import type { ColumnArg, ColumnName, ColumnsArg, Extended, Selected, Selection } from './types/row-types.js';
+import type { Arithmetic, Untyped } from './types/type-names.js';
 
 type Shortcut = 'sum' | 'avg' | 'min' | 'max';
 

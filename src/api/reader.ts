@@ -5,11 +5,11 @@ import type { CsvReadOptions, JsonReadOptions, ParquetReadOptions } from '../con
 import type { Engine } from '../driver/engine.js';
 import { newQuery } from '../logical/query.js';
 import { resolveLocation } from '../storage/location.js';
-import { checkOptions, mysqlOptions } from './arguments.js';
+import { checkOptions, mysqlOptions } from './arguments/check.js';
+import { refuseChains } from './arguments/refuse-chains.js';
+import { type RowOfSchema, type Schema, schemaFields } from './arguments/schema.js';
 import { DataFrame } from './data-frame.js';
-import type { KafkaRow } from './kafka-row.js';
-import { refuseChains } from './refuse-chains.js';
-import { type RowOfSchema, type Schema, schemaFields } from './schema.js';
+import type { KafkaRow } from './types/kafka-row.js';
 
 /** A file, a folder or a pattern, or several. */
 export type Paths = string | readonly string[];

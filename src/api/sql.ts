@@ -2,8 +2,8 @@ import { BrasaError } from '../base/errors.js';
 import { isPlainObject } from '../base/plain-object.js';
 import type { Expression } from '../logical/expression.js';
 import type { SqlSession } from '../sql/session.js';
-import { type LiteralValue, literalExpression } from './literal.js';
-import type { Untyped } from './type-names.js';
+import { type LiteralValue, literalExpression } from './arguments/literal.js';
+import type { Untyped } from './types/type-names.js';
 import { definitionOf, type UdfOptions, udf } from './udf.js';
 
 /** An array for `?` and `$1`, or an object for `$name`. */

@@ -7,11 +7,11 @@ import { MALFORMED } from '../connectors/stream-source.js';
 import type { Engine } from '../driver/engine.js';
 import { newQuery } from '../logical/query.js';
 import { resolveLocation } from '../storage/location.js';
-import { checkOptions } from './arguments.js';
+import { checkOptions } from './arguments/check.js';
+import { refuseChains } from './arguments/refuse-chains.js';
+import { type RowOfSchema, type Schema, schemaFields } from './arguments/schema.js';
 import { DataFrame } from './data-frame.js';
-import type { KafkaRow } from './kafka-row.js';
-import { refuseChains } from './refuse-chains.js';
-import { type RowOfSchema, type Schema, schemaFields } from './schema.js';
+import type { KafkaRow } from './types/kafka-row.js';
 
 export interface StreamReadOptions {
   /** Whether a malformed JSON value or CSV row goes on with nulls, as in Spark. Default: it is counted and passed over. */

@@ -15,10 +15,10 @@ import type { BatchRows, OutputMode, StreamSink } from '../streaming/host.js';
 import { streamReads } from '../streaming/inputs.js';
 import type { StreamProgress } from '../streaming/progress.js';
 import type { StreamingQuery } from '../streaming/streaming-query.js';
-import { checkOptions } from './arguments.js';
+import { checkOptions } from './arguments/check.js';
+import { refuseChains } from './arguments/refuse-chains.js';
 import type { DataFrame } from './data-frame.js';
-import { refuseChains } from './refuse-chains.js';
-import type { Untyped } from './type-names.js';
+import type { Untyped } from './types/type-names.js';
 
 /** Takes one batch. Its frame is an ordinary one, and lasts until the function's promise settles. */
 export type BatchHandler<Row = Untyped> = (batch: DataFrame<Row>, batchId: number) => unknown;

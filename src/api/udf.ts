@@ -2,10 +2,10 @@ import { BrasaError } from '../base/errors.js';
 import { checkCount, checkOptionNames } from '../base/options.js';
 import { parseType } from '../base/parse-type.js';
 import type { Udf } from '../logical/user-code.js';
+import { type Schema, schemaFields } from './arguments/schema.js';
+import type { NextStep } from './arguments/steps.js';
 import { Column, type ColumnLike, callColumn } from './column.js';
-import { type Schema, schemaFields } from './schema.js';
-import type { NextStep } from './steps.js';
-import type { JsType, TypeName, Untyped } from './type-names.js';
+import type { JsType, TypeName, Untyped } from './types/type-names.js';
 
 export interface UdfOptions<Returns extends TypeName = TypeName> {
   /** The type of the result. A value of another type is an error. */

@@ -6,8 +6,8 @@ import type { Engine } from '../driver/engine.js';
 import { type SaveTableOptions, saveTable } from '../driver/tables/save-table.js';
 import type { Query } from '../logical/query.js';
 import { resolveLocation } from '../storage/location.js';
-import { checkOptions, mysqlOptions } from './arguments.js';
-import { refuseChains } from './refuse-chains.js';
+import { checkOptions, mysqlOptions } from './arguments/check.js';
+import { refuseChains } from './arguments/refuse-chains.js';
 
 /** `df.write`. An output appears whole or not at all. */
 export class DataFrameWriter {

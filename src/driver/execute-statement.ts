@@ -7,6 +7,7 @@ import type { Expression } from '../logical/expression.js';
 import { type Query, type Rows, textQuery } from '../logical/query.js';
 import type { CreateTable, Insert, Statement } from '../sql/statements/statement.js';
 import type { Engine } from './engine.js';
+import { dropTable } from './tables/catalog-changes.js';
 import { asRowsOf, type SaveTableOptions, saveTable } from './tables/save-table.js';
 
 export interface StatementResult {
@@ -60,8 +61,7 @@ export function executeStatement(
     case 'dropTable':
       return change(async () => {
         const { table, ifExists } = statement;
-        await tables.update(ifExists ? table : await storedTable(engine, tables, table), () => undefined);
-        engine.forgetSources();
+        await dropTable(engine, ifExists ? table : await storedTable(engine, tables, table));
       });
   }
 }

@@ -1,5 +1,5 @@
 import { type Column, type ColumnLike, callColumn, toExpression } from '../column.js';
-import type { Arithmetic, Untyped } from '../type-names.js';
+import type { Arithmetic, Untyped } from '../types/type-names.js';
 import { type ColumnOf, call, type NullOptions, nullOptions, type Unary, unary } from './call.js';
 import { lit } from './columns.js';
 

@@ -1,5 +1,5 @@
 import { type Column, type ColumnLike, callColumn, type Operand } from '../column.js';
-import type { ItemOf, Untyped } from '../type-names.js';
+import type { ItemOf, Untyped } from '../types/type-names.js';
 import { type ColumnOf, call, type NumberLike, type Unary, unary, type ValueOf } from './call.js';
 import { lit } from './columns.js';
 

@@ -1,6 +1,6 @@
 import { checkOptionNames } from '../../base/options.js';
 import { type Column, type ColumnLike, callColumn } from '../column.js';
-import type { Untyped } from '../type-names.js';
+import type { Untyped } from '../types/type-names.js';
 import { lit } from './columns.js';
 
 /** A column, its name, or a number. */

@@ -7,7 +7,7 @@ import {
   operandExpression,
   toExpression,
 } from '../column.js';
-import type { Untyped } from '../type-names.js';
+import type { Untyped } from '../types/type-names.js';
 
 /** The column of this name, in any letter case. `'a.b'` is a field of a struct, or a column of an alias. */
 export function col<Name extends string>(name: Name): Column<Untyped, Name> {

@@ -1,5 +1,5 @@
 import { Column, type ColumnLike, type Operand, type OperandValue } from '../column.js';
-import type { Untyped } from '../type-names.js';
+import type { Untyped } from '../types/type-names.js';
 import { type ColumnOf, call, type ValueOf } from './call.js';
 import { lit } from './columns.js';
 

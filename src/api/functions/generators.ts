@@ -1,5 +1,5 @@
 import type { Column, ColumnLike } from '../column.js';
-import type { ItemOf, Untyped } from '../type-names.js';
+import type { ItemOf, Untyped } from '../types/type-names.js';
 import { type ColumnOf, call } from './call.js';
 
 /** A row for each element of an array, as `col`, or for each entry of a map, as `key` and `value`. */

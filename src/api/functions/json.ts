@@ -1,7 +1,7 @@
 import type { DataType } from '../../base/data-type.js';
 import { parseSchema, parseType, type SchemaSpec } from '../../base/parse-type.js';
 import { type Column, type ColumnLike, callColumn } from '../column.js';
-import type { JsType, RowOf } from '../type-names.js';
+import type { JsType, RowOf } from '../types/type-names.js';
 import { call, type Unary, unary } from './call.js';
 import { lit } from './columns.js';
 

@@ -1,6 +1,6 @@
 import { BrasaError } from '../../base/errors.js';
 import { Column, type ColumnLike, callColumn } from '../column.js';
-import type { ItemOf, NullOf, Untyped } from '../type-names.js';
+import type { ItemOf, NullOf, Untyped } from '../types/type-names.js';
 import type { ColumnOf } from './call.js';
 
 /** Builds an expression from an element. It is called once, and not for each element. */

@@ -1,5 +1,5 @@
 import { type Column, type ColumnLike, type Operand, toExpression } from '../column.js';
-import type { Untyped } from '../type-names.js';
+import type { Untyped } from '../types/type-names.js';
 import { call, type Unary, unary } from './call.js';
 import { lit } from './columns.js';
 

@@ -1,5 +1,5 @@
 import { type Column, callColumn } from '../column.js';
-import type { Arithmetic, Untyped } from '../type-names.js';
+import type { Arithmetic, Untyped } from '../types/type-names.js';
 import { type ColumnOf, call, type NumberLike, type Unary, unary, type ValueOf } from './call.js';
 
 /** A function whose result is a decimal if its argument is one, and else a number. */

@@ -1,5 +1,5 @@
 import { type Column, type ColumnLike, callColumn } from '../column.js';
-import type { Arithmetic, Untyped } from '../type-names.js';
+import type { Arithmetic, Untyped } from '../types/type-names.js';
 import { type ColumnOf, call, type Unary, unary } from './call.js';
 
 /** The sample standard deviation. Null for fewer than two values. */

@@ -1,5 +1,5 @@
 import type { Column, ColumnLike } from '../column.js';
-import type { Untyped } from '../type-names.js';
+import type { Untyped } from '../types/type-names.js';
 import { type ColumnOf, call, type NumberLike, type Unary, unary, type ValueOf } from './call.js';
 import { lit } from './columns.js';
 

@@ -1,5 +1,5 @@
 import { type Column, callColumn, type Operand } from '../column.js';
-import type { Untyped } from '../type-names.js';
+import type { Untyped } from '../types/type-names.js';
 import { type ColumnOf, call, type NullOptions, nullOptions } from './call.js';
 import { lit } from './columns.js';
 

@@ -1,8 +1,8 @@
-import { BrasaError } from '../base/errors.js';
-import { isPlainObject } from '../base/plain-object.js';
-import type { Expression } from '../logical/expression.js';
-import { Column, type ColumnLike, toExpression } from './column.js';
-import type { Untyped } from './type-names.js';
+import { BrasaError } from '../../base/errors.js';
+import { isPlainObject } from '../../base/plain-object.js';
+import type { Expression } from '../../logical/expression.js';
+import { Column, type ColumnLike, toExpression } from '../column.js';
+import type { Untyped } from '../types/type-names.js';
 
 /** What a callback receives: any property is the column of that name, in the given frame if there is one. */
 export function columnsByName(frame?: number): Untyped {

@@ -1,11 +1,11 @@
-import { BrasaError } from '../base/errors.js';
-import { checkChoice, checkCount, checkOptionNames } from '../base/options.js';
-import { isPlainObject } from '../base/plain-object.js';
-import type { Expression } from '../logical/expression.js';
-import { newQuery, type Query, type Step } from '../logical/query.js';
-import { checkName, checkOptions, columnList, columnsByName, oneColumn, someColumns } from './arguments.js';
-import { Column } from './column.js';
-import { lit } from './functions/columns.js';
+import { BrasaError } from '../../base/errors.js';
+import { checkChoice, checkCount, checkOptionNames } from '../../base/options.js';
+import { isPlainObject } from '../../base/plain-object.js';
+import type { Expression } from '../../logical/expression.js';
+import { newQuery, type Query, type Step } from '../../logical/query.js';
+import { Column } from '../column.js';
+import { lit } from '../functions/columns.js';
+import { checkName, checkOptions, columnList, columnsByName, oneColumn, someColumns } from './check.js';
 import { joinType } from './join-kind.js';
 import { literalExpression } from './literal.js';
 

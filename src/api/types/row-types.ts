@@ -1,4 +1,4 @@
-import type { Column } from './column.js';
+import type { Column } from '../column.js';
 import type { Untyped } from './type-names.js';
 
 // A row type is known in full, or it is `Untyped`. Whatever is made from an untyped row is untyped too.

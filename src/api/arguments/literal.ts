@@ -9,10 +9,10 @@ import {
   NULL,
   STRING,
   TIMESTAMP,
-} from '../base/data-type.js';
-import { BrasaError } from '../base/errors.js';
-import { literal } from '../functions/build-scalar.js';
-import type { Expression } from '../logical/expression.js';
+} from '../../base/data-type.js';
+import { BrasaError } from '../../base/errors.js';
+import { literal } from '../../functions/build-scalar.js';
+import type { Expression } from '../../logical/expression.js';
 
 /** A JavaScript value that can stand in a query. */
 export type LiteralValue = string | number | bigint | boolean | Date | Uint8Array | null | readonly LiteralValue[];

@@ -1,9 +1,9 @@
-import type { Field } from '../base/data-type.js';
-import { BrasaError } from '../base/errors.js';
-import { parseSchema, parseType } from '../base/parse-type.js';
-import { isPlainObject } from '../base/plain-object.js';
-import type { Derived } from './row-types.js';
-import type { RowOf, TypeName, Untyped } from './type-names.js';
+import type { Field } from '../../base/data-type.js';
+import { BrasaError } from '../../base/errors.js';
+import { parseSchema, parseType } from '../../base/parse-type.js';
+import { isPlainObject } from '../../base/plain-object.js';
+import type { Derived } from '../types/row-types.js';
+import type { RowOf, TypeName, Untyped } from '../types/type-names.js';
 
 /** A column's name, and the name of its type. */
 export interface SchemaField {

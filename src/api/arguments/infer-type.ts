@@ -13,9 +13,9 @@ import {
   STRING,
   TIMESTAMP,
   typeName,
-} from '../base/data-type.js';
-import { BrasaError } from '../base/errors.js';
-import { isPlainObject } from '../base/plain-object.js';
+} from '../../base/data-type.js';
+import { BrasaError } from '../../base/errors.js';
+import { isPlainObject } from '../../base/plain-object.js';
 import { checkDistinctNames } from './schema.js';
 
 const HUGE = decimal(MAX_PRECISION, 0);

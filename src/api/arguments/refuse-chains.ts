@@ -1,4 +1,4 @@
-import { BrasaError } from '../base/errors.js';
+import { BrasaError } from '../../base/errors.js';
 
 /** Makes Spark's chained settings, which the types leave out, say what to write instead. */
 export function refuseChains(prototype: object, methods: readonly string[], example: string): void {

@@ -1,6 +1,6 @@
-import { BrasaError } from '../base/errors.js';
-import type { JoinType } from '../logical/query.js';
-import type { Derived, Merged, Nullable } from './row-types.js';
+import { BrasaError } from '../../base/errors.js';
+import type { JoinType } from '../../logical/query.js';
+import type { Derived, Merged, Nullable } from '../types/row-types.js';
 
 const KINDS = {
   inner: 'inner',

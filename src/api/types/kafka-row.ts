@@ -1,4 +1,4 @@
-import type { RowOfSchema } from './schema.js';
+import type { RowOfSchema } from '../arguments/schema.js';
 
 type Columns = {
   key: 'binary';

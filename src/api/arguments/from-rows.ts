@@ -1,10 +1,10 @@
-import { containsType, type DataType, type Field, NULL } from '../base/data-type.js';
-import { BrasaError } from '../base/errors.js';
-import { didYouMean } from '../base/nearest.js';
+import { containsType, type DataType, type Field, NULL } from '../../base/data-type.js';
+import { BrasaError } from '../../base/errors.js';
+import { didYouMean } from '../../base/nearest.js';
+import type { Derived, IsUntyped } from '../types/row-types.js';
+import type { Untyped } from '../types/type-names.js';
 import { widenType } from './infer-type.js';
-import type { Derived, IsUntyped } from './row-types.js';
 import { checkDistinctNames, type Schema, schemaFields } from './schema.js';
-import type { Untyped } from './type-names.js';
 
 /** What a value is when it is collected again. */
 type Stored<T> =

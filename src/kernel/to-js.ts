@@ -8,6 +8,7 @@ import {
   DuckDBTypeId as Id,
 } from '@duckdb/node-api';
 import { BrasaError } from '../base/errors.js';
+import { MS_PER_DAY } from './value-text.js';
 
 export interface ValueOptions {
   /** Give 64-bit integers as `bigint`, not as `number`. */
@@ -15,8 +16,6 @@ export interface ValueOptions {
 }
 
 export type ToJs = (value: DuckDBValue) => unknown;
-
-const MS_PER_DAY = 86_400_000;
 
 /** How the values of one kernel column become the JavaScript values that users see, where `readColumn` has no faster way. */
 export function jsConverter(type: DuckDBType, column: string, options: ValueOptions): ToJs {

@@ -1,6 +1,6 @@
 // Exact readings of values given as text. Each gives nothing for text that is malformed or would have to be rounded.
 
-const MS_PER_DAY = 86_400_000;
+export const MS_PER_DAY = 86_400_000;
 export const MICROS_PER_DAY = 86_400_000_000n;
 
 /** The digits of a decimal, scaled to a whole number. */

@@ -1,8 +1,9 @@
 import type { DataType } from '../base/data-type.js';
+import { conjunction } from '../functions/build-scalar.js';
 import type { Aggregate, Attribute, Scalar, SortKey, WindowCall } from '../functions/scalar.js';
 import type { Sql } from '../kernel/sql.js';
 import type { JoinType } from './query.js';
-import type { ShippedFunction, UdfCall } from './user-code.js';
+import { hasUdf, type ShippedFunction, type UdfCall } from './user-code.js';
 
 /** A logical plan. A node's columns are a set, known by id: their order and names belong to the `Program`. */
 export type Plan =
@@ -243,6 +244,21 @@ export function columnsOf(plan: Plan): readonly Attribute[] {
 
 export function defined(definitions: readonly { readonly column: Attribute }[]): Attribute[] {
   return definitions.map(({ column }) => column);
+}
+
+export function filtered(input: Plan, conditions: readonly Scalar[]): Plan {
+  return conditions.length === 0 ? input : { kind: 'filter', input, condition: conjunction(conditions) };
+}
+
+export function addColumns(input: Plan, add: readonly Definition[]): Plan {
+  return add.length === 0 ? input : { kind: 'project', input, keep: columnsOf(input), add };
+}
+
+/** Whether a plan only filters and projects such leaves, with no user code, so that running it twice costs little. */
+export function isCheap(plan: Plan, leaves: readonly Plan['kind'][]): boolean {
+  if (plan.kind === 'project') return !plan.add.some(({ value }) => hasUdf(value)) && isCheap(plan.input, leaves);
+  if (plan.kind === 'filter') return !hasUdf(plan.condition) && isCheap(plan.input, leaves);
+  return leaves.includes(plan.kind);
 }
 
 export function keepsRight(type: JoinNode['type']): boolean {

@@ -26,11 +26,8 @@ export function byHash(keys: readonly Scalar[], count: number): Partitioning {
 export async function write(flow: Flow, host: PlannerHost, partitioning?: Partitioning): Promise<Written> {
   const shuffle = partitioning && partitioning.count > 1 ? partitioning : undefined;
   const label = shuffle ? `Exchange ${shuffle.label} into ${shuffle.count}` : 'Gather';
-  const planned = planStage(
-    flow,
-    { kind: 'blocks', bucket: shuffle?.bucket, buckets: shuffle?.count, label },
-    shuffle?.count,
-  );
+  const buckets = shuffle?.count;
+  const planned = planStage(flow, { kind: 'blocks', bucket: shuffle?.bucket, buckets, label }, buckets);
   const stage = await host.run(planned);
   const { columns } = flow.operator;
   const size = measured(

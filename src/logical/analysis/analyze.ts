@@ -1,8 +1,7 @@
 import { BIGINT } from '../../base/data-type.js';
 import { BrasaError, must } from '../../base/errors.js';
-import { columnsOf, inputsOf, newAttribute, type Plan, type Program, uniqueColumns } from '../plan.js';
+import { columnsOf, isCheap, newAttribute, type Plan, type Program, uniqueColumns } from '../plan.js';
 import { newFrame, type Query, queryInputs } from '../query.js';
-import { hasUdf } from '../user-code.js';
 import { aggregate } from './aggregate.js';
 import { describe } from './describe.js';
 import { dropDuplicates } from './distinct.js';
@@ -17,6 +16,9 @@ import { drop, rename, renameAll, select, withColumns } from './projection.js';
 import { filter, repartition, sort } from './row-steps.js';
 import { freshScope, type NamedColumn, type Scope } from './scope.js';
 import { intersectOrExcept, union } from './set-operations.js';
+
+/** Reading a file twice, each time with its own columns and filters, beats writing it out once. */
+const REREAD_LEAVES = ['scan', 'range', 'stored'] as const;
 
 /** Resolves every name and type of a query. Whatever can be refused before a task starts is refused here. */
 export async function analyze(
@@ -53,7 +55,7 @@ class Analysis {
   }
 
   private share(plan: Plan): Plan {
-    if (isCheap(plan)) return plan;
+    if (isCheap(plan, REREAD_LEAVES)) return plan;
     const key = newFrame();
     this.shared.set(key, plan);
     const columns = columnsOf(plan).map((column) => ({ column, from: column }));
@@ -65,7 +67,7 @@ class Analysis {
     if (stored)
       return storedScope(query.frame, query.kind === 'rows' ? 'rows' : 'cache', { columns: stored, hidden: [] });
     const scope = this.sharedScopes.get(query) ?? (await this.step(query));
-    if (!this.reused.has(query) || isCheap(scope.plan)) return scope;
+    if (!this.reused.has(query) || isCheap(scope.plan, REREAD_LEAVES)) return scope;
     this.sharedScopes.set(query, scope);
     this.shared.set(query.frame, scope.plan);
     return storedScope(query.frame, `shared ${[...this.shared.keys()].indexOf(query.frame) + 1}`, scope);
@@ -169,13 +171,6 @@ function storedScope(key: number, label: string, scope: Omit<Scope, 'plan'>): Sc
     columns: scope.columns.map(copy),
     hidden: scope.hidden.map(copy),
   };
-}
-
-/** Reading a file twice, each time with its own columns and filters, beats writing it out once. */
-function isCheap(plan: Plan): boolean {
-  if (plan.kind === 'project' && plan.add.some(({ value }) => hasUdf(value))) return false;
-  if (plan.kind === 'filter' && hasUdf(plan.condition)) return false;
-  return ['scan', 'range', 'stored', 'project', 'filter'].includes(plan.kind) && inputsOf(plan).every(isCheap);
 }
 
 function usedTwice(root: Query): Set<Query> {

@@ -2,7 +2,7 @@ import { sameName } from '../../base/data-type.js';
 import { BrasaError } from '../../base/errors.js';
 import { didYouMean } from '../../base/nearest.js';
 import type { Attribute, Scalar } from '../../functions/scalar.js';
-import { columnsOf, type Definition, newAttribute, type Plan } from '../plan.js';
+import { addColumns, type Definition, newAttribute, type Plan } from '../plan.js';
 
 /** A DataFrame after analysis: its plan, and the names by which the plan's columns can be reached. */
 export interface Scope {
@@ -61,7 +61,7 @@ export function extend(
     add.push({ column, value });
     return column;
   });
-  return { plan: add.length > 0 ? { kind: 'project', input: plan, keep: columnsOf(plan), add } : plan, attributes };
+  return { plan: addColumns(plan, add), attributes };
 }
 
 export interface Lookup {
@@ -140,7 +140,7 @@ function only(columns: readonly NamedColumn[], name: string): NamedColumn | unde
   throw new BrasaError('analysis', `"${name}" could mean ${columns.length} columns. ${advice}`);
 }
 
-function fullName({ qualifier, name }: NamedColumn): string {
+export function fullName({ qualifier, name }: NamedColumn): string {
   return qualifier ? `${qualifier}.${name}` : name;
 }
 

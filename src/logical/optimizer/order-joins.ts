@@ -1,7 +1,7 @@
 import { BOOLEAN } from '../../base/data-type.js';
 import { call, conjunction, conjunctsOf, disjunction, disjunctsOf } from '../../functions/build-scalar.js';
 import { type Attribute, canFail, referencesOf, type Scalar, usesOnly } from '../../functions/scalar.js';
-import { columnsOf, type JoinKey, mapInputs, type Plan } from '../plan.js';
+import { columnsOf, filtered, type JoinKey, mapInputs, type Plan } from '../plan.js';
 import { estimateRows, type LeafRows, shareKept } from './row-estimates.js';
 
 interface Part {
@@ -110,8 +110,4 @@ function implied(condition: Scalar, columns: readonly Attribute[]): Scalar[] {
   return branches.length > 1 && branches.every((terms) => terms.length > 0)
     ? [disjunction(branches.map(conjunction))]
     : [];
-}
-
-function filtered(input: Plan, conditions: readonly Scalar[]): Plan {
-  return conditions.length === 0 ? input : { kind: 'filter', input, condition: conjunction(conditions) };
 }

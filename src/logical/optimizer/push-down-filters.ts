@@ -1,5 +1,5 @@
 import { must } from '../../base/errors.js';
-import { conjunction, conjunctsOf } from '../../functions/build-scalar.js';
+import { conjunctsOf } from '../../functions/build-scalar.js';
 import {
   type Attribute,
   canFail,
@@ -9,7 +9,7 @@ import {
   substitute,
   usesOnly,
 } from '../../functions/scalar.js';
-import { columnsOf, type JoinKey, type JoinNode, mapInputs, type Plan, type Side } from '../plan.js';
+import { columnsOf, filtered, type JoinKey, type JoinNode, mapInputs, type Plan, type Side } from '../plan.js';
 
 /** Computing a column again inside a filter stops paying beyond this many parts. */
 const MAX_INLINED_SIZE = 64;
@@ -150,10 +150,6 @@ function divide(conditions: readonly Scalar[], passes: (condition: Scalar) => bo
     (passes(condition) && !overtakes ? down : stay).push(condition);
   }
   return [down, stay];
-}
-
-function filtered(input: Plan, conditions: readonly Scalar[]): Plan {
-  return conditions.length === 0 ? input : { kind: 'filter', input, condition: conjunction(conditions) };
 }
 
 function isExactColumn(value: Scalar): value is Extract<Scalar, { kind: 'reference' }> {

@@ -2,6 +2,7 @@ import { literal } from '../../functions/build-scalar.js';
 import { type Attribute, reference, type SortKey } from '../../functions/scalar.js';
 import {
   type AggregateNode,
+  addColumns,
   columnsOf,
   type JoinNode,
   newAttribute,
@@ -88,7 +89,7 @@ export function padAggregate(node: AggregateNode, join: (groups: Plan) => Plan):
     column,
     value: either(reference(raw[i] as Attribute), literal('0', column.type)),
   }));
-  return add.length > 0 ? { kind: 'project', input, keep: columnsOf(input), add } : input;
+  return addColumns(input, add);
 }
 
 function sortBelow(plan: Plan): readonly SortKey[] {

@@ -108,19 +108,16 @@ async function lowerJoin(node: JoinSyntax, context: Context): Promise<Relation> 
 function join(type: JoinNode['type'], outer: Plan, inner: Plan, on: readonly Scalar[], context: Context): Plan {
   const isLateral = dependsOn(inner, columnsOf(outer));
   if (isLateral && (type === 'right' || type === 'full')) throw new NeedsOneTask('this lateral join');
-  const linked = isLateral
+  const terms = isLateral
     ? subqueryJoin(outer, inner, false, context)
     : { left: outer, right: inner, keys: [], conditions: [] };
   if (type === 'inner') {
-    const planner = new SubqueryPlanner(
-      joined(type, linked.left, linked.right, linked.keys, linked.conditions),
-      context,
-    );
+    const planner = new SubqueryPlanner(joined(type, terms.left, terms.right, terms.keys, terms.conditions), context);
     if (on.length > 0) planner.filter(conjunction(on));
     return planner.plan;
   }
   // A subquery in the condition of any other join is computed on the side whose columns it uses.
-  const [left, right] = [new SubqueryPlanner(linked.left, context), new SubqueryPlanner(linked.right, context)];
+  const [left, right] = [new SubqueryPlanner(terms.left, context), new SubqueryPlanner(terms.right, context)];
   const conditions = on.map((condition) =>
     rewrite(condition, (part) => {
       if (!isSubquery(part, context)) return undefined;
@@ -130,7 +127,7 @@ function join(type: JoinNode['type'], outer: Plan, inner: Plan, on: readonly Sca
       return (uses(left) ? left : right).resolve([part])[0];
     }),
   );
-  return joined(type, left.plan, right.plan, linked.keys, [...linked.conditions, ...conditions]);
+  return joined(type, left.plan, right.plan, terms.keys, [...terms.conditions, ...conditions]);
 }
 
 function usingPairs(

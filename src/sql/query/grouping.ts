@@ -10,7 +10,7 @@ import {
   sameScalar,
 } from '../../functions/scalar.js';
 import { plainKey } from '../../logical/analysis/aggregate.js';
-import { columnsOf, type Definition, newAttribute, type Plan, uniqueColumns } from '../../logical/plan.js';
+import { addColumns, type Definition, newAttribute, type Plan, uniqueColumns } from '../../logical/plan.js';
 import type { Context } from './context.js';
 import { padAggregate } from './decorrelate.js';
 import { define, either, joined, oneRow, sameValues } from './plans.js';
@@ -86,7 +86,7 @@ export class Grouping {
   private named(input: Plan, keys: readonly Attribute[], set?: Scalar): Plan {
     const add = this.columns.map((column, i): Definition => ({ column, value: reference(keys[i] as Attribute) }));
     if (set) add.push({ column: this.set, value: set });
-    return add.length > 0 ? { kind: 'project', input, keep: columnsOf(input), add } : input;
+    return addColumns(input, add);
   }
 }
 

@@ -1,7 +1,7 @@
 import { sameName } from '../../base/data-type.js';
 import { BrasaError } from '../../base/errors.js';
 import { didYouMean } from '../../base/nearest.js';
-import { listNames, type Match, type NamedColumn } from '../../logical/analysis/scope.js';
+import { fullName, listNames, type Match, type NamedColumn } from '../../logical/analysis/scope.js';
 import type { Relation } from './context.js';
 
 /** Reads `name`, `table.name`, `database.table.name` or `name.field` in the nearest relation that has it. */
@@ -54,8 +54,4 @@ export function asTable({ plan, columns }: Relation, qualifier: string, aliases:
     return { name, attribute, qualifier };
   });
   return { plan, columns: own, qualified: own };
-}
-
-function fullName({ qualifier, name }: NamedColumn): string {
-  return qualifier ? `${qualifier}.${name}` : name;
 }

@@ -1,9 +1,16 @@
 import { typeName } from '../../base/data-type.js';
 import { BrasaError } from '../../base/errors.js';
 import { type Aggregate, type Attribute, childrenOf, type Scalar } from '../../functions/scalar.js';
-import { columnsOf, inputsOf, newAttribute, type Plan, uniqueColumns, type Watermark } from '../../logical/plan.js';
+import {
+  columnsOf,
+  inputsOf,
+  isCheap,
+  newAttribute,
+  type Plan,
+  uniqueColumns,
+  type Watermark,
+} from '../../logical/plan.js';
 import { newQuery } from '../../logical/query.js';
-import { hasUdf } from '../../logical/user-code.js';
 import type { OutputMode } from '../host.js';
 import { noRows } from './nodes.js';
 
@@ -66,7 +73,7 @@ export class BatchBuilder {
   }
 
   reusable(plan: Plan): Plan {
-    return isCheap(plan) ? plan : this.materialize(plan);
+    return isCheap(plan, ['stored']) ? plan : this.materialize(plan);
   }
 
   measure(input: Plan, ...values: (readonly [Gauge, Aggregate])[]): void {
@@ -83,10 +90,11 @@ export class BatchBuilder {
     return { plan: this.setting.hasState(this.states.length) ? scan : noRows(columns), columns, source };
   }
 
-  /** Notes how a node's columns are computed, for `describe`. */
+  /** Notes how a plan's columns are computed, for `describe`. */
   recordDefinitions(plan: Plan): void {
     if (plan.kind === 'project') for (const { column, value } of plan.add) this.definitions.set(column.id, value);
     if (plan.kind === 'explode') this.definitions.set(plan.element.id, plan.array);
+    for (const input of inputsOf(plan)) this.recordDefinitions(input);
   }
 
   /** A value in terms of the sources' columns. The batch's own time is left out. */
@@ -124,10 +132,4 @@ export function cannotStream(what: string, advice: string): BrasaError {
 /** Keys and frames are drawn from one series, so that they never meet. */
 function newKey(): number {
   return newQuery({ kind: 'range', start: 0, step: 1, count: 0 }).frame;
-}
-
-function isCheap(plan: Plan): boolean {
-  if (plan.kind === 'project' && plan.add.some(({ value }) => hasUdf(value))) return false;
-  if (plan.kind === 'filter' && hasUdf(plan.condition)) return false;
-  return ['stored', 'project', 'filter'].includes(plan.kind) && inputsOf(plan).every(isCheap);
 }

@@ -3,7 +3,7 @@ import { BrasaError, must } from '../../base/errors.js';
 import { literal } from '../../functions/build-scalar.js';
 import { type Attribute, reference } from '../../functions/scalar.js';
 import { pruneColumns } from '../../logical/optimizer/prune-columns.js';
-import { columnsOf, inputsOf, mapInputs, newAttribute, type Plan, type Program } from '../../logical/plan.js';
+import { columnsOf, mapInputs, newAttribute, type Plan, type Program } from '../../logical/plan.js';
 import {
   BatchBuilder,
   type BatchSetting,
@@ -30,11 +30,7 @@ export interface BatchPlan {
 
 export function planBatch(whole: Program, setting: BatchSetting, wantsOpen: boolean): BatchPlan {
   const batch = new BatchBuilder(setting);
-  const recordDefinitions = (plan: Plan): void => {
-    batch.recordDefinitions(plan);
-    inputsOf(plan).forEach(recordDefinitions);
-  };
-  [...whole.shared.values(), whole.plan].forEach(recordDefinitions);
+  for (const plan of [...whole.shared.values(), whole.plan]) batch.recordDefinitions(plan);
 
   const streams = new Map<number, StreamPlan>();
   const shared = new Map<number, Plan>();
@@ -61,20 +57,14 @@ export function planBatch(whole: Program, setting: BatchSetting, wantsOpen: bool
   const all = new Map([...shared, ...batch.materialized]);
   const readers = [result, measures, ...states.map((state) => state.program)];
   const demands = readers.map((reader) => pruneColumns({ ...reader, shared: all }).shared);
-  const materialized = [...batch.materialized].map(([key, plan]) => {
+  const materialized = new Map<number, Program>();
+  for (const [key, plan] of batch.materialized) {
     const needed = demands.flatMap((demand) => (demand.has(key) ? columnsOf(demand.get(key) as Plan) : []));
-    return [key, program(plan, [...new Map(needed.map((column) => [column.id, column])).values()])] as const;
-  });
+    materialized.set(key, program(plan, [...new Map(needed.map((column) => [column.id, column])).values()]));
+  }
   const names = batch.gauges.map(({ values }) => values.map(([name]) => name));
   const { watermarks } = batch;
-  return {
-    materialized: new Map(materialized),
-    gauges: { program: measures, names },
-    states,
-    watermarks,
-    result,
-    open,
-  };
+  return { materialized, gauges: { program: measures, names }, states, watermarks, result, open };
 }
 
 /** One plan for all the gauges, so that they cost one stage. */

@@ -3,11 +3,18 @@ import { must } from '../../base/errors.js';
 import { call } from '../../functions/build-scalar.js';
 import { type Attribute, reference, referencesOf } from '../../functions/scalar.js';
 import { windowedTime } from '../../logical/analysis/event-time.js';
-import { inputsOf, type JoinNode, mapInputs, newAttribute, type Plan, type UnionNode } from '../../logical/plan.js';
+import {
+  addColumns,
+  inputsOf,
+  type JoinNode,
+  mapInputs,
+  newAttribute,
+  type Plan,
+  type UnionNode,
+} from '../../logical/plan.js';
 import { planAggregate } from './aggregate.js';
 import { type BatchBuilder, cannotStream, type StreamPlan } from './batch-builder.js';
 import { planDeduplication } from './deduplicate.js';
-import { adding } from './nodes.js';
 import { keepsMalformed, malformedValue, planSource, planWatermark, scanUnder, withoutMalformed } from './source.js';
 
 const WHOLE_TABLE = "Do it in foreachBatch, or after an aggregate with outputMode 'complete'.";
@@ -52,7 +59,7 @@ export function incremental(
       // Otherwise every batch would draw the same random numbers.
       const own = newAttribute('row', BIGINT);
       const value = call('row', BIGINT)`${reference(own)} + CAST(${batch.setting.id} AS BIGINT) * ${ROW_ID_STRIDE}`;
-      return { ...input, plan: adding({ ...plan, column: own }, { column: plan.column, value }) };
+      return { ...input, plan: addColumns({ ...plan, column: own }, [{ column: plan.column, value }]) };
     }
     case 'aggregate': {
       requireRows(input);

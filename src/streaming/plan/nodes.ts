@@ -2,7 +2,7 @@ import { BIGINT, BOOLEAN } from '../../base/data-type.js';
 import { countOf } from '../../functions/aggregate/build-aggregate.js';
 import { call, literal } from '../../functions/build-scalar.js';
 import { type Aggregate, type Attribute, reference, type Scalar } from '../../functions/scalar.js';
-import { columnsOf, type Definition, newAttribute, type Plan } from '../../logical/plan.js';
+import { addColumns, type Definition, newAttribute, type Plan } from '../../logical/plan.js';
 
 export const test = call('test', BOOLEAN, { total: true });
 export const TRUE: Scalar = literal(true, BOOLEAN);
@@ -16,13 +16,10 @@ export function where(input: Plan, condition: Scalar): Plan {
   return { kind: 'filter', input, condition };
 }
 
-export function adding(input: Plan, ...add: Definition[]): Plan {
-  return { kind: 'project', input, keep: columnsOf(input), add };
-}
-
 export function noRows(columns: readonly Attribute[]): Plan {
   const input: Plan = { kind: 'range', column: newAttribute('id', BIGINT), start: 0, step: 1, count: 0 };
-  return adding(input, ...columns.map((column) => ({ column, value: literal(null, column.type) })));
+  const nulls = columns.map((column) => ({ column, value: literal(null, column.type) }));
+  return addColumns(input, nulls);
 }
 
 /** The rows of each branch in turn, which gives a value for each of `columns`. */

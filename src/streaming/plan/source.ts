@@ -4,9 +4,9 @@ import { countOf, kernelAggregate } from '../../functions/aggregate/build-aggreg
 import { call, literal } from '../../functions/build-scalar.js';
 import { reference, type Scalar } from '../../functions/scalar.js';
 import { sql } from '../../kernel/sql.js';
-import { inputsOf, mapInputs, type Plan, type ScanNode, type Watermark } from '../../logical/plan.js';
+import { addColumns, inputsOf, mapInputs, type Plan, type ScanNode, type Watermark } from '../../logical/plan.js';
 import type { BatchBuilder, StreamPlan } from './batch-builder.js';
-import { adding, countWhere, define, noRows, test, where } from './nodes.js';
+import { countWhere, define, noRows, test, where } from './nodes.js';
 
 /** An earlier time may be out of a `Date`'s range. */
 const YEAR_ONE_MS = Date.parse('0001-01-01T00:00:00Z');
@@ -35,7 +35,7 @@ export function planSource(top: Plan, scan: ScanNode, batch: BatchBuilder): Stre
 /** Counts the malformed rows, and leaves them out. */
 export function withoutMalformed(plan: Plan, isMalformed: Scalar, keeps: boolean | undefined, batch: BatchBuilder) {
   const flag = define('malformed', isMalformed);
-  const all = batch.materialize(adding(plan, flag));
+  const all = batch.materialize(addColumns(plan, [flag]));
   batch.measure(all, ['malformedRows', countWhere(reference(flag.column))]);
   return { all, kept: keeps ? all : where(all, test`NOT ${reference(flag.column)}`) };
 }

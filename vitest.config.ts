@@ -9,7 +9,8 @@ const SHARING = [
   'test/api/!(udf).test.ts',
   'test/sql/!(s3).test.ts',
   'test/streaming/!(checkpoint).test.ts',
-  'test/connectors/{csv/*,inputs,json,parquet,partitions,read-modes,saved-files}.test.ts',
+  'test/connectors/{csv/*,detect-format,json,parquet,partitions,read-modes}.test.ts',
+  'test/storage/list-inputs.test.ts',
 ];
 
 /** `npm test` and `npm run test:costly` divide the tests between them by one tag, and a thorough run takes all. */

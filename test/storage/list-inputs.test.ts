@@ -1,7 +1,6 @@
 import { symlinkSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { detectFormat } from '../../src/connectors/detect-format.js';
 import { listInputs } from '../../src/storage/list-inputs.js';
 import { tempDir } from '../support/temp.js';
 
@@ -44,22 +43,5 @@ describe('listInputs', () => {
     await expect(list('*.json')).rejects.toThrow('No file matches');
     await expect(listInputs([tempDir()])).rejects.toThrow('holds no files');
     await expect(listInputs(['ftp://example/a.csv'])).rejects.toThrow('cannot open ftp://');
-  });
-});
-
-describe('detectFormat', () => {
-  it.each([
-    ['A.CSV', '', 'csv'],
-    ['a.jsonl.gz', '', 'json'],
-    ['part-0.snappy.parquet', '', 'parquet'],
-    ['data', 'PAR1\x15\x04', 'parquet'],
-    ['data', '\ufeff[\n {"a": 1}]', 'json'],
-    ['data.txt', 'PAR1,b\n', 'csv'],
-  ])('takes %s holding %j for %s', async (name, content, format) => {
-    expect(await detectFormat(tempDir({ [name]: content, _SUCCESS: '' }))).toBe(format);
-  });
-
-  it('refuses a mix', async () => {
-    await expect(detectFormat(tempDir({ 'a.csv': '', 'b.json': '' }))).rejects.toThrow('several formats');
   });
 });

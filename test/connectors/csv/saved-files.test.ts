@@ -2,9 +2,9 @@ import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { costly, propertyParts } from '../support/costly.js';
-import { tempDir } from '../support/temp.js';
-import { notices, openCsv, readCsv, scan } from './harness.js';
+import { costly, propertyParts } from '../../support/costly.js';
+import { tempDir } from '../../support/temp.js';
+import { notices, openCsv, readCsv, scan } from '../harness.js';
 
 const file = (content: string | Buffer, name = 'data.csv'): string => join(tempDir({ [name]: content }), name);
 const latin1 = (text: string): Buffer => Buffer.from(text, 'latin1');

@@ -2,7 +2,7 @@ import { mapConcurrently } from '../../base/concurrently.js';
 import type { InputFile } from '../../storage/list-inputs.js';
 import type { Storage } from '../../storage/storage.js';
 import type { Classification } from './classifier.js';
-import { areAlike, groupsOf } from './schema-similarity.js';
+import { areAlike, groupsBySize } from './schema-similarity.js';
 
 export interface Candidate {
   readonly location: string;
@@ -34,7 +34,7 @@ export async function findTables(folder: Candidate, search: Search): Promise<Can
   const loose = files.filter(({ name }) => !name.includes('/'));
   const topOf = ({ name }: InputFile): string => name.slice(0, name.indexOf('/'));
   const nested = files.filter(({ name }) => name.includes('/'));
-  const inner = groupsOf(nested, topOf).map((group): Candidate => {
+  const inner = groupsBySize(nested, topOf).map((group): Candidate => {
     const top = topOf(group[0]);
     const renamed = group.map((file) => ({ ...file, name: file.name.slice(top.length + 1) }));
     return { location: storage.join(location, top), names: [...names, top], files: renamed };
@@ -53,7 +53,7 @@ export async function findTables(folder: Candidate, search: Search): Promise<Can
 async function areOneTable(files: readonly InputFile[], { classify }: Search): Promise<boolean> {
   if (files.some(({ name }) => ENGINE_OUTPUT.test(name))) return true;
   const read = (await mapConcurrently(files, classify)).filter((found) => 'fields' in found);
-  const shapes = groupsOf(read, ({ format, fields }) => JSON.stringify([format, fields.map(({ name }) => name)]));
+  const shapes = groupsBySize(read, ({ format, fields }) => JSON.stringify([format, fields.map(({ name }) => name)]));
   const similar = shapes.map(([one]) =>
     read.filter(({ format, fields }) => format === one.format && areAlike(fields, one.fields)),
   );

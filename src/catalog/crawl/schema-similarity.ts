@@ -1,4 +1,5 @@
 import type { Field } from '../../base/data-type.js';
+import { groupsOf } from '../../base/groups.js';
 
 /** Whether two files look like parts of one table: over half of the narrower one's columns are in the other. */
 export function areAlike(a: readonly Pick<Field, 'name'>[], b: readonly Pick<Field, 'name'>[]): boolean {
@@ -7,11 +8,6 @@ export function areAlike(a: readonly Pick<Field, 'name'>[], b: readonly Pick<Fie
 }
 
 /** The items by their keys, the largest group first. Groups of one size keep their order. */
-export function groupsOf<T>(items: readonly T[], keyOf: (item: T) => string): [T, ...T[]][] {
-  const groups = new Map<string, [T, ...T[]]>();
-  for (const item of items) {
-    const key = keyOf(item);
-    if (!groups.get(key)?.push(item)) groups.set(key, [item]);
-  }
-  return [...groups.values()].sort((a, b) => b.length - a.length);
+export function groupsBySize<T>(items: readonly T[], keyOf: (item: T) => string): [T, ...T[]][] {
+  return groupsOf(items, keyOf).sort((a, b) => b.length - a.length);
 }

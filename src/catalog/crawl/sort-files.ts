@@ -4,7 +4,7 @@ import { layoutOf } from '../../connectors/partitions/folder-name.js';
 import { capabilitiesOf } from '../../connectors/registry.js';
 import type { InputFile } from '../../storage/list-inputs.js';
 import { partitionColumns } from '../table-files.js';
-import { areAlike, groupsOf } from './schema-similarity.js';
+import { areAlike, groupsBySize } from './schema-similarity.js';
 
 /** What the files of one table have in common. */
 export interface TableShape {
@@ -27,7 +27,9 @@ export function sortFiles(
   skip: (file: InputFile, reason: string) => void,
 ): { shape: TableShape | undefined; fitting: InputFile[] } {
   const kindOf = ({ file, format }: ClassifiedFile): string => `${format} ${layoutOf(partitionColumns(file))}`;
-  const groups = groupsOf(classified, kindOf).flatMap((kind) => groupsOf(kind, ({ fields }) => JSON.stringify(fields)));
+  const groups = groupsBySize(classified, kindOf).flatMap((kind) =>
+    groupsBySize(kind, ({ fields }) => JSON.stringify(fields)),
+  );
   let shape = existing;
   const fitting = new Set<InputFile>();
   for (const group of groups) {

@@ -32,13 +32,13 @@ export class RangeFetch {
     readonly range: OffsetRange,
     private readonly failOnDataLoss: boolean,
   ) {
-    this.ask(range.start);
+    this.prefetch(range.start);
   }
 
   async read(visit: (offset: number, message: Message) => void): Promise<void> {
     for (let from = this.range.start; this.page; ) {
       const { batches, aborted, next } = await this.page;
-      this.ask(next);
+      this.prefetch(next);
       // Batches come whole, so they may reach out of the range on both sides.
       await visitCommitted(batches, aborted, (offset, message) => {
         if (offset >= from && offset < this.range.end) visit(offset, message);
@@ -47,9 +47,9 @@ export class RangeFetch {
     }
   }
 
-  private ask(offset: number): void {
+  private prefetch(offset: number): void {
     this.page = offset < this.range.end ? this.cluster.withRetries(() => this.fetchPage(offset)) : undefined;
-    // Its failure is met when its turn comes, if ever.
+    // `read` throws its failure, if it gets that far.
     this.page?.catch(() => {});
   }
 

@@ -47,13 +47,13 @@ export async function openSink(
 
   const topics = topic === undefined ? [] : [topic];
   const cluster = new Cluster(access, 'output', environment);
-  const look = (): Promise<unknown> => (topic === undefined ? cluster.metadata([]) : cluster.partitions(topics));
+  const probe = (): Promise<unknown> => (topic === undefined ? cluster.metadata([]) : cluster.partitions(topics));
   const close = async (): Promise<void> => cluster.close();
-  await cluster.withRetries(look).catch(async (error) => {
+  await cluster.withRetries(probe).catch(async (error) => {
     await close();
     throw error;
   });
-  void cluster.watch(look);
+  void cluster.watch(probe);
   const settings = { access, topic, codec, columns };
   return { label: kafkaLabel(access, topics), writer: 'kafka', settings, commit: close, abort: close };
 }

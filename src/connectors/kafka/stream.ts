@@ -86,8 +86,8 @@ export function share(cap: number, backlogs: readonly number[]): number[] {
   if (total <= cap) return [...backlogs];
   const parts = backlogs.map((backlog) => ({ backlog, taken: Math.floor((backlog * cap) / total) }));
   const left = cap - parts.reduce((sum, { taken }) => sum + taken, 0);
-  const behind = parts.filter(({ backlog, taken }) => taken < backlog).sort((a, b) => a.taken - b.taken);
-  for (const part of behind.slice(0, left)) part.taken++;
+  const unfilled = parts.filter(({ backlog, taken }) => taken < backlog).sort((a, b) => a.taken - b.taken);
+  for (const part of unfilled.slice(0, left)) part.taken++;
   return parts.map(({ taken }) => taken);
 }
 

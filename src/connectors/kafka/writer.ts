@@ -27,7 +27,7 @@ type Row = [Content, Content, string | null, number | null, ({ key: string | nul
 const PARTS = ['key', 'value', 'topic', 'partition', 'headers'] as const;
 /** Half of what a broker takes by default. */
 const BATCH_BYTES = MB / 2;
-const HELD_BYTES = 8 * MB;
+const BUFFER_BYTES = 8 * MB;
 const TOO_LARGE = [10, 18];
 
 /** Kafka has no hidden write outside a transaction, so rows show at once, and an attempt that fails leaves its own. */
@@ -35,9 +35,9 @@ export const writer: Writer<WriterSettings, null> = {
   async write({ access, topic: fixedTopic, codec, columns }, query, { session, signal }) {
     const cluster = new Cluster(access, 'output', { signal });
     const topics = new Map<string, Message[][]>();
-    let [rows, heldBytes, turn] = [0, 0, randomInt(2 ** 20)];
+    let [rows, bufferedBytes, roundRobin] = [0, 0, randomInt(2 ** 20)];
 
-    const learn = async (topic: string): Promise<Message[][]> => {
+    const addTopic = async (topic: string): Promise<Message[][]> => {
       const queues = (await cluster.withRetries(() => cluster.partitions([checkTopic(topic)]))).map(() => []);
       topics.set(topic, queues);
       return queues;
@@ -46,7 +46,7 @@ export const writer: Writer<WriterSettings, null> = {
       const held = [...topics].flatMap(([topic, queues]) =>
         queues.map((queue, partition) => ({ topic, partition, messages: queue.splice(0) })),
       );
-      heldBytes = 0;
+      bufferedBytes = 0;
       await mapConcurrently(held, async ({ messages, ...to }) => {
         for (const batch of batchesOf(messages)) await sendBatch(cluster, to, batch, codec);
       });
@@ -58,14 +58,15 @@ export const writer: Writer<WriterSettings, null> = {
         const timeMs = Date.now();
         for (const [key, value, rowTopic, given, headers] of batch as Row[]) {
           const topic = fixedTopic ?? rowTopic ?? refuse('A row for Kafka has a null "topic".');
-          const queues = topics.get(topic) ?? (await learn(topic));
+          const queues = topics.get(topic) ?? (await addTopic(topic));
           const message = { key: bytesOf(key), value: bytesOf(value), timeMs, headers: (headers ?? []).map(toHeader) };
-          const partition = given ?? (message.key ? partitionOf(message.key, queues.length) : turn++ % queues.length);
+          const partition =
+            given ?? (message.key ? partitionOf(message.key, queues.length) : roundRobin++ % queues.length);
           const queue =
             queues[partition] ?? refuse(`There is no ${printPartition({ topic, partition })}, which a row names.`);
           queue.push(message);
-          heldBytes += sizeBound(message);
-          if (heldBytes >= HELD_BYTES) await flush();
+          bufferedBytes += sizeBound(message);
+          if (bufferedBytes >= BUFFER_BYTES) await flush();
         }
         rows += batch.length;
       }

@@ -1,3 +1,4 @@
+import { groupsOf } from '../../base/groups.js';
 import type { Database } from './database.js';
 import { quoteName } from './names.js';
 
@@ -45,7 +46,7 @@ export async function describeTable(database: Database, name: string): Promise<T
       name: Field,
       type: Collation ? `${Type} COLLATE ${Collation}` : String(Type),
     })),
-    indexes: groups(parts, (part) => part.Key_name).map((index) => ({
+    indexes: groupsOf(parts, (part) => part.Key_name).map((index) => ({
       name: index[0].Key_name ?? '',
       unique: Number(index[0].Non_unique) === 0,
       columns: index.map((part) => part.Column_name ?? ''),
@@ -60,7 +61,7 @@ export async function referrersOf(database: Database, name: string): Promise<Ref
      FROM information_schema.KEY_COLUMN_USAGE WHERE REFERENCED_TABLE_SCHEMA = DATABASE() AND REFERENCED_TABLE_NAME = ?`,
     [name],
   );
-  return groups(parts, ({ db, tbl, id }) => JSON.stringify([db, tbl, id])).map((key) => ({
+  return groupsOf(parts, ({ db, tbl, id }) => JSON.stringify([db, tbl, id])).map((key) => ({
     database: key[0].db ?? '',
     table: key[0].tbl ?? '',
     columns: key.map(({ child = '', parent = '' }) => ({ child, parent })),
@@ -71,14 +72,4 @@ export async function hasTriggers(database: Database, name: string): Promise<boo
   const statement = `SELECT 1 FROM information_schema.TRIGGERS
     WHERE EVENT_OBJECT_SCHEMA = DATABASE() AND EVENT_OBJECT_TABLE = ?`;
   return (await database.value(statement, [name])) !== undefined;
-}
-
-function groups(rows: readonly Row[], keyOf: (row: Row) => unknown): [Row, ...Row[]][] {
-  const byKey = new Map<unknown, [Row, ...Row[]]>();
-  for (const row of rows) {
-    const group = byKey.get(keyOf(row));
-    if (group) group.push(row);
-    else byKey.set(keyOf(row), [row]);
-  }
-  return [...byKey.values()];
 }

@@ -1,5 +1,6 @@
 import type { ColumnMetaData, SchemaElement } from 'hyparquet';
 import { type DataType, isFloating, isInteger } from '../../base/data-type.js';
+import { DAY } from '../../base/duration.js';
 import type { Literal } from '../../functions/scalar.js';
 
 /** A value that JavaScript orders as the kernel orders the original. Text is the hex of its bytes. */
@@ -11,7 +12,6 @@ export interface Statistics {
   readonly bounds: { readonly min: Bound; readonly max: Bound } | undefined;
 }
 
-const MS_PER_DAY = 86_400_000;
 /** Decimals of up to this many digits keep their order and stay distinct as doubles. */
 const DOUBLE_DIGITS = 15;
 
@@ -61,7 +61,5 @@ function dateTimeBound(written: string, type: DataType): Bound | undefined {
     /^(\d{4}-\d\d-\d\d)(?: (\d\d:\d\d:\d\d)(?:\.(\d{1,6}))?)?$/.exec(written) ?? [];
   const millis = Date.parse(`${day}T${clock}Z`);
   if (Number.isNaN(millis)) return undefined;
-  return type.kind === 'date'
-    ? Math.floor(millis / MS_PER_DAY)
-    : BigInt(millis) * 1000n + BigInt(fraction.padEnd(6, '0'));
+  return type.kind === 'date' ? Math.floor(millis / DAY) : BigInt(millis) * 1000n + BigInt(fraction.padEnd(6, '0'));
 }

@@ -1,21 +1,29 @@
 import { BrasaError } from '../../base/errors.js';
 import type { StoredFile } from '../files/content.js';
 import type { ReadMode } from '../options.js';
-import type { Dialect, Newline } from './record.js';
-import type { Spelling } from './spelling.js';
+import type { Notation } from './repair/notation.js';
+
+export interface Dialect {
+  readonly sep: string;
+  /** Empty if values are never quoted. */
+  readonly quote: string;
+  readonly escape: string;
+}
+
+export type Newline = '\n' | '\r\n' | '\r';
 
 /** What is known of one file, as plain data. */
 export interface CsvFile extends Dialect, StoredFile {
   /** Whether it must be unzipped or decoded. If so it is never cut, and offsets are those of its text. */
-  readonly isPacked: boolean;
+  readonly needsDecoding: boolean;
   /** Whether spaces, empty rows and totals are data. */
   readonly isVerbatim: boolean;
   readonly mode: ReadMode;
   readonly nullValue: string;
   readonly newline: Newline;
   readonly width: number;
-  /** The place in a row of each column of the source, or -1 if this file lacks it. */
-  readonly places: readonly number[];
+  /** The position in a row of each column of the source, or -1 if this file lacks it. */
+  readonly positions: readonly number[];
   /** The offset and the line number of the first row. */
   readonly dataStart: number;
   readonly dataLine: number;
@@ -28,13 +36,13 @@ export interface CsvFile extends Dialect, StoredFile {
   /** The bytes of the longest record seen. */
   readonly longestRecord: number;
   /** Whether its rows must be rewritten before the kernel reads them. */
-  readonly isUntidy: boolean;
+  readonly needsRepair: boolean;
   /** Whether it was read through, so that these facts are not those of a sample. */
   readonly isSurveyed: boolean;
-  /** Up to two places that no sampled row left empty. A value in one shows that a row is not bare separators. */
-  readonly witnesses: readonly number[];
-  /** By place, for the columns that are not in standard spelling. */
-  readonly spellings?: readonly (Spelling | null)[];
+  /** Up to two positions that no sampled row left empty. A value in one shows that a row is not bare separators. */
+  readonly alwaysFilled: readonly number[];
+  /** By position, for the columns that are not in standard notation. */
+  readonly notations?: readonly (Notation | null)[];
 }
 
 /** The records that start at or after `start`, and before `end`. */
@@ -48,17 +56,25 @@ export interface CsvPart {
 const EXPANSION = 4;
 
 /** About how much text a file's rows take. */
-export function textBytes({ isPacked, bytes, dataStart }: Pick<CsvFile, 'isPacked' | 'bytes' | 'dataStart'>): number {
-  return isPacked ? EXPANSION * bytes : bytes - dataStart;
+export function textBytes({
+  needsDecoding,
+  bytes,
+  dataStart,
+}: Pick<CsvFile, 'needsDecoding' | 'bytes' | 'dataStart'>): number {
+  return needsDecoding ? EXPANSION * bytes : bytes - dataStart;
+}
+
+export function wholeFile(file: CsvFile): CsvPart {
+  return { file, start: file.dataStart, end: file.bytes };
 }
 
 export function partBytes({ file, start, end }: CsvPart): number {
-  return file.isPacked ? textBytes(file) : end - start;
+  return file.needsDecoding ? textBytes(file) : end - start;
 }
 
 /** The offset in the text before which the part's records start. */
 export function textEnd({ file, end }: CsvPart): number {
-  return file.isPacked ? Number.POSITIVE_INFINITY : end;
+  return file.needsDecoding ? Number.POSITIVE_INFINITY : end;
 }
 
 export function lineError(path: string, line: number, problem: string, column?: string): BrasaError {

@@ -3,20 +3,21 @@ import { isInteger, typeName } from '../../base/data-type.js';
 import { BrasaError } from '../../base/errors.js';
 import { type Sql, sql, text } from '../../kernel/sql.js';
 import { type CsvPart, excerpt, lineError, textEnd } from './csv-file.js';
-import { KERNEL_RECORD_BYTES, UNTIDY } from './raw-query.js';
-import { cellOf, RowTally } from './rows.js';
+import { KERNEL_RECORD_BYTES } from './raw-query.js';
+import { forEachRecord } from './read-records.js';
+import { NEEDS_REPAIR } from './repair/guard.js';
+import { isTyped, normalize } from './repair/notation.js';
+import { cellOf, RowStats } from './rows.js';
 import type { CsvScan } from './scan.js';
 import type { ValueFormat } from './settings.js';
-import { isTyped, respell } from './spelling.js';
 import { isWhole } from './splits.js';
 import type { CsvColumn } from './values.js';
-import { walkRecords } from './walk.js';
 
-const MISFIT = /CSV misfit (\w+) (\d+) ([\dA-F]*);/;
+const MISMATCH = /CSV misfit (\w+) (\d+) ([\dA-F]*);/;
 const FROM_CSV_READER = /CSV (Error|Parser|Reader)|Maximum line size/i;
 
 /** Raises an error that says which scan, column and value it came from, as one query may hold several scans. */
-export function misfitSql(scan: CsvScan, column: number, value: Sql): Sql {
+export function mismatchSql(scan: CsvScan, column: number, value: Sql): Sql {
   return sql`error(concat(${text(`CSV misfit ${scanKey(scan)} ${column} `)}, hex(${value}), ';'))`;
 }
 
@@ -38,12 +39,12 @@ export async function diagnose(
     new BrasaError(scan.isSettled ? 'input' : 'wrong-guess', `${scan.label}: ${what}.`, {
       detail: { source: scan.label },
     });
-  const [, key, position, hex = ''] = MISFIT.exec(error.message) ?? [];
-  const column = key === scanKey(scan) ? scan.columns[Number(position)] : undefined;
+  const [, key, index, hex = ''] = MISMATCH.exec(error.message) ?? [];
+  const column = key === scanKey(scan) ? scan.columns[Number(index)] : undefined;
   const value = Buffer.from(hex, 'hex').toString();
-  if (!scan.isSettled && error.message.includes(UNTIDY) && parts.some(({ file }) => !file.isSurveyed))
+  if (!scan.isSettled && error.message.includes(NEEDS_REPAIR) && parts.some(({ file }) => !file.isSurveyed))
     return wrongGuess('a row may be empty, or have spaces around its values');
-  // Under a given type too, the value may be in a spelling that the sample did not show.
+  // Under a given type too, the value may be in a notation that the sample did not show.
   if (column && !scan.isSettled && (column.origin !== 'given' || isTyped(value.trim()) || value.trim() === '')) {
     return wrongGuess(`column "${column.name}" holds ${excerpt(value)}, unlike the rows of the sample`);
   }
@@ -55,12 +56,12 @@ export async function diagnose(
     for (const part of parts) {
       const { file, start } = part;
       const end = textEnd(part);
-      const tally = new RowTally(0);
-      const place = column ? (file.places[column.index] ?? -1) : -1;
-      await walkRecords(file, signal, (record, offset, line) => {
+      const rowStats = new RowStats(0);
+      const position = column ? (file.positions[column.index] ?? -1) : -1;
+      await forEachRecord(file, signal, (record, offset, line) => {
         if (offset >= end) return true;
-        const isRow = tally.add(record, file, line);
-        if (!file.isSurveyed && (tally.isIrregular || (!column && tally.padded > 0)))
+        const isRow = rowStats.add(record, file, line);
+        if (!file.isSurveyed && (rowStats.isIrregular || (!column && rowStats.padded > 0)))
           throw wrongGuess('the file needs tidying');
         const bytes = record.end - record.start;
         if (offset + bytes <= start) return false;
@@ -69,10 +70,10 @@ export async function diagnose(
         }
         if (bytes > Math.max(KERNEL_RECORD_BYTES, file.longestRecord))
           throw wrongGuess('a row is longer than expected');
-        const cell = isRow ? cellOf(record, place, file) : null;
-        const spelling = file.spellings?.[place];
-        if (column && cell !== null && (spelling ? respell(cell, spelling) : cell)?.trim() === value.trim()) {
-          throw lineError(file.path, line, misfitText(column, cell, scan), column.name);
+        const cell = isRow ? cellOf(record, position, file) : null;
+        const notation = file.notations?.[position];
+        if (column && cell !== null && (notation ? normalize(cell, notation) : cell)?.trim() === value.trim()) {
+          throw lineError(file.path, line, mismatchMessage(column, cell, scan), column.name);
         }
         return false;
       });
@@ -82,23 +83,23 @@ export async function diagnose(
     throw found;
   }
   return (
-    column && new BrasaError('input', `${scan.label}, column "${column.name}": ${misfitText(column, value, scan)}`)
+    column && new BrasaError('input', `${scan.label}, column "${column.name}": ${mismatchMessage(column, value, scan)}`)
   );
 }
 
-export function misfitReason({ type }: CsvColumn, value: string, format: ValueFormat): string {
+export function mismatchReason({ type }: CsvColumn, value: string, format: ValueFormat): string {
   const pattern = type.kind === 'date' || type.kind === 'timestamp' ? format[type.kind] : undefined;
   const wanted = isInteger(type) ? `a whole number that fits ${type.kind}` : `a ${typeName(type)}`;
   return `${excerpt(value)} is not ${wanted}${pattern ? ` of the form ${pattern}` : ''}`;
 }
 
-function misfitText(column: CsvColumn, value: string, { format, isSlice }: CsvScan): string {
+function mismatchMessage(column: CsvColumn, value: string, { format, isSlice }: CsvScan): string {
   if (isSlice)
-    return `${misfitReason(column, value, format)}.\nFix the file, or widen the column: crawl the table again, or change the stream's schema.`;
+    return `${mismatchReason(column, value, format)}.\nFix the file, or widen the column: crawl the table again, or change the stream's schema.`;
   const { kind } = column.type;
   const option = kind === 'date' || kind === 'timestamp' ? `${kind}Format` : 'nullValue';
   return (
-    `${misfitReason(column, value, format)}.\n` +
+    `${mismatchReason(column, value, format)}.\n` +
     `Fix the file, set { ${option} } or { mode: 'permissive' }, or give the column another type in the schema.`
   );
 }

@@ -3,11 +3,11 @@ import { identifier, joinSql, sql } from '../../kernel/sql.js';
 import { checkInput } from '../files/check-input.js';
 import { fileReader, itemsOrAny } from '../partitions/reader.js';
 import type { CsvPart } from './csv-file.js';
-import { diagnose, misfitSql } from './diagnose.js';
+import { diagnose, mismatchSql } from './diagnose.js';
 import { rawColumn, rawQuery } from './raw-query.js';
 import type { CsvScan } from './scan.js';
 import { alignParts } from './splits.js';
-import { looseCast, misfits, typedValue } from './values.js';
+import { isMismatch, looseCast, typedValue } from './values.js';
 
 /** Reads every value as text and converts it under a guard, since the kernel's own conversion rounds in silence. */
 export const reader = fileReader<CsvScan, CsvPart>(async (scan, given, environment, folders) => {
@@ -15,18 +15,16 @@ export const reader = fileReader<CsvScan, CsvPart>(async (scan, given, environme
   const files = new Map(given.map(({ file }) => [file.path, file]));
   await mapConcurrently([...files.values()], (file) => checkInput(file, environment.worker));
   const parts = await alignParts(given);
-  const read = new Map(
-    [...columns, ...checked].map(({ index, type }) => [index, { index, isText: type.kind === 'string' }]),
-  );
+  const read = new Map([...columns, ...checked].map((column) => [column.index, column]));
   const all = await rawQuery(parts, [...read.values()], environment, { folders });
-  const unfit = checked.map((column) => misfits(rawColumn(column.index), column, format));
-  const raw = unfit.length > 0 ? sql`SELECT * FROM (${all}) WHERE NOT (${joinSql(unfit, sql` OR `)})` : all;
+  const invalid = checked.map((column) => isMismatch(rawColumn(column.index), column, format));
+  const raw = invalid.length > 0 ? sql`SELECT * FROM (${all}) WHERE NOT (${joinSql(invalid, sql` OR `)})` : all;
 
   const casts = columns.map(({ index, type }, i) => sql`${looseCast(rawColumn(index), type)} AS q${i}`);
   const values = columns.map((column, i) => {
     const value = rawColumn(column.index);
-    const misfit = scan.mode === 'failFast' ? misfitSql(scan, i, value) : sql`NULL`;
-    return sql`${typedValue(value, sql`q${i}`, column, format, misfit)} AS ${identifier(column.name)}`;
+    const mismatch = scan.mode === 'failFast' ? mismatchSql(scan, i, value) : sql`NULL`;
+    return sql`${typedValue(value, sql`q${i}`, column, format, mismatch)} AS ${identifier(column.name)}`;
   });
   // A user's column may be named like one of ours, since the subquery's columns win over aliases.
   const items = itemsOrAny([...values, ...folders.names]);

@@ -1,65 +1,93 @@
-import type { CsvFile } from './csv-file.js';
-import type { RecordCursor } from './record.js';
-import { checkRecord, problemOf } from './walk.js';
+import { type CsvFile, excerpt, lineError } from './csv-file.js';
+import type { RecordCursor } from './record-cursor.js';
 
-export type Cells = readonly (string | null)[];
+export interface SampleRow {
+  readonly offset: number;
+  readonly cells: readonly (string | null)[];
+}
 
-type Rules = Pick<CsvFile, 'path' | 'width' | 'newline' | 'encoding' | 'isVerbatim' | 'mode' | 'nullValue'>;
+type Shape = Pick<CsvFile, 'path' | 'width' | 'encoding'>;
+type Rules = Shape & Pick<CsvFile, 'newline' | 'isVerbatim' | 'mode' | 'nullValue'>;
 
 /** Whether a record holds no row. In a file of one column, a blank line is an empty field. */
 export function isSkipped(record: RecordCursor, { width, isVerbatim, nullValue }: Rules): boolean {
   if (record.isBlank) return width > 1 || nullValue !== '';
-  return !isVerbatim && record.isFiller;
+  return !isVerbatim && record.isEmptyRow;
 }
 
 /** Whether a record gives a row, under the file's mode. */
 export function isKept(record: RecordCursor, file: Rules): boolean {
-  return !isSkipped(record, file) && (file.mode !== 'dropMalformed' || !problemOf(record, file));
+  return !isSkipped(record, file) && (file.mode !== 'dropMalformed' || !recordProblem(record, file));
 }
 
-export function cellOf(record: RecordCursor, place: number, { isVerbatim, nullValue }: Rules): string | null {
-  if (place < 0 || place >= record.width) return null;
-  const value = record.value(place, !isVerbatim);
-  return value === nullValue && !record.isQuoted(place) ? null : value;
+export function cellOf(record: RecordCursor, position: number, { isVerbatim, nullValue }: Rules): string | null {
+  if (position < 0 || position >= record.width) return null;
+  const value = record.value(position, !isVerbatim);
+  return value === nullValue && !record.isQuoted(position) ? null : value;
 }
 
-export function cellsOf(record: RecordCursor, file: Rules): Cells {
-  const cells: (string | null)[] = [];
-  for (let place = 0; place < file.width; place++) cells.push(cellOf(record, place, file));
-  return cells;
+export function checkRecord(record: RecordCursor, file: Shape, line: number): void {
+  const problem = recordProblem(record, file);
+  if (!problem) return;
+  const advice = `${problem[1]} To go on past such rows, set { mode: 'permissive' } or { mode: 'dropMalformed' }.`;
+  throw lineError(file.path, line, `${problem[0]}: ${excerpt(record.text(400))}.\n${advice}`);
 }
 
-/** Counts the ways in which records depart from what the kernel reads as it stands. */
-export class RowTally {
+export function recordProblem(
+  record: RecordCursor,
+  { width, encoding }: Shape,
+): [what: string, fix: string] | undefined {
+  if (record.fault) {
+    return [
+      record.fault === 'open-quote' ? 'a quote is never closed' : 'text follows a closing quote',
+      `Fix the file, or set { escape: '\\\\' } if it writes a quote as \\", or { quote: '' } if quotes are plain text.`,
+    ];
+  }
+  if (encoding && !record.isUtf8) return ['the text is not UTF-8', 'Check { encoding }.'];
+  if (record.width === width || record.isBlank) return undefined;
+  // The kernel allows separators with nothing after them.
+  let used = record.width;
+  while (used > width && record.isSpaces(used - 1)) used--;
+  if (used === width) return undefined;
+  return [
+    `the row has ${record.width} ${record.width === 1 ? 'value' : 'values'} where the first line has ${width}`,
+    width === 1
+      ? "Fix the row, or set { sep: ';' } if the file is one column with commas in it, or { skipRows } if it has a title."
+      : 'Fix the row, or set { sep } or { skipRows } if the separator or the header was mistaken.',
+  ];
+}
+
+export function distinctCells(rows: readonly SampleRow[], position: number): Set<string> {
+  return new Set(rows.map(({ cells }) => cells[position] ?? ''));
+}
+
+/** Notes the ways in which records depart from what the kernel reads as it stands. */
+export class RowStats {
   hasQuotedBreaks = false;
-  hasMixedEnds = false;
-  fillers = 0;
+  /** Whether line ends are mixed, or any record is empty, malformed or not UTF-8. */
+  isIrregular = false;
+  emptyRows = 0;
   padded = 0;
-  malformed = 0;
-  notUtf8 = 0;
 
   constructor(public longestRecord: number) {}
-
-  get isIrregular(): boolean {
-    return this.hasMixedEnds || this.fillers + this.malformed + this.notUtf8 > 0;
-  }
 
   /** Gives whether the record is kept as a row. Fails on a malformed one, unless the mode allows it. */
   add(record: RecordCursor, file: Rules, line: number): boolean {
     if (record.fault && file.mode !== 'failFast') record.cutAtLineEnd();
     this.hasQuotedBreaks ||= record.breaks > 0;
-    this.hasMixedEnds ||= record.newline !== file.newline && record.newline !== '';
+    this.isIrregular ||= record.newline !== file.newline && record.newline !== '';
     this.longestRecord = Math.max(this.longestRecord, record.end - record.start);
     if (isSkipped(record, file)) {
-      if (!record.isBlank) this.fillers++;
+      if (!record.isBlank) this.emptyRows++;
+      this.isIrregular ||= !record.isBlank;
       return false;
     }
-    if (problemOf(record, file)) {
+    if (recordProblem(record, file)) {
       if (file.mode === 'failFast') checkRecord(record, file, line);
-      this.malformed++;
+      this.isIrregular = true;
       if (file.mode === 'dropMalformed') return false;
     }
-    if (!record.isUtf8) this.notUtf8++;
+    this.isIrregular ||= !record.isUtf8;
     if (!file.isVerbatim && record.isPadded) this.padded++;
     return true;
   }

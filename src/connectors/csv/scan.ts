@@ -5,10 +5,9 @@ import type { CsvColumn } from './values.js';
 /** What the tasks of one scan share. */
 export interface CsvScan {
   readonly label: string;
-  /** `index` is the column's place in the source's schema. */
-  readonly columns: readonly (CsvColumn & { readonly index: number })[];
-  /** The columns in which a misfit drops the row, whether they are read or not. */
-  readonly checked: CsvScan['columns'];
+  readonly columns: readonly CsvColumn[];
+  /** The columns in which a mismatch drops the row, whether they are read or not. */
+  readonly checked: readonly CsvColumn[];
   readonly mode: ReadMode;
   readonly format: ValueFormat;
   /** Whether every file was read through, so that nothing rests on a sample. */

@@ -52,11 +52,11 @@ export async function openSink(
   );
   if (settings.quote === '')
     throw new BrasaError('usage', 'write.csv needs a quote, for values that hold the separator.');
-  const unfit = schema.find(({ type }) => isNested(type) || type.kind === 'binary');
-  if (unfit) {
+  const invalid = schema.find(({ type }) => isNested(type) || type.kind === 'binary');
+  if (invalid) {
     throw new BrasaError(
       'analysis',
-      `CSV cannot hold column "${unfit.name}", of type ${typeName(unfit.type)}. Turn it into text, or drop it.`,
+      `CSV cannot hold column "${invalid.name}", of type ${typeName(invalid.type)}. Turn it into text, or drop it.`,
     );
   }
   // Empty text alone on its line would be a blank line, which readers skip.

@@ -1,5 +1,5 @@
 import { mapConcurrently } from '../../base/concurrently.js';
-import { type Field, isNested, STRING, sameName, typeName } from '../../base/data-type.js';
+import { isNested, STRING, sameName, typeName } from '../../base/data-type.js';
 import { BrasaError, must } from '../../base/errors.js';
 import { KB } from '../../base/size.js';
 import type { Estimate, SourceSpec } from '../../logical/source.js';
@@ -7,14 +7,21 @@ import type { DriverEnvironment, Source } from '../connector.js';
 import { reportRejects } from '../files/rejects.js';
 import { type FileSet, type FileSource, openFileSource } from '../partitions/source.js';
 import { partBytes, textBytes } from './csv-file.js';
-import { type Head, readHead } from './head.js';
+import { isGuessed, sampledColumns, scansCleanly, surveyTypes } from './infer/column-types.js';
+import {
+  ambiguityError,
+  type FileProfile,
+  type InferenceContext,
+  profileFiles,
+  surveyFiles,
+} from './infer/file-profile.js';
+import { matchColumns } from './infer/match-columns.js';
+import { noticeOf } from './infer/notice.js';
+import type { FileSample } from './infer/sample.js';
 import { malformedRows } from './malformed.js';
-import { matchColumns } from './match-columns.js';
 import type { CsvScan } from './scan.js';
 import { type CsvReadSettings, csvReadSettings, type ValueFormat } from './settings.js';
 import { splitFile } from './splits.js';
-import { isGuessed, scansCleanly, surveyTypes } from './survey.js';
-import { doubtAbout, noticeOf, type Reading, type Study, sampledColumns, studyFiles, surveyFiles } from './table.js';
 import type { CsvColumn } from './values.js';
 
 /** Shared among the files, each of which gives at least `LEAST_SAMPLE_BYTES`. */
@@ -23,14 +30,14 @@ const LEAST_SAMPLE_BYTES = 4 * KB;
 
 interface Table {
   readonly label: string;
-  studies(): Promise<readonly Study[]>;
+  profiles(): Promise<readonly FileProfile[]>;
   readonly columns: readonly CsvColumn[];
   readonly format: ValueFormat;
   readonly estimate: Estimate;
-  readonly reading: Reading;
+  readonly context: InferenceContext;
   readonly isSlice?: boolean;
   /** Says what was skipped or guessed, unless that has been said. */
-  tell(studies: readonly Study[], columns: readonly CsvColumn[]): void;
+  notify(profiles: readonly FileProfile[], columns: readonly CsvColumn[]): void;
 }
 
 export async function openSource(spec: SourceSpec, environment: DriverEnvironment): Promise<Source> {
@@ -41,59 +48,55 @@ export async function openSource(spec: SourceSpec, environment: DriverEnvironmen
 async function openFiles(set: FileSet, settings: CsvReadSettings, environment: DriverEnvironment): Promise<FileSource> {
   const { label, given } = set;
   const { signal } = environment;
-  if (given) refuseNested(given);
+  const nested = given?.find(({ type }) => isNested(type));
+  if (nested) {
+    const problem = `CSV cannot hold column "${nested.name}" as ${typeName(nested.type)}.`;
+    throw new BrasaError('usage', `${problem} Read it as string.`);
+  }
   const inputs = set.files.filter(({ path }) => path !== settings.rejects);
   const bytes = Math.max(LEAST_SAMPLE_BYTES, Math.ceil(SAMPLE_BYTES / inputs.length));
-  const heads = (await mapConcurrently(inputs, (input) => readHead(input, settings, bytes, signal))).flatMap(
-    (head) => head ?? [],
-  );
-  if (heads.length === 0 && !given) {
+  // Loaded here, so that writers and tasks do without csv-parse.
+  const { sampleFile } = await import('./infer/sample.js');
+  const sampled = await mapConcurrently(inputs, (input) => sampleFile(input, settings, bytes, signal));
+  const found = sampled.filter((sample) => sample !== undefined);
+  if (found.length === 0 && !given) {
     throw new BrasaError(
       'input',
       `${label} is empty, so its columns are unknown. Give a schema to read it as no rows.`,
     );
   }
-  const { names, files } = matchColumns(heads, given, environment.notice, set.isSlice);
+  const { names, samples } = matchColumns(found, given, environment.notice, set.isSlice);
   const asText = settings.inferSchema ? undefined : names.map((name) => ({ name, type: STRING }));
-  const reading = { names, given: given ?? asText, settings, signal };
-  const studies = await studyFiles(heads, files, reading);
+  const context = { names, given: given ?? asText, settings, signal };
+  const profiles = await profileFiles(samples, context);
   const { nullValue, date, timestamp, timeZone } = settings;
-  let told: string | undefined;
+  let notified: string | undefined;
   const table: Table = {
     label,
-    reading,
+    context,
     isSlice: set.isSlice,
-    studies: async () => studies,
-    columns: sampledColumns(studies, reading),
+    profiles: async () => profiles,
+    columns: sampledColumns(profiles, context),
     format: { nullValue, date, timestamp, timeZone },
-    estimate: estimateOf(heads),
-    tell(known, columns) {
+    estimate: estimateOf(samples),
+    notify(known, columns) {
       const line = noticeOf(known, columns);
-      if (line && line !== told) environment.notice(line);
-      told = line;
+      if (line && line !== notified) environment.notice(line);
+      notified = line;
     },
   };
   if (settings.mode === 'failFast') return sourceOf(table, false, environment);
 
   const settled = await settle(table, environment);
-  const surveyed = (await settled.studies()).map(({ file }) => file);
+  const surveyed = (await settled.profiles()).map(({ file }) => file);
   const malformed = malformedRows(surveyed, settled.columns, table.format, environment);
   await reportRejects(malformed, { ...settings, label }, environment);
   return sourceOf(settled, true, environment);
 }
 
-function refuseNested(fields: readonly Field[]): void {
-  const nested = fields.find(({ type }) => isNested(type));
-  if (!nested) return;
-  throw new BrasaError(
-    'usage',
-    `CSV cannot hold column "${nested.name}" as ${typeName(nested.type)}. Read it as string.`,
-  );
-}
-
-function estimateOf(heads: readonly Head[]): Estimate {
+function estimateOf(samples: readonly FileSample[]): Estimate {
   let [rows, bytes] = [0, 0];
-  for (const { file, rows: sample, rowBytes } of heads) {
+  for (const { file, rows: sample, rowBytes } of samples) {
     const data = Math.max(rowBytes, textBytes(file));
     bytes += data;
     rows += sample.length > 0 ? Math.round((sample.length * data) / rowBytes) : Math.ceil(data / LEAST_SAMPLE_BYTES);
@@ -103,30 +106,25 @@ function estimateOf(heads: readonly Head[]): Estimate {
 
 function sourceOf(table: Table, isSettled: boolean, environment: DriverEnvironment): FileSource {
   const { label, columns, format, estimate } = table;
-  const { mode } = table.reading.settings;
-  const indexed = columns.map((column, index) => ({ ...column, index }));
-  const checked = indexed.filter(
+  const { mode } = table.context.settings;
+  const checked = columns.filter(
     ({ origin, type }) => mode === 'dropMalformed' && origin === 'given' && type.kind !== 'string',
   );
   const source: FileSource = {
     estimate,
     schema: columns.map(({ name, type }) => ({ name, type })),
     async plan(request, pruned) {
-      const wanted = request.columns.map(({ name }) =>
-        must(
-          indexed.find((column) => sameName(column.name, name)),
-          `a column "${name}" in ${label}`,
-        ),
-      );
-      const all = await table.studies();
-      table.tell(all, columns);
-      const studies = all.filter(({ file }) => !pruned.has(file.path));
-      for (const study of studies) {
-        const doubt = wanted.map((column) => doubtAbout(study, column, column.index)).find(Boolean);
-        if (doubt) throw doubt;
+      const named = (name: string) => columns.find((column) => sameName(column.name, name));
+      const wanted = request.columns.map(({ name }) => must(named(name), `a column "${name}" in ${label}`));
+      const all = await table.profiles();
+      table.notify(all, columns);
+      const profiles = all.filter(({ file }) => !pruned.has(file.path));
+      for (const profile of profiles) {
+        const ambiguity = wanted.map((column) => ambiguityError(profile, column)).find(Boolean);
+        if (ambiguity) throw ambiguity;
       }
       const settings: CsvScan = { label, columns: wanted, checked, format, isSettled, mode, isSlice: table.isSlice };
-      const parts = await mapConcurrently(studies, ({ file }) =>
+      const parts = await mapConcurrently(profiles, ({ file }) =>
         splitFile(file, request.splitBytes, environment.signal),
       );
       return { reader: 'csv', settings, splits: parts.flat().map((part) => ({ bytes: partBytes(part), part })) };
@@ -139,9 +137,9 @@ function sourceOf(table: Table, isSettled: boolean, environment: DriverEnvironme
     settle: async () => sourceOf(await settle(table, environment), true, environment),
     async confirm(names) {
       const isNamed = (column: CsvColumn): boolean => names.some((name) => sameName(name, column.name));
-      const open = indexed.filter((column) => isGuessed(column) && isNamed(column) && !confirmed.has(column));
+      const open = columns.filter((column) => isGuessed(column) && isNamed(column) && !confirmed.has(column));
       if (open.length === 0) return true;
-      const files = (await table.studies()).map(({ file }) => file);
+      const files = (await table.profiles()).map(({ file }) => file);
       const holds = await scansCleanly({ label, columns: open, checked, format, isSettled, mode }, files, environment);
       if (holds) for (const column of open) confirmed.add(column);
       return holds;
@@ -151,15 +149,15 @@ function sourceOf(table: Table, isSettled: boolean, environment: DriverEnvironme
 
 /** The files are read through only once that is needed: asking for a given schema reads nothing. */
 async function settle(table: Table, environment: DriverEnvironment): Promise<Table> {
-  const { reading } = table;
-  let surveyed: Study[] | undefined;
-  const studies = async (): Promise<Study[]> => {
-    surveyed ??= await surveyFiles(await table.studies(), () => true, reading);
+  const { context } = table;
+  let surveyed: FileProfile[] | undefined;
+  const profiles = async (): Promise<FileProfile[]> => {
+    surveyed ??= await surveyFiles(await table.profiles(), () => true, context);
     return surveyed;
   };
-  if (reading.given) return { ...table, studies };
-  const sampled = sampledColumns(await studies(), reading);
-  const files = (await studies()).map(({ file }) => file);
+  if (context.given) return { ...table, profiles };
+  const sampled = sampledColumns(await profiles(), context);
+  const files = (await profiles()).map(({ file }) => file);
   const columns = sampled.some(isGuessed) ? await surveyTypes(files, sampled, table.format, environment) : sampled;
-  return { ...table, studies, columns };
+  return { ...table, profiles, columns };
 }

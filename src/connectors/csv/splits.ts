@@ -1,7 +1,7 @@
 import { KB } from '../../base/size.js';
 import { readRange } from '../../storage/read-range.js';
-import type { CsvFile, CsvPart } from './csv-file.js';
-import { walkRecords } from './walk.js';
+import { type CsvFile, type CsvPart, wholeFile } from './csv-file.js';
+import { forEachRecord } from './read-records.js';
 
 const PROBE_BYTES = 64 * KB;
 
@@ -10,13 +10,13 @@ const PROBE_BYTES = 64 * KB;
  * Where lines are known not to be records, the file is read here and the cuts fall on records.
  */
 export async function splitFile(file: CsvFile, splitBytes: number, signal: AbortSignal): Promise<CsvPart[]> {
-  if (file.isPacked) return [{ file, start: file.dataStart, end: file.bytes }];
+  if (file.needsDecoding) return [wholeFile(file)];
   const bytes = file.bytes - file.dataStart;
   if (bytes === 0) return [];
   const step = Math.ceil(bytes / Math.max(1, Math.ceil(bytes / Math.max(1, splitBytes))));
   const cuts = [file.dataStart];
   if (hasExactCuts(file) && step < bytes) {
-    await walkRecords(file, signal, (_, offset) => {
+    await forEachRecord(file, signal, (_, offset) => {
       if (offset >= (cuts.at(-1) ?? 0) + step) cuts.push(offset);
     });
   } else {
@@ -25,7 +25,7 @@ export async function splitFile(file: CsvFile, splitBytes: number, signal: Abort
   return cuts.map((start, index) => ({ file, start, end: cuts[index + 1] ?? file.bytes }));
 }
 
-const hasExactCuts = (file: CsvFile): boolean => file.hasQuotedBreaks || file.isUntidy;
+const hasExactCuts = (file: CsvFile): boolean => file.hasQuotedBreaks || file.needsRepair;
 
 /** Joins the parts that touch, and moves the cuts that remain to the starts of lines. */
 export async function alignParts(parts: readonly CsvPart[]): Promise<CsvPart[]> {

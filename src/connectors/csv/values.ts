@@ -4,11 +4,13 @@ import { parseDate } from '../../functions/datetime/parse-date.js';
 import { fromLocal } from '../../functions/datetime/time-zone.js';
 import { castSql, joinSql, type Sql, sql, text, typeSql } from '../../kernel/sql.js';
 import { codeSql } from '../files/code-sql.js';
-import { Form, formPatterns, formsOf } from './forms.js';
+import { fastPathCases } from './fast-path.js';
+import { Form, formPatterns, formsOf } from './infer/forms.js';
 import { patternUse, type ValueFormat } from './settings.js';
-import { whenUsual } from './usual.js';
 
 export interface CsvColumn extends Field {
+  /** Its position in the source's schema. */
+  readonly index: number;
   /** `given` by the user, `inferred` from values, or taken for text because the sample had it `empty`. */
   readonly origin: 'given' | 'inferred' | 'empty';
 }
@@ -19,21 +21,28 @@ export function looseCast(value: Sql, type: DataType): Sql {
 }
 
 /**
- * The value of `raw` in the column's type, or `misfit` if it has none. `loose` is its `looseCast`, which serves for
+ * The value of `raw` in the column's type, or `mismatch` if it has none. `loose` is its `looseCast`, which serves for
  * text written in the usual way; only other text pays for patterns.
  */
-export function typedValue(raw: Sql, loose: Sql, column: CsvColumn, format: ValueFormat, misfit: Sql): Sql {
+export function typedValue(
+  raw: Sql,
+  loose: Sql,
+  column: Omit<CsvColumn, 'index'>,
+  format: ValueFormat,
+  mismatch: Sql,
+): Sql {
   const { type, origin } = column;
-  if (origin === 'empty') return sql`CASE WHEN ${isNull(raw, format)} OR ${raw} IS NULL THEN ${raw} ELSE ${misfit} END`;
+  if (origin === 'empty')
+    return sql`CASE WHEN ${isNull(raw, format)} OR ${raw} IS NULL THEN ${raw} ELSE ${mismatch} END`;
   if (type.kind === 'string') return raw;
   const quick = type.kind === 'timestamp' ? codeSql(fromLocal(loose, format.timeZone)) : loose;
   const careful = origin === 'given' ? parse(raw, type, format) : parseInferred(raw, type, format);
-  return sql`CASE ${whenUsual(raw, loose, type, format, quick)} WHEN ${raw} IS NULL OR ${isNull(raw, format)} THEN NULL
-    ELSE coalesce(${careful}, ${misfit}) END`;
+  return sql`CASE ${fastPathCases(raw, loose, type, format, quick)} WHEN ${raw} IS NULL OR ${isNull(raw, format)} THEN NULL
+    ELSE coalesce(${careful}, ${mismatch}) END`;
 }
 
 /** Whether `raw` is neither null nor of the column's type. */
-export function misfits(raw: Sql, column: CsvColumn, format: ValueFormat): Sql {
+export function isMismatch(raw: Sql, column: CsvColumn, format: ValueFormat): Sql {
   const value = typedValue(raw, looseCast(raw, column.type), column, format, sql`NULL`);
   return sql`(${raw} IS NOT NULL AND NOT ${isNull(raw, format)} AND ${value} IS NULL)`;
 }
@@ -51,13 +60,13 @@ export function formOf(raw: Sql, likely: DataType, format: ValueFormat): Sql {
     const parses = type ? sql`${parseInferred(raw, type, format)} IS NOT NULL` : sql`true`;
     return sql`WHEN CASE WHEN regexp_matches(${raw}, ${text(pattern)}, 'i') THEN ${parses} END THEN ${form}`;
   });
-  const usualForms: Partial<Record<DataType['kind'], Sql>> = {
+  const fastForms: Partial<Record<DataType['kind'], Sql>> = {
     bigint: sql`CASE WHEN strlen(${raw}) <= 15 + CAST(${raw} < '0' AS INTEGER) THEN ${Form.short} ELSE ${Form.long} END`,
     date: sql`${Form.date}`,
     timestamp: sql`${Form.timestamp}`,
   };
-  const usualForm = usualForms[likely.kind];
-  if (usualForm) cases.unshift(whenUsual(raw, looseCast(raw, likely), likely, format, usualForm));
+  const fastForm = fastForms[likely.kind];
+  if (fastForm) cases.unshift(fastPathCases(raw, looseCast(raw, likely), likely, format, fastForm));
   // Under a date pattern, plain digits may be a date.
   if (likely.kind === 'double' && !format.date && !format.timestamp) {
     const isPlain = sql`strlen(${raw}) <= 15 AND regexp_full_match(${raw}, '-?(?:0|[1-9][0-9]*)(?:[.][0-9]*)?')`;
@@ -81,8 +90,8 @@ function parseInferred(raw: Sql, type: DataType, format: ValueFormat): Sql {
   // 1e999 is no infinity.
   if (type.kind === 'double')
     tests.push(sql`(isfinite(${looseCast(raw, type)}) OR contains(${raw}, 'n') OR contains(${raw}, 'N'))`);
-  const isMoment = type.kind === 'date' || type.kind === 'timestamp';
-  const value = isMoment ? parse(raw, type, format) : looseCast(sql`trim(${raw})`, type);
+  const isTemporal = type.kind === 'date' || type.kind === 'timestamp';
+  const value = isTemporal ? parse(raw, type, format) : looseCast(sql`trim(${raw})`, type);
   return sql`CASE WHEN ${joinSql(tests, sql` AND `)} THEN ${value} END`;
 }
 

@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import { BrasaError } from '../../base/errors.js';
 
 /** What Windows-1252 has from 0x80 to 0x9f. Some releases of Node 20 decode it as Latin-1, which has controls there. */
@@ -31,6 +32,11 @@ export const UNKNOWN_CODE_PAGE =
 
 export function fromWindows1252(bytes: Buffer): string {
   return bytes.toString('latin1').replace(/[\x80-\x9f]/g, (extra) => WINDOWS_EXTRAS.charAt(extra.charCodeAt(0) - 0x80));
+}
+
+/** Text that is not UTF-8 is taken for Windows-1252. */
+export function decodeText(bytes: Buffer): string {
+  return isUtf8(bytes) ? bytes.toString() : fromWindows1252(bytes);
 }
 
 export function looksWestern(bytes: Buffer): boolean {

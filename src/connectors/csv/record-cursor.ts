@@ -1,22 +1,12 @@
 import { isUtf8 } from 'node:buffer';
-import { fromWindows1252 } from '../files/encoding.js';
+import { decodeText } from '../files/encoding.js';
+import type { Dialect, Newline } from './csv-file.js';
 
-export interface Dialect {
-  readonly sep: string;
-  /** Empty if values are never quoted. */
-  readonly quote: string;
-  readonly escape: string;
-}
-
-export type Newline = '\n' | '\r\n' | '\r';
-
-const [LF, CR, SPACE, DASH, POINT, ZERO, NINE, COLON] = [10, 13, 32, 45, 46, 48, 57, 58];
-/** The first letters of the words for a total. */
-const TOTAL_INITIALS = Buffer.from('tsg');
+const [LF, CR, SPACE] = [10, 13, 32];
 
 /**
  * Steps through the records of a buffer, ending each where the kernel would: a quote opens a value only at its start
- * or after spaces. It makes no strings unless asked, so it can cross a large file.
+ * or after spaces. It is for passes over whole files, which csv-parse is too slow for, and makes no strings unless asked.
  */
 export class RecordCursor {
   /** The record's offsets in the buffer. `end` is past its line end. */
@@ -93,7 +83,7 @@ export class RecordCursor {
   }
 
   /** Whether it holds nothing but separators and spaces. */
-  get isFiller(): boolean {
+  get isEmptyRow(): boolean {
     for (let index = 0; index < this.width; index++) if (!this.isSpaces(index)) return false;
     return true;
   }
@@ -115,31 +105,6 @@ export class RecordCursor {
     return this.isAllUtf8 || isUtf8(buffer.subarray(this.start, this.end));
   }
 
-  /** A quick test that rules out most rows: a row of totals has one value that starts with a letter. */
-  get mayBeTotal(): boolean {
-    let words = 0;
-    for (let index = 0; index < this.width; index++) {
-      const at = this.firstByte(index) + (this.isQuoted(index) ? 1 : 0);
-      const letter = at < this.to(index) ? (this.buffer[at] ?? 0) | 32 : 0;
-      if (letter >= 97 && letter <= 122 && (words++ > 0 || !TOTAL_INITIALS.includes(letter))) return false;
-    }
-    return words === 1;
-  }
-
-  /** Whether a value is surely in standard spelling: an integer, an ISO date or, if allowed, a number with a point. */
-  isPlainFigure(index: number, allowsPoint: boolean): boolean {
-    const [from, to] = [this.from(index), this.to(index)];
-    const isDated = this.buffer[from + 4] === DASH && to - from > 4;
-    let points = allowsPoint ? 1 : 0;
-    for (let at = from; at < to; at++) {
-      const byte = this.buffer[at] ?? 0;
-      if (byte >= ZERO && byte <= NINE) continue;
-      if (isDated && at - from >= 4 && (byte === DASH || byte === COLON || byte === SPACE)) continue;
-      if (!(byte === DASH && at === from) && !(byte === POINT && points-- > 0)) return false;
-    }
-    return to - from > (this.buffer[from] === DASH ? 1 : 0);
-  }
-
   isSpaces(index: number): boolean {
     return this.firstByte(index) === this.to(index);
   }
@@ -152,7 +117,7 @@ export class RecordCursor {
     return this.buffer.subarray(this.from(index), this.to(index));
   }
 
-  /** `trims` drops the spaces around a value that has no quotes. Text that is not UTF-8 is taken for Windows-1252. */
+  /** `trims` drops the spaces around a value that has no quotes. */
   value(index: number, trims = false): string {
     let [from, to] = [this.from(index), this.to(index)];
     const isQuoted = this.isQuoted(index);
@@ -166,8 +131,8 @@ export class RecordCursor {
     return inside.replace(new RegExp(`\\x${this.escape.toString(16)}(.)`, 'gs'), '$1');
   }
 
-  values(): string[] {
-    return Array.from({ length: this.width }, (_, index) => this.value(index));
+  trimmedValues(): string[] {
+    return Array.from({ length: this.width }, (_, index) => this.value(index).trim());
   }
 
   /** The record as written, without its line end. */
@@ -180,20 +145,18 @@ export class RecordCursor {
 
   private decode(from: number, to: number): string {
     const text = this.buffer.toString('utf8', from, to);
-    if (!text.includes('\ufffd')) return text;
-    const bytes = this.buffer.subarray(from, to);
-    return isUtf8(bytes) ? text : fromWindows1252(bytes);
+    return text.includes('\ufffd') ? decodeText(this.buffer.subarray(from, to)) : text;
   }
 
-  private from(index: number): number {
+  from(index: number): number {
     return this.bounds[2 * index] ?? 0;
   }
 
-  private to(index: number): number {
+  to(index: number): number {
     return this.bounds[2 * index + 1] ?? 0;
   }
 
-  private firstByte(index: number): number {
+  firstByte(index: number): number {
     let at = this.from(index);
     while (at < this.to(index) && this.buffer[at] === SPACE) at++;
     return at;

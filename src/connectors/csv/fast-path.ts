@@ -9,7 +9,7 @@ const LEAST_BY_LENGTH = sql`[${Array.from({ length: 19 }, (_, zeros) => sql`${10
  * The branches of a `CASE` that give `result` where `loose`, the kernel's cast of the text `raw`, is exact.
  * They run on every value of a scan, so the cheapest comes first. They may pass over good text, but never pass bad.
  */
-export function whenUsual(raw: Sql, loose: Sql, type: DataType, format: ValueFormat, result: Sql): Sql {
+export function fastPathCases(raw: Sql, loose: Sql, type: DataType, format: ValueFormat, result: Sql): Sql {
   const notNull = format.nullValue === '' ? NOTHING : sql` AND ${raw} <> ${text(format.nullValue)}`;
   const branches = tests(raw, loose, type, format).map((test) => sql`WHEN ${test}${notNull} THEN ${result}`);
   return joinSql(branches, sql` `);

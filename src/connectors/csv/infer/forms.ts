@@ -8,9 +8,9 @@ import {
   MAX_PRECISION,
   STRING,
   TIMESTAMP,
-} from '../../base/data-type.js';
-import { patternRegex } from '../../functions/datetime/parse-date.js';
-import { patternUse, type ValueFormat } from './settings.js';
+} from '../../../base/data-type.js';
+import { patternRegex } from '../../../functions/datetime/parse-date.js';
+import { patternUse, type ValueFormat } from '../settings.js';
 
 /** The ways in which a value can be written. Each is a bit, so that those of a column add up to one number. */
 export const Form = {
@@ -31,16 +31,16 @@ export const Form = {
 } as const;
 
 /** What the values of a column have shown. */
-export interface Profile {
+export interface TypeStats {
   forms: number;
   /** The most digits before and after the point. */
   whole: number;
   scale: number;
 }
 
-export const emptyProfile = (): Profile => ({ forms: 0, whole: 0, scale: 0 });
+export const emptyTypeStats = (): TypeStats => ({ forms: 0, whole: 0, scale: 0 });
 
-export function mergeProfiles(a: Profile, b: Profile): Profile {
+export function mergeTypeStats(a: TypeStats, b: TypeStats): TypeStats {
   return { forms: a.forms | b.forms, whole: Math.max(a.whole, b.whole), scale: Math.max(a.scale, b.scale) };
 }
 
@@ -84,23 +84,23 @@ export function formsOf(type: DataType): number {
   return HOLDERS.find(([holder]) => holder.kind === type.kind)?.[1] ?? 0;
 }
 
-export function typeOf({ forms, whole, scale }: Profile): DataType {
+export function typeOf({ forms, whole, scale }: TypeStats): DataType {
   const type = (forms !== 0 && HOLDERS.find(([, held]) => (forms & ~held) === 0)?.[0]) || STRING;
   if (type.kind !== 'decimal') return type;
   return whole + scale <= MAX_PRECISION ? decimal(MAX_PRECISION, scale) : STRING;
 }
 
-/** Gives the function that adds one value of a sample to its column's profile. */
-export function profiler(format: ValueFormat): (profile: Profile, value: string) => void {
+/** Gives the function that adds one value of a sample to its column's statistics. */
+export function typeObserver(format: ValueFormat): (stats: TypeStats, value: string) => void {
   const patterns = formPatterns(format).map(([form, pattern]) => ({ form, regex: new RegExp(pattern, 'i') }));
   const fits = (form: number, value: string): boolean =>
     form !== Form.long || BigInt.asIntN(64, BigInt(value)) === BigInt(value);
-  return (profile, value) => {
+  return (stats, value) => {
     if (value === '' || value === format.nullValue) return;
-    profile.forms |= patterns.find(({ form, regex }) => regex.test(value) && fits(form, value))?.form ?? Form.text;
+    stats.forms |= patterns.find(({ form, regex }) => regex.test(value) && fits(form, value))?.form ?? Form.text;
     const digits = value.trim().replace('-', '');
     const point = digits.indexOf('.');
-    profile.whole = Math.max(profile.whole, point < 0 ? digits.length : point);
-    if (point >= 0) profile.scale = Math.max(profile.scale, digits.length - point - 1);
+    stats.whole = Math.max(stats.whole, point < 0 ? digits.length : point);
+    if (point >= 0) stats.scale = Math.max(stats.scale, digits.length - point - 1);
   };
 }

@@ -1,16 +1,16 @@
-import { MONTHS } from '../../functions/datetime/date-pattern.js';
+import { MONTHS } from '../../../functions/datetime/date-pattern.js';
 
 /**
- * A value in standard spelling under each of two conventions, where it fits them. For numbers the first has a decimal
+ * A value in standard notation under each of two conventions, where it fits them. For numbers the first has a decimal
  * point and the second a decimal comma; for dates the first has the day first and the second the month.
  */
-export type Readings = readonly [first: string | undefined, second: string | undefined];
+export type Interpretations = readonly [first: string | undefined, second: string | undefined];
 
-/** How one column of one file is turned into standard spelling. */
-export interface Spelling {
-  readonly family: 'number' | 'date' | 'other';
+/** How one column of one file is turned into standard notation. */
+export interface Notation {
+  readonly kind: 'number' | 'date' | 'other';
   /** The convention that wins where a value fits both. */
-  readonly side: 0 | 1;
+  readonly convention: 0 | 1;
 }
 
 /** What databases write for null, a lone dash, and a spreadsheet's #N/A in its various languages. */
@@ -26,13 +26,13 @@ const numberPattern = (point: string, group: string): RegExp =>
 const [WITH_POINT, WITH_COMMA] = [numberPattern('.', ','), numberPattern(',', '.')];
 const IP_ADDRESS = /^(?:(?:1?\d?\d|2[0-4]\d|25[0-5])(?:\.|$)){4}$/;
 
-export function numberReadings(value: string): Readings | undefined {
+export function interpretNumber(value: string): Interpretations | undefined {
   const read = (pattern: RegExp): string | undefined => {
     const [, sign, whole, , fraction, exponent = ''] = pattern.exec(value) ?? [];
     return whole && `${sign}${whole.replace(/\D/g, '')}${fraction ? `.${fraction}` : ''}${exponent}`;
   };
-  const readings = [read(WITH_POINT), read(WITH_COMMA)] as const;
-  return readings[0] || (readings[1] && !IP_ADDRESS.test(value)) ? readings : undefined;
+  const parsed = [read(WITH_POINT), read(WITH_COMMA)] as const;
+  return parsed[0] || (parsed[1] && !IP_ADDRESS.test(value)) ? parsed : undefined;
 }
 
 const TIME = /^(.+?),?[ T](\d\d?)(:\d\d(?::\d\d(?:\.\d+)?)?)(?: ?([AP])M)?$/i;
@@ -40,16 +40,16 @@ const YEAR_LAST = /^(\d\d?)([/.-])(\d\d?)\2(\d{4})$/;
 const YEAR_FIRST = /^(\d{4})([/.])(\d\d?)\2(\d\d?)$/;
 const NAMED = /^(?:(\d\d?)[ -]([a-z]{3,9})\.?|([a-z]{3,9})\.? (\d\d?)),?[ -](\d{4})$/i;
 
-export function dateReadings(value: string): Readings | undefined {
+export function interpretDate(value: string): Interpretations | undefined {
   const [, day = value, hour, rest, half] = TIME.exec(value) ?? [];
   if (half && Number(hour) > 12) return undefined;
   const hours = half ? (Number(hour) % 12) + (/p/i.test(half) ? 12 : 0) : hour;
   const time = hour ? ` ${twoDigits(hours)}${rest}` : '';
-  const [first, second] = dayReadings(day);
+  const [first, second] = interpretDay(day);
   return first || second ? [first && first + time, second && second + time] : undefined;
 }
 
-function dayReadings(value: string): Readings {
+function interpretDay(value: string): Interpretations {
   const [, a, mark, b, year] = YEAR_LAST.exec(value) ?? [];
   if (year) {
     const [dayFirst, monthFirst] = [isoDate(year, b, a), isoDate(year, a, b)];
@@ -77,19 +77,19 @@ function isoDate(year: Digits, month: Digits, day: Digits): string | undefined {
 }
 
 /** Text that fits neither convention is left for the column's type to accept or refuse. */
-export function respell(value: string, { family, side }: Spelling): string | null {
+export function normalize(value: string, { kind, convention }: Notation): string | null {
   const trimmed = value.trim();
   if (isMissing(trimmed)) return null;
-  const readings = family === 'other' ? undefined : (family === 'number' ? numberReadings : dateReadings)(trimmed);
-  return readings?.[side] ?? readings?.[1 - side] ?? value;
+  const parsed = kind === 'other' ? undefined : (kind === 'number' ? interpretNumber : interpretDate)(trimmed);
+  return parsed?.[convention] ?? parsed?.[1 - convention] ?? value;
 }
 
 const STANDARD = /^(?:\d{4}-\d\d-\d\d.*|true|false|[+-]?(?:\d+\.|\.\d+|nan|inf(?:inity)?))$/i;
 
-/** Whether it is a date, a boolean or an unusual number that needs no respelling. */
+/** Whether it is a date, a boolean or a number such as `.5` or `NaN`, which needs no normalizing. */
 export const isStandard = (value: string): boolean => STANDARD.test(value);
 
 /** Whether it is anything but words. */
 export function isTyped(value: string): boolean {
-  return isStandard(value) || isMissing(value) || (numberReadings(value) ?? dateReadings(value)) !== undefined;
+  return isStandard(value) || isMissing(value) || (interpretNumber(value) ?? interpretDate(value)) !== undefined;
 }

@@ -1,20 +1,23 @@
-import { BrasaError } from '../../base/errors.js';
-import type { InputFile } from '../../storage/list-inputs.js';
-import { bomBytes, openContent, type StoredFile } from '../files/content.js';
-import { looksWestern, UNKNOWN_CODE_PAGE } from '../files/encoding.js';
-import { type CsvFile, excerpt, lineError } from './csv-file.js';
-import { chooseSeparator, headerIndex, startsWithUnits, topRows, totalLabel, usedWidth } from './layout.js';
-import { RecordCursor } from './record.js';
-import { type Cells, cellsOf, RowTally } from './rows.js';
-import type { CsvReadSettings } from './settings.js';
-import { checkRecord, MAX_RECORD_BYTES, tooLong } from './walk.js';
+import { BrasaError } from '../../../base/errors.js';
+import type { InputFile } from '../../../storage/list-inputs.js';
+import { bomBytes, openContent, type StoredFile } from '../../files/content.js';
+import { looksWestern, UNKNOWN_CODE_PAGE } from '../../files/encoding.js';
+import { type CsvFile, excerpt, lineError } from '../csv-file.js';
+import { MAX_RECORD_BYTES, tooLong } from '../read-records.js';
+import { RecordCursor } from '../record-cursor.js';
+import { headerIndex, startsWithUnits, usedWidth } from '../repair/titles.js';
+import { totalLabel } from '../repair/totals.js';
+import { cellOf, checkRecord, RowStats, type SampleRow } from '../rows.js';
+import type { CsvReadSettings } from '../settings.js';
+import { detectSeparator } from './separator.js';
 
 /** What the start of a file tells. */
-export interface Head {
-  readonly file: Omit<CsvFile, 'places'>;
-  /** The header as written, if there is one. */
+export interface FileSample {
+  /** Its `positions` are empty until the files' columns are matched. */
+  readonly file: CsvFile;
+  /** The header's names, if there is one. */
   readonly names: readonly string[] | undefined;
-  readonly rows: readonly { readonly offset: number; readonly cells: Cells }[];
+  readonly rows: readonly SampleRow[];
   /** The bytes that those rows take. */
   readonly rowBytes: number;
   /** What was skipped above the rows. */
@@ -36,16 +39,16 @@ const NOT_CSV: readonly [signature: RegExp, what: string][] = [
 ];
 
 /** Reads about `bytes` bytes of text. A file with no text gives nothing. */
-export async function readHead(
+export async function sampleFile(
   input: InputFile,
   settings: CsvReadSettings,
   bytes: number,
   signal: AbortSignal,
-): Promise<Head | undefined> {
+): Promise<FileSample | undefined> {
   const { quote, escape: escaper, header, encoding, mode, nullValue, skipRows } = settings;
   const { path } = input;
   const stored = { path, bytes: input.bytes, encoding };
-  const { text, isWhole, isPacked } = await readText(stored, bytes, signal);
+  const { text, isWhole, needsDecoding } = await readText(stored, bytes, signal);
   const isVerbatim = settings.verbatim ?? ENGINE_OUTPUT.test(input.name);
   const seeksHeader = header && !isVerbatim && skipRows === undefined;
 
@@ -56,12 +59,11 @@ export async function readHead(
   let line = 1;
   while (line <= Math.max(skipRows ?? 0, hint ? 1 : 0) && lines.next()) line++;
   const body = text.subarray(lines.end);
-  const rowsBy = (sep: string) => topRows(body, { sep, quote, escape: escaper }, isWhole);
-  const sep = settings.sep ?? declared ?? chooseSeparator(rowsBy, seeksHeader);
-  const dialect = { sep, quote, escape: escaper };
-  const top = rowsBy(sep);
+  const known = { sep: settings.sep ?? declared, quote, escape: escaper };
+  const { sep, top } = detectSeparator(body, known, isWhole, seeksHeader);
+  const dialect = { ...known, sep };
   if (top.length < 4 && !isWhole && bytes <= MAX_RECORD_BYTES)
-    return readHead(input, settings, Math.min(bytes * 4, MAX_RECORD_BYTES + 1), signal);
+    return sampleFile(input, settings, Math.min(bytes * 4, MAX_RECORD_BYTES + 1), signal);
   const index = seeksHeader ? headerIndex(top) : 0;
   const above = header ? (top[index]?.start ?? 0) : 0;
   line += body.toString('latin1', 0, above).match(/\r\n?|\n/g)?.length ?? 0;
@@ -90,35 +92,40 @@ export async function readHead(
       ? Math.max(1, ...top.slice(index).map(({ cells }) => Math.min(written, usedWidth(cells))))
       : written;
   if (width < written) notes.push('ignored the separator that ends each line');
-  const names = header ? record.values().slice(0, width) : undefined;
-  if (seeksHeader && width > 2 && usedWidth(names ?? []) === 1)
+  const positions = [...Array(width).keys()];
+  // The names must line up with the values that the kernel finds.
+  const parsed = top[index]?.cells.length === written ? top[index].cells : record.trimmedValues();
+  const names = header ? parsed.slice(0, width) : undefined;
+  if (seeksHeader && width > 2 && positions.findLast((position) => record.value(position)) === 0)
     notes.push(`took line ${line} for the header, though it names one column (if it is a title, set { skipRows })`);
-  const isOdd = width < written || (header && !record.isUtf8);
+  const isSuspect = width < written || (header && !record.isUtf8);
   // The kernel takes the first line break that it meets, quoted or not, for the file's line end.
   let firstLine: CsvFile['firstLine'] = line > 1 || record.breaks > 0 ? 'other' : header ? 'header' : 'row';
-  const tally = new RowTally(record.end - record.start);
+  const rowStats = new RowStats(record.end - record.start);
   line = header ? line + 1 + record.breaks : firstLineNumber;
   if (seeksHeader && startsWithUnits(top.slice(index + 1))) {
-    for (; record.next() && record.isFiller; ) line++;
+    for (; record.next() && record.isEmptyRow; ) line++;
     notes.push(`skipped the units on line ${line}`);
     [line, firstLine] = [line + 1 + record.breaks, 'other'];
   }
-  const place = { dataStart: header ? record.end : firstStart, dataLine: line, firstLine };
-  const file = { ...stored, ...dialect, ...place, width, newline, isPacked, isVerbatim, mode, nullValue };
+  const start = { dataStart: header ? record.end : firstStart, dataLine: line, firstLine };
+  const file = { ...stored, ...dialect, ...start, width, newline, needsDecoding, isVerbatim, mode, nullValue };
 
   const row = new RecordCursor(text, dialect, isWhole, file.dataStart);
-  const rows: Head['rows'][number][] = [];
+  const rows: SampleRow[] = [];
   const mostRows = isWhole ? Number.POSITIVE_INFINITY : bytes / SAMPLE_BYTES_A_ROW;
   for (; rows.length < mostRows && row.next(); line += 1 + row.breaks) {
-    if (tally.add(row, file, line) && !row.isBlank) rows.push({ offset: row.start, cells: cellsOf(row, file) });
+    if (rowStats.add(row, file, line) && !row.isBlank)
+      rows.push({ offset: row.start, cells: positions.map((position) => cellOf(row, position, file)) });
   }
   const endsInTotal =
     isWhole && !isVerbatim && totalLabel((rows.at(-1)?.cells ?? []).map((cell) => cell?.trim() ?? '')) >= 0;
   // In a long file, stray spaces cost a second pass only if a query meets them.
-  const isUntidy = isOdd || endsInTotal || tally.isIrregular || tally.padded > (isWhole ? 0 : rows.length / 2);
-  const neverEmpty = Array.from({ length: width }, (_, at) => at).filter((at) => rows.every(({ cells }) => cells[at]));
-  const { hasQuotedBreaks, longestRecord } = tally;
-  const facts = { hasQuotedBreaks, longestRecord, isUntidy, isSurveyed: false, witnesses: neverEmpty.slice(0, 2) };
+  const needsRepair =
+    isSuspect || endsInTotal || rowStats.isIrregular || rowStats.padded > (isWhole ? 0 : rows.length / 2);
+  const alwaysFilled = positions.filter((position) => rows.every(({ cells }) => cells[position])).slice(0, 2);
+  const { hasQuotedBreaks, longestRecord } = rowStats;
+  const facts = { hasQuotedBreaks, longestRecord, needsRepair, alwaysFilled, isSurveyed: false, positions: [] };
   return { file: { ...file, ...facts }, names, rows, rowBytes: row.end - file.dataStart, notes };
 }
 
@@ -133,7 +140,7 @@ async function readText(file: StoredFile, bytes: number, signal: AbortSignal) {
     if (isPlain || !isWhole) break;
   }
   const text = Buffer.concat(taken, Math.min(length, bytes));
-  const foreign = NOT_CSV.find(([signature]) => signature.test(text.toString('hex', 0, 8)));
-  if (foreign) throw new BrasaError('input', `${file.path} ${foreign[1]}`);
-  return { text, isWhole, isPacked: !isPlain };
+  const other = NOT_CSV.find(([signature]) => signature.test(text.toString('hex', 0, 8)));
+  if (other) throw new BrasaError('input', `${file.path} ${other[1]}`);
+  return { text, isWhole, needsDecoding: !isPlain };
 }

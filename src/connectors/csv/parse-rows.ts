@@ -1,0 +1,71 @@
+import { CsvError, parse } from 'csv-parse/sync';
+import { decodeText } from '../files/encoding.js';
+import type { Dialect } from './csv-file.js';
+import { RecordCursor } from './record-cursor.js';
+
+/** A record near the top of a file, with its cells trimmed. */
+export interface TopRow {
+  readonly cells: readonly string[];
+  /** Its offset in the text. */
+  readonly start: number;
+  /** Whether an empty row lies above it. */
+  readonly afterGap: boolean;
+}
+
+/**
+ * One character for each byte, as each value is decoded on its own. csv-parse allows any white space around quotes
+ * and the kernel only spaces, so the rest is moved up by 0x100, which encoding as Latin-1 drops again.
+ */
+const mask = (bytes: Buffer): string =>
+  bytes.toString('latin1').replace(/[\t\v\f\xa0]/g, (space) => String.fromCharCode(0x100 + space.charCodeAt(0)));
+const unmask = (text: string): string => (/[^ -~]/.test(text) ? decodeText(Buffer.from(text, 'latin1')) : text);
+
+/** The first `limit` records that hold anything. One with a stray quote counts as a line of text. */
+export function parseTopRows(bytes: Buffer, dialect: Dialect, isWhole: boolean, limit: number): TopRow[] {
+  const { sep, quote } = dialect;
+  // A last line may be incomplete, even if it ends in CR.
+  const end = isWhole ? bytes.length : Math.max(bytes.lastIndexOf('\n'), bytes.lastIndexOf('\r', -2)) + 1;
+  const text = Buffer.from(mask(bytes.subarray(0, end)));
+  const options = {
+    delimiter: mask(Buffer.from(sep)),
+    quote: quote || null,
+    escape: dialect.escape || null,
+    record_delimiter: ['\r\n', '\n', '\r'],
+    relax_column_count: true,
+    // Together, these take a quote inside a value for text, and refuse text after a closing quote.
+    relax_quotes: true,
+    trim: true,
+  };
+  const rows: TopRow[] = [];
+  let [offset, start, afterGap] = [0, 0, false];
+  // A spreadsheet may add a million empty rows, which are not worth parsing.
+  const blanks = new Set(Buffer.from(` \r\n${Buffer.byteLength(sep) === 1 ? sep : ''}`));
+  const last = bytes.findLastIndex((byte) => !blanks.has(byte));
+  while (start <= last && rows.length < limit) {
+    const from = offset;
+    const onRecord = (values: string[], info: { bytes: number }): undefined => {
+      const line = text.toString('utf8', offset, from + info.bytes);
+      const hasQuote = quote !== '' && line.includes(quote);
+      // csv-parse would let `"" ""` pass for an empty value.
+      if (hasQuote && values.includes('') && line.includes(`${quote}${quote} `))
+        throw new CsvError('CSV_INVALID_CLOSING_QUOTE', 'Text may follow a closing quote');
+      const isEmpty = !hasQuote && !values.some(Boolean);
+      if (!isEmpty) rows.push({ cells: values.map((value) => unmask(value).trim()), start, afterGap });
+      [offset, start, afterGap] = [from + info.bytes, start + line.length, isEmpty];
+    };
+    try {
+      parse(text.subarray(from), { ...options, to: limit, on_record: onRecord });
+      if (offset === from) break;
+    } catch (error) {
+      if (!(error instanceof CsvError)) throw error;
+      // csv-parse cannot go on after a stray quote, so that record is read as the bulk passes will read it.
+      const record = new RecordCursor(bytes, dialect, isWhole, start);
+      if (!record.next()) break;
+      if (record.fault) record.cutAtLineEnd();
+      rows.push({ cells: record.fault ? [record.text()] : record.trimmedValues(), start, afterGap });
+      offset += Buffer.byteLength(mask(bytes.subarray(start, record.end)));
+      [start, afterGap] = [record.end, false];
+    }
+  }
+  return rows.slice(0, limit);
+}

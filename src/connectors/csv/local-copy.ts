@@ -4,16 +4,11 @@ import { join } from 'node:path';
 import { KB } from '../../base/size.js';
 import { explained } from '../../storage/local-error.js';
 import { readRange } from '../../storage/read-range.js';
-import { storageFor } from '../../storage/registry.js';
+import { pathInPlace, type Scratch } from '../files/local-path.js';
 import type { CsvPart } from './csv-file.js';
 import { textFrom } from './read-records.js';
 import { checkTail } from './repair/totals.js';
 import { isWhole } from './splits.js';
-
-export interface Scratch {
-  readonly scratchDir: string;
-  readonly signal: AbortSignal;
-}
 
 const TAIL_BYTES = 16 * KB;
 
@@ -21,10 +16,9 @@ const TAIL_BYTES = 16 * KB;
 export async function plainCopy(part: CsvPart, scratch: Scratch): Promise<{ path: string; header: boolean }> {
   const { file, start, end } = part;
   const isAsStored = isWhole(part) && file.firstLine !== 'other' && !file.needsDecoding;
-  const inPlace = isAsStored ? (await storageFor(file.path)).localPath(file.path) : undefined;
+  const inPlace = isAsStored && (await pathInPlace(file.path));
   const mayEndInTotal = end === file.bytes && !file.isSurveyed && !file.isVerbatim;
-  // In a pattern the kernel takes a backslash for a folder's end.
-  if (inPlace && !(/[*?[]/.test(inPlace) && inPlace.includes('\\'))) {
+  if (inPlace) {
     if (mayEndInTotal) checkTail(await readRange(file.path, Math.max(start, end - TAIL_BYTES), end), file);
     return { path: inPlace, header: file.firstLine === 'header' };
   }

@@ -1,6 +1,4 @@
-import { mapConcurrently } from '../../base/concurrently.js';
 import { identifier, joinSql, sql } from '../../kernel/sql.js';
-import { checkInput } from '../files/check-input.js';
 import { fileReader, itemsOrAny } from '../partitions/reader.js';
 import type { CsvPart } from './csv-file.js';
 import { diagnose, mismatchSql } from './diagnose.js';
@@ -12,8 +10,6 @@ import { isMismatch, looseCast, typedValue } from './values.js';
 /** Reads every value as text and converts it under a guard, since the kernel's own conversion rounds in silence. */
 export const reader = fileReader<CsvScan, CsvPart>(async (scan, given, environment, folders) => {
   const { columns, checked, format } = scan;
-  const files = new Map(given.map(({ file }) => [file.path, file]));
-  await mapConcurrently([...files.values()], (file) => checkInput(file, environment.worker));
   const parts = await alignParts(given);
   const read = new Map([...columns, ...checked].map((column) => [column.index, column]));
   const all = await rawQuery(parts, [...read.values()], environment, { folders });

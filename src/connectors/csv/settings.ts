@@ -5,6 +5,7 @@ import { encodingOption } from '../files/encoding.js';
 import { flagOption } from '../files/option-values.js';
 import { type ModeOptions, modeOptions, TEXT_OPTIONS } from '../files/rejects.js';
 import { FILE_OPTIONS } from '../partitions/source.js';
+import { CSV_TRAITS } from './traits.js';
 
 /** How values are written as text. */
 export interface ValueFormat {
@@ -33,10 +34,8 @@ export interface CsvReadSettings extends CsvSettings, ModeOptions {
 
 type Options = Readonly<Record<string, unknown>>;
 
-const SHARED = ['header', 'sep', 'delimiter', 'quote', 'escape', 'nullValue', 'dateFormat', 'timestampFormat'];
-
 export function csvSettings(options: Options, others: readonly string[], owner: string, timeZone: string): CsvSettings {
-  checkOptionNames(options, [...SHARED, ...others], owner);
+  checkOptionNames(options, [...CSV_TRAITS.dialect, ...others], owner);
   const sep = (textOption(options, 'sep') ?? textOption(options, 'delimiter'))?.replace(/^\\t$/, '\t');
   const quote = textOption(options, 'quote') ?? '"';
   const escaper = textOption(options, 'escape') || quote;

@@ -8,7 +8,7 @@ import type { ScanPlan } from '../connector.js';
 export const MAX_COPIED_BYTES = 256 * MB;
 
 export interface RemotePart {
-  readonly file: { readonly path: string };
+  readonly file: { readonly path: string; readonly bytes: number };
   /** Of a remote file, as the driver listed it. */
   readonly listedVersion?: string;
 }

@@ -13,7 +13,6 @@ import type { SourceSpec } from '../../logical/source.js';
 import { explained } from '../../storage/local-error.js';
 import { readRange } from '../../storage/read-range.js';
 import type { Connector, DriverEnvironment, Source } from '../connector.js';
-import { checkInput } from '../files/check-input.js';
 import { bomBytes, openContent } from '../files/content.js';
 import type { Scratch } from '../files/local-path.js';
 import { fileReader, itemsOrAny } from '../partitions/reader.js';
@@ -58,10 +57,9 @@ function openSource(spec: SourceSpec, environment: DriverEnvironment): Promise<S
 
 const reader = fileReader<LinesScan, JsonPart>(async ({ columns, timeZone }, given, environment, folders) => {
   const parts = await alignParts(given);
-  const paths = await mapConcurrently(parts, async (part) => {
-    await checkInput(part.file, environment.worker);
-    return part.file.isLines ? localLines(part, environment) : decoded(part, environment);
-  });
+  const paths = await mapConcurrently(parts, (part) =>
+    part.file.isLines ? localLines(part, environment) : decoded(part, environment),
+  );
   const line = reference({ id: 0, name: 'line', type: STRING });
   const fields = columns.filter(({ name }) => name !== MALFORMED);
   const options = { type: { kind: 'struct', fields } };

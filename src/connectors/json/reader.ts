@@ -1,7 +1,5 @@
-import { mapConcurrently } from '../../base/concurrently.js';
 import { BrasaError } from '../../base/errors.js';
 import { sql, text } from '../../kernel/sql.js';
-import { checkInput } from '../files/check-input.js';
 import { fileReader, itemsOrAny } from '../partitions/reader.js';
 import { findMismatch } from './mismatch.js';
 import { type JsonPart, localParts } from './parts.js';
@@ -10,8 +8,6 @@ import { type JsonScan, linesSql, rowSql } from './rows-query.js';
 const MISMATCH = 'A JSON row does not fit its schema';
 
 export const reader = fileReader<JsonScan, JsonPart>(async (scan, given, environment, folders) => {
-  const files = new Map(given.map(({ file }) => [file.path, file]));
-  await mapConcurrently([...files.values()], (file) => checkInput(file, environment.worker));
   const parts = await localParts(given, environment);
   // A row is dropped for a mismatch in any column, so that the rows do not depend on the columns read.
   const unread = scan.row.members.filter(({ name }) => !scan.columns.some((column) => column.name === name));

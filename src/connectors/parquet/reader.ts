@@ -2,7 +2,6 @@ import { mapConcurrently } from '../../base/concurrently.js';
 import { BrasaError, must } from '../../base/errors.js';
 import { castSql, exactPath, NOTHING, type Sql, sql, text } from '../../kernel/sql.js';
 import type { TaskEnvironment } from '../connector.js';
-import { checkInput } from '../files/check-input.js';
 import { codeSql } from '../files/code-sql.js';
 import { type FolderColumns, fileReader, itemsOrAny, unionAll } from '../partitions/reader.js';
 import { conform } from './conform.js';
@@ -20,10 +19,10 @@ interface FileRead {
 type LocalRead = FileRead & { readonly local: string };
 
 export const reader = fileReader<ParquetScan, ParquetPart>(async (scan, parts, environment, folders) => {
-  const reads = await mapConcurrently(byFile(scan, parts), async (read): Promise<LocalRead> => {
-    await checkInput(read.file, environment.worker);
-    return { ...read, local: await localFile(read.file, () => neededRanges(read), environment) };
-  });
+  const reads = await mapConcurrently(byFile(scan, parts), async (read) => ({
+    ...read,
+    local: await localFile(read.file, () => neededRanges(read), environment),
+  }));
   const runs: LocalRead[][] = [];
   for (const read of reads) {
     const run = runs.at(-1);

@@ -1,6 +1,8 @@
+import { mapConcurrently } from '../../base/concurrently.js';
 import type { Field } from '../../base/data-type.js';
 import { joinSql, type Sql, sql } from '../../kernel/sql.js';
 import type { Reader, Relation, TaskEnvironment } from '../connector.js';
+import { checkInput } from '../files/check-input.js';
 import { checkVersions, type RemotePart } from '../files/remote-inputs.js';
 import type { PartitionValues } from './discover.js';
 import { valueList } from './prune.js';
@@ -34,6 +36,8 @@ export function fileReader<Settings, Part extends FilePart>(
   openFiles: OpenFiles<Settings, Part>,
 ): Reader<Settings & { readonly folderScan?: FolderScan }, Part> {
   const open: OpenFiles<Settings, Part> = async (settings, parts, environment, folders) => {
+    const files = new Map(parts.map(({ file }) => [file.path, file]));
+    await mapConcurrently([...files.values()], (file) => checkInput(file, environment.worker));
     const relation = await openFiles(settings, parts, environment, folders);
     await checkVersions(parts);
     return relation;

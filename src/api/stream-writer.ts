@@ -10,10 +10,10 @@ import { checkNoOverlap, type StreamLocations } from '../driver/streams/location
 import { connectorSink, consoleSink, STREAM_OPTIONS, untilClosed } from '../driver/streams/sinks.js';
 import { startStream } from '../driver/streams/start-stream.js';
 import type { Query } from '../logical/query.js';
+import type { StreamProgress } from '../monitor/profile.js';
 import { resolveLocation } from '../storage/location.js';
 import type { BatchRows, OutputMode, StreamSink } from '../streaming/host.js';
 import { streamReads } from '../streaming/inputs.js';
-import type { StreamProgress } from '../streaming/progress.js';
 import type { StreamingQuery } from '../streaming/streaming-query.js';
 import { checkOptions } from './arguments/check.js';
 import { refuseChains } from './arguments/refuse-chains.js';

@@ -77,15 +77,7 @@ export class NatsBus implements Bus {
   }
 
   async flush(): Promise<void> {
-    if (!this.connected) return;
-    await new Promise<void>((resolve) => {
-      const done = (): void => {
-        clearTimeout(timer);
-        resolve();
-      };
-      const timer = setTimeout(done, FLUSH_TIMEOUT_MS);
-      this.connection.flush().then(done, done);
-    });
+    if (this.connected) await briefly(this.connection.flush());
   }
 
   async close(): Promise<void> {
@@ -93,10 +85,7 @@ export class NatsBus implements Bus {
     this.connected = false;
     for (const settle of this.waiting.values()) settle({ kind: 'timeout' });
     // Closing waits on a socket that does not keep the process alive.
-    await new Promise<void>((resolve) => {
-      const timer = setTimeout(resolve, FLUSH_TIMEOUT_MS);
-      void this.connection.close().finally(() => resolve(clearTimeout(timer)));
-    });
+    await briefly(this.connection.close());
   }
 
   private send(subject: string, message: unknown, reply?: string): void {
@@ -140,4 +129,13 @@ export class NatsBus implements Bus {
       if (type === Events.Reconnect || type === DebugEvents.PingTimer) setImmediate(letProcessExit, this.connection);
     }
   }
+}
+
+/** Waits for `work` to settle, for a short time at most, and keeps the process alive meanwhile. */
+function briefly(work: Promise<unknown>): Promise<void> {
+  return new Promise((resolve) => {
+    const timer = setTimeout(resolve, FLUSH_TIMEOUT_MS);
+    const done = (): void => resolve(clearTimeout(timer));
+    work.then(done, done);
+  });
 }

@@ -1,6 +1,7 @@
-import { readFile } from 'node:fs/promises';
+import { mkdtemp, readFile, realpath, rm } from 'node:fs/promises';
 import { createRequire } from 'node:module';
-import { dirname, extname } from 'node:path';
+import { tmpdir } from 'node:os';
+import { dirname, extname, join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import type { BuildFailure, Loader, Message, Plugin } from 'esbuild';
 import { BrasaError } from '../base/errors.js';
@@ -13,8 +14,19 @@ const SCRIPT = /\.[cm]?[jt]sx?$/;
 /** Gives the path, relative to the bundle, at which a package's file will lie on another machine. */
 type Relocate = (file: string) => string;
 
-/** Writes a job and its own files as one ES module. Without `relocate`, it works from any folder of this machine. */
-export async function bundleJob(entry: string, outfile: string, relocate?: Relocate): Promise<void> {
+/** Lends a job and its own files as one ES module. Without `relocate`, it works from any folder of this machine. */
+export async function withBundle<T>(entry: string, use: (file: string) => Promise<T>, relocate?: Relocate): Promise<T> {
+  // Node resolves links in a module's path, and the source map is relative to the result.
+  const dir = await realpath(await mkdtemp(join(tmpdir(), 'brasa-job-')));
+  try {
+    await bundleJob(await realpath(entry), join(dir, 'job.mjs'), relocate);
+    return await use(join(dir, 'job.mjs'));
+  } finally {
+    await rm(dir, { recursive: true, force: true });
+  }
+}
+
+async function bundleJob(entry: string, outfile: string, relocate?: Relocate): Promise<void> {
   // `import` would first scan the whole of this large CommonJS file for its export names.
   const esbuild: typeof import('esbuild') = createRequire(import.meta.url)('esbuild');
   const base = relocate ? 'import.meta.url' : JSON.stringify(entry);

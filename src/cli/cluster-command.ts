@@ -1,11 +1,11 @@
-import { Option } from 'commander';
+import type { Option } from 'commander';
 import { keepAlive } from '../base/clock.js';
 import { BrasaError } from '../base/errors.js';
 import { silentLog } from '../base/log.js';
 import { didYouMean } from '../base/nearest.js';
 import { type Buses, connectCluster } from '../bus/connect-cluster.js';
 import { connectMonitor, type MonitorClient } from '../monitor/history-server.js';
-import { choiceFlag, DEFAULT_NATS, type EngineFlags } from './flags.js';
+import { clusterFlag, DEFAULT_NATS, type EngineFlags, formatFlag } from './flags.js';
 
 export type ClusterFlags = Pick<EngineFlags, 'nats' | 'format'>;
 
@@ -13,24 +13,21 @@ export const NO_HISTORY = 'No standing scheduler runs, so only running jobs can 
 
 /** The flags of every command that operates a cluster. */
 export function clusterFlags(): Option[] {
-  return [
-    new Option('--nats <url>', `The cluster (default: ${DEFAULT_NATS})`).env('NATS_URL'),
-    choiceFlag('--format <format>', 'How rows are printed', ['table', 'csv', 'jsonl']).default('table'),
-  ];
+  return [clusterFlag(), formatFlag()];
 }
 
 export async function withCluster(
   nats: string | undefined,
   work: (watch: MonitorClient, buses: Buses) => Promise<void>,
 ): Promise<void> {
-  const letGo = keepAlive();
+  const release = keepAlive();
   let buses: Buses | undefined;
   try {
     buses = await connectCluster(nats || DEFAULT_NATS, 'command', silentLog);
     await work(await connectMonitor(buses.control), buses);
   } finally {
     await buses?.close();
-    letGo();
+    release();
   }
 }
 

@@ -18,6 +18,17 @@ export interface Parsed<Flags> {
   readonly flags: Flags;
 }
 
+/** A command that parses its arguments and, unless they asked for help, acts on them. */
+export function defineCommand<Flags>(
+  spec: CommandSpec,
+  action: (flags: Flags, operands: readonly string[]) => Promise<void>,
+): (args: readonly string[]) => Promise<void> {
+  return async (args) => {
+    const parsed = parseCommand<Flags>(spec, args);
+    if (parsed) await action(parsed.flags, parsed.operands);
+  };
+}
+
 /** Gives nothing if the help was asked for, and printed. The caller states the types that its flags parse to. */
 export function parseCommand<Flags>(spec: CommandSpec, args: readonly string[]): Parsed<Flags> | undefined {
   const command = toCommander(spec);

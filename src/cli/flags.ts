@@ -3,6 +3,7 @@ import { parseTimeout } from '../base/duration.js';
 import { BrasaError } from '../base/errors.js';
 import { checkChoice, checkCount } from '../base/options.js';
 import { parseSize } from '../base/size.js';
+import type { ConnectOptions } from '../driver/settings.js';
 
 export const DEFAULT_NATS = 'nats://127.0.0.1:4222';
 
@@ -18,18 +19,8 @@ export interface UiFlags {
 }
 
 /** Named as the options of `connect`, but for `report` and those of the dashboard. */
-export interface EngineFlags extends ExecutorFlags, UiFlags {
-  readonly nats?: string;
-  readonly workers?: number;
-  readonly partitions?: number;
-  readonly splitSize?: number;
-  readonly broadcastThreshold?: number;
-  readonly taskTimeout?: number;
-  readonly speculation?: boolean;
-  readonly catalog?: string;
-  readonly timeZone?: string;
-  readonly format: 'table' | 'csv' | 'jsonl';
-  readonly explain?: boolean;
+export interface EngineFlags extends Omit<ConnectOptions, 'name' | 'onNotice'>, UiFlags {
+  readonly format: NonNullable<ConnectOptions['format']>;
   readonly report?: string;
 }
 
@@ -80,8 +71,16 @@ export function catalogFlags(): Option[] {
     new Option('--catalog <path>', "The catalog's folder, local or s3:// (default: .brasa/catalog)").env(
       'BRASA_CATALOG',
     ),
-    choiceFlag('--format <format>', 'How rows are printed', ['table', 'csv', 'jsonl']).default('table'),
+    formatFlag(),
   ];
+}
+
+export function formatFlag(): Option {
+  return choiceFlag('--format <format>', 'How rows are printed', ['table', 'csv', 'jsonl']).default('table');
+}
+
+export function clusterFlag(): Option {
+  return new Option('--nats <url>', `The cluster (default: ${DEFAULT_NATS})`).env('NATS_URL');
 }
 
 export function countFlag(flag: string, description: string, least: number): Option {

@@ -1,10 +1,8 @@
-import { mkdtemp, realpath, rm, stat } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { stat } from 'node:fs/promises';
 import { pathToFileURL } from 'node:url';
 import { defineJob, type JobDefinition } from '../api/define-job.js';
 import { BrasaError } from '../base/errors.js';
-import { bundleJob } from './bundle-job.js';
+import { withBundle } from './bundle-job.js';
 
 /** Compiles and imports a job file. Nothing is written beside it, and nothing is left behind. */
 export async function loadJob(path: string): Promise<JobDefinition> {
@@ -13,15 +11,7 @@ export async function loadJob(path: string): Promise<JobDefinition> {
     const problem = stats ? 'is a folder' : 'does not exist';
     throw new BrasaError('usage', `The job ${path} ${problem}. Give the path of a .ts or .js file.`);
   }
-  // Node resolves links in a module's path, and the source map is relative to the result.
-  const dir = await realpath(await mkdtemp(join(tmpdir(), 'brasa-job-')));
-  try {
-    const bundle = join(dir, 'job.mjs');
-    await bundleJob(await realpath(path), bundle);
-    return await importJob(bundle, path);
-  } finally {
-    await rm(dir, { recursive: true, force: true });
-  }
+  return withBundle(path, (bundle) => importJob(bundle, path));
 }
 
 export async function importJob(bundle: string, shown: string): Promise<JobDefinition> {

@@ -57,13 +57,13 @@ export async function runEngine(
   try {
     const settings = { ...options, name, nats: nats || undefined, onNotice: detached ? (): void => {} : notice };
     engine = await Engine.start(settings, { onProgress: bar?.update, secrets, detached });
-    void engine.endpoint.killed.then(() => fail(new BrasaError('cancelled', KILLED)));
-    detached?.onStart(engine.endpoint);
-    engine.notice(`Running ${name}: ${engine.where}`);
-    if (uiPort !== undefined || isPage(reportPath)) engine.profiler.watched = true;
+    void engine.job.endpoint.killed.then(() => fail(new BrasaError('cancelled', KILLED)));
+    detached?.onStart(engine.job.endpoint);
+    engine.notice(`Running ${name}: ${engine.job.where}`);
+    if (uiPort !== undefined || isPage(reportPath)) engine.job.profiler.watched = true;
     if (uiPort !== undefined) {
       dashboard = await startDashboard(engine.watch(), { uiPort, uiHost });
-      notice(`Dashboard: ${dashboard.url}/#/jobs/${engine.endpoint.record().detail.id}`);
+      notice(`Dashboard: ${dashboard.url}/#/jobs/${engine.job.endpoint.record().detail.id}`);
     }
     if (!failure) await Promise.race([work(new Context(engine), engine), stopped]);
   } catch (error) {
@@ -71,7 +71,7 @@ export async function runEngine(
   }
 
   bar?.stop();
-  if (failure) engine?.endpoint.fail(describeFailure(failure.error));
+  if (failure) engine?.job.endpoint.fail(describeFailure(failure.error));
   const report = await engine?.close(statusOf(failure));
   // An action that nobody awaited is cancelled by the close, and its rejection is seen a turn later.
   await nextTurn();
@@ -84,7 +84,7 @@ export async function runEngine(
       stages: [],
     } as const;
     const ending: RunReport = { ...(report ?? unstarted), status: statusOf(failure) };
-    if (isPage(reportPath)) await writePage(reportPath, ending, engine?.endpoint.record());
+    if (isPage(reportPath)) await writePage(reportPath, ending, engine?.job.endpoint.record());
     else await writeReport(reportPath, ending);
   }
   await dashboard?.lastLook().finally(dashboard.close);

@@ -1,5 +1,5 @@
 import type { ClusterWatch, JobSummary, WorkerView } from '../monitor/cluster-watch.js';
-import type { BatchProfile } from '../monitor/profile.js';
+import type { StreamProgress } from '../monitor/profile.js';
 
 type Labels = Readonly<Record<string, string>>;
 type Sample = readonly [Labels, number];
@@ -19,7 +19,7 @@ export async function metricsOf(watch: ClusterWatch): Promise<string> {
   const byWorker = (key: 'slots' | 'slotsInUse' | 'memoryBytes' | 'memoryInUseBytes'): Sample[] =>
     live.map((worker) => [{ worker: worker.id, host: worker.host }, worker[key]]);
   const byJob = (value: (job: JobSummary) => number): Sample[] => running.map((job) => [labelsOf(job), value(job)]);
-  const byStream = (value: (batch: BatchProfile) => number): Sample[] =>
+  const byStream = (value: (batch: StreamProgress) => number): Sample[] =>
     batches.map(([labels, batch]) => [labels, value(batch)]);
 
   const gauges: [name: string, help: string, samples: Sample[]][] = [
@@ -47,7 +47,7 @@ function labelsOf({ id, name }: JobSummary): Labels {
   return { job_id: id, job_name: name };
 }
 
-async function latestBatches(watch: ClusterWatch, job: JobSummary): Promise<[Labels, BatchProfile][]> {
+async function latestBatches(watch: ClusterWatch, job: JobSummary): Promise<[Labels, StreamProgress][]> {
   // A busy driver leaves a gap in its own series, and does not fail the scrape.
   const detail = job.streams > 0 ? await watch.job(job.id).catch(() => undefined) : undefined;
   return (detail?.story?.streams ?? []).flatMap(({ name = '', status, batches }, index) => {

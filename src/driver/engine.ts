@@ -22,9 +22,8 @@ import type { StreamHost } from '../streaming/host.js';
 import type { StreamingQuery } from '../streaming/streaming-query.js';
 import { type ServedRows, serveRows } from './driver-rows.js';
 import { type Analyzed, type Cached, Execution, type Mode, type Shared } from './execution.js';
-import type { Job, JobOptions } from './job/job.js';
-import type { JobEndpoint } from './job/job-endpoint.js';
-import type { Profiler } from './job/profiler.js';
+import type { Job } from './job/job.js';
+import type { JobOptions } from './job/start-job.js';
 import { startJob } from './job/start-job.js';
 import { MemoryPressure } from './memory-pressure.js';
 import { type Batch, type ReadOptions, readResult } from './read-result.js';
@@ -52,7 +51,7 @@ export class Engine {
   private closed: Promise<RunReport> | undefined;
 
   private constructor(
-    private readonly job: Job,
+    readonly job: Job,
     readonly settings: Settings,
   ) {
     const signal = (): AbortSignal => this.running.signal;
@@ -94,24 +93,12 @@ export class Engine {
     const settings = resolveSettings(options);
     const engine = new Engine(await startJob({ ...settings.job, ...hooks }), settings);
     // A turn later, so that whoever else awaits the kill can first record it.
-    void engine.endpoint.killed.then(() => setImmediate(() => engine.close('cancelled').catch(() => {})));
+    void engine.job.endpoint.killed.then(() => setImmediate(() => engine.close('cancelled').catch(() => {})));
     return engine;
-  }
-
-  get where(): string {
-    return this.job.where;
-  }
-
-  get endpoint(): JobEndpoint {
-    return this.job.endpoint;
   }
 
   watch(): ClusterWatch {
     return this.job.endpoint.watch();
-  }
-
-  get profiler(): Profiler {
-    return this.job.profiler;
   }
 
   /** The limit that the driver shares with its executors, when it is embedded and was given one. */

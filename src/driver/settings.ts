@@ -4,7 +4,7 @@ import { checkChoice, checkCount, checkOptionNames } from '../base/options.js';
 import { parseSize } from '../base/size.js';
 import type { Tuning } from '../planner/sizing.js';
 import { resolveLocation } from '../storage/location.js';
-import type { JobOptions } from './job/job.js';
+import type { JobOptions } from './job/start-job.js';
 
 /** A size is a number of bytes, or text such as `'64MB'`. */
 export interface ConnectOptions {

@@ -43,22 +43,32 @@ export interface StreamProfile {
   sink: string;
   readonly mode: string;
   status: 'running' | 'stopped' | 'failed';
-  readonly batches: BatchProfile[];
+  readonly batches: StreamProgress[];
   output?: OutputSample;
 }
 
-export interface BatchProfile {
+/** What one batch did. It is plain data. */
+export interface StreamProgress {
   readonly batchId: number;
+  /** The batch's arrival time, which `currentTimestamp()` gives, in ISO form. */
   readonly timestamp: string;
   readonly durationMs: number;
   readonly inputRows: number;
   readonly outputRows: number;
+  /** Input rows over the time since the batch before began. */
   readonly inputRowsPerSecond: number;
+  /** Input rows over the batch's duration. */
   readonly processedRowsPerSecond: number;
+  /** The records, or files, that were there when the batch began and that it left for later. */
   readonly lag: number;
+  /** The watermark after this batch, in ISO form. */
   readonly watermark: string | null;
+  /** Dropped, since the watermark had passed them. A row counts once for each of its sliding windows that is closed. */
   readonly lateRows: number;
+  /** Values that were empty or not the JSON asked for, CSV rows that did not fit, and rows with no event time. */
   readonly malformedRows: number;
+  /** Dated too far ahead of the clock to move the watermark. */
+  readonly futureRows: number;
   readonly stateRows: number;
 }
 

@@ -4,13 +4,14 @@ import type { DriverEnvironment } from '../connectors/connector.js';
 import type { StreamSource } from '../connectors/stream-source.js';
 import type { Query, QueryOf } from '../logical/query.js';
 import type { SourceSpec } from '../logical/source.js';
+import type { StreamProgress } from '../monitor/profile.js';
 import type { Checkpoint, Commit, Identity, Offsets } from './checkpoint/checkpoint.js';
 import { type BatchInput, openFileBatch } from './file-batch.js';
 import type { BatchRows, BatchRunner, OutputMode, StreamDescription, StreamHost, StreamSink } from './host.js';
 import { openSettled } from './inputs.js';
 import type { Gauge } from './plan/batch-builder.js';
 import { type BatchPlan, planBatch } from './plan/batch-plan.js';
-import type { StreamProgress, Warnings } from './progress.js';
+import type { Warnings } from './progress.js';
 
 export interface Input extends StreamDescription {
   readonly read: QueryOf<'read'>;

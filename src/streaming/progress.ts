@@ -1,29 +1,5 @@
 import { DAY, MINUTE } from '../base/duration.js';
-
-/** What one batch did. It is plain data. */
-export interface StreamProgress {
-  readonly batchId: number;
-  /** The batch's arrival time, which `currentTimestamp()` gives, in ISO form. */
-  readonly timestamp: string;
-  readonly durationMs: number;
-  readonly inputRows: number;
-  readonly outputRows: number;
-  /** Input rows over the time since the batch before began. */
-  readonly inputRowsPerSecond: number;
-  /** Input rows over the batch's duration. */
-  readonly processedRowsPerSecond: number;
-  /** The records, or files, that were there when the batch began and that it left for later. */
-  readonly lag: number;
-  /** The watermark after this batch, in ISO form. */
-  readonly watermark: string | null;
-  /** Dropped, since the watermark had passed them. A row counts once for each of its sliding windows that is closed. */
-  readonly lateRows: number;
-  /** Values that were empty or not the JSON asked for, CSV rows that did not fit, and rows with no event time. */
-  readonly malformedRows: number;
-  /** Dated too far ahead of the clock to move the watermark. */
-  readonly futureRows: number;
-  readonly stateRows: number;
-}
+import type { StreamProgress } from '../monitor/profile.js';
 
 const WARNINGS = [
   ['malformedRows', 'malformed, empty or without a time'],

@@ -6,11 +6,12 @@ import { SECOND } from '../base/duration.js';
 import { BrasaError, messageOf } from '../base/errors.js';
 import type { DriverEnvironment } from '../connectors/connector.js';
 import type { StreamSource } from '../connectors/stream-source.js';
+import type { StreamProgress } from '../monitor/profile.js';
 import { Checkpoint, type Commit, type Offsets } from './checkpoint/checkpoint.js';
 import type { StreamHost } from './host.js';
 import { describeStream, openStream, streamReads } from './inputs.js';
 import { type Input, MicroBatches, type StreamRequest } from './micro-batches.js';
-import { type StreamProgress, Warnings } from './progress.js';
+import { Warnings } from './progress.js';
 
 /** A stream with no interval looks for new rows less often the longer it has found none. */
 const IDLE_MS = { least: 10, most: 500 };

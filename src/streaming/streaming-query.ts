@@ -1,8 +1,8 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { type Duration, parseDuration } from '../base/duration.js';
 import { BrasaError, messageOf } from '../base/errors.js';
+import type { StreamProgress } from '../monitor/profile.js';
 import type { StreamHost } from './host.js';
-import type { StreamProgress } from './progress.js';
 import { type LoopRequest, MAX_WAIT_MS, runStream } from './stream-loop.js';
 
 const RECENT = 100;

@@ -13,9 +13,9 @@ type Message = { readonly kind: 'probe' } | { readonly kind: 'probed'; readonly 
 
 /** Follows whether a shuffle service serves a lone executor's work folder. Without one, nobody can read its blocks. */
 export class ShuffleProbe extends Actor<Message> {
-  /** Settles once the first probe is over. */
-  readonly ready: Promise<void>;
   private markReady = (): void => {};
+  /** Settles once the first probe is over. */
+  readonly ready = new Promise<void>((resolve) => (this.markReady = resolve));
   private misses = MISSES_TO_BE_UNFIT - 1;
 
   constructor(
@@ -24,9 +24,6 @@ export class ShuffleProbe extends Actor<Message> {
     private readonly store: Pick<Store, 'id' | 'root'>,
   ) {
     super(context);
-    this.ready = new Promise((resolve) => {
-      this.markReady = resolve;
-    });
     this.tell({ kind: 'probe' });
   }
 

@@ -35,9 +35,9 @@ type Message =
  * revision before it, so a deposed scheduler can store nothing. The scheduler itself never waits for a write.
  */
 export class LeaderElection extends Actor<Message> {
-  /** Settles once the scheduler leads, or has found that it cannot yet. */
-  readonly ready: Promise<void>;
   private markReady = (): void => {};
+  /** Settles once the scheduler leads, or has found that it cannot yet. */
+  readonly ready = new Promise<void>((resolve) => (this.markReady = resolve));
   private call: Promise<void> | undefined;
   private revision = -1;
   private staleReads = 0;
@@ -53,9 +53,6 @@ export class LeaderElection extends Actor<Message> {
     private readonly scheduler: SchedulerActor,
   ) {
     super(context);
-    this.ready = new Promise((resolve) => {
-      this.markReady = resolve;
-    });
     this.repeat(TICK_MS, { kind: 'tick' });
     this.read();
   }

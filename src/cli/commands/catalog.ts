@@ -7,7 +7,7 @@ import { displayName } from '../../catalog/names.js';
 import { describeSkip, type Table, Tables } from '../../catalog/tables.js';
 import type { Engine } from '../../driver/engine.js';
 import { printText } from '../../driver/print/output.js';
-import { parseCommand } from '../command.js';
+import { type CommandSpec, defineCommand } from '../command.js';
 import { catalogFlags, type EngineFlags } from '../flags.js';
 import { runEngine } from '../run-engine.js';
 
@@ -26,24 +26,15 @@ const DESCRIPTION = `Reads and changes the catalog.
   bookmarks [NAME]     The bookmarks, or the files that one has taken
   reset-bookmark NAME  Makes the next run take every file again`;
 
-export async function run(args: readonly string[]): Promise<void> {
-  const parsed = parseCommand<CatalogFlags>(
-    {
-      usage: 'catalog ACTION [NAME] [flags]',
-      description: DESCRIPTION,
-      operands: ['<action>', '[name]'],
-      flags: [new Option('--table <db.table>', 'With reset-bookmark: only for this table'), ...catalogFlags()],
-      examples: [
-        'brasa catalog list',
-        'brasa catalog describe lab.eventos',
-        'brasa catalog reset-bookmark catalog-etl',
-      ],
-    },
-    args,
-  );
-  if (!parsed) return;
-  const [first, name] = parsed.operands;
-  const { table, ...settings } = parsed.flags;
+const SPEC: CommandSpec = {
+  usage: 'catalog ACTION [NAME] [flags]',
+  description: DESCRIPTION,
+  operands: ['<action>', '[name]'],
+  flags: [new Option('--table <db.table>', 'With reset-bookmark: only for this table'), ...catalogFlags()],
+  examples: ['brasa catalog list', 'brasa catalog describe lab.eventos', 'brasa catalog reset-bookmark catalog-etl'],
+};
+
+export const run = defineCommand<CatalogFlags>(SPEC, async ({ table, ...settings }, [first, name]) => {
   const action = checkChoice(first, ACTIONS, 'The action');
   if (name === undefined && action !== 'list' && action !== 'bookmarks') {
     const operand = action === 'reset-bookmark' ? 'NAME' : 'DB.TABLE';
@@ -52,7 +43,7 @@ export async function run(args: readonly string[]): Promise<void> {
   if (table !== undefined && action !== 'reset-bookmark')
     throw new BrasaError('usage', '--table goes only with reset-bookmark.');
   await runEngine('catalog', settings, (ctx, engine) => act(ctx, engine, action, name, table));
-}
+});
 
 async function act(
   ctx: Context,

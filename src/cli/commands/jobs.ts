@@ -1,6 +1,6 @@
 import type { JobSummary } from '../../monitor/cluster-watch.js';
 import { type ClusterFlags, clusterFlags, NO_HISTORY, withCluster } from '../cluster-command.js';
-import { parseCommand } from '../command.js';
+import { type CommandSpec, defineCommand } from '../command.js';
 import { type Columns, formatRecords, isoTime } from '../print-records.js';
 
 const NAMES: Columns<JobSummary> = {
@@ -26,23 +26,19 @@ const RECORD: Columns<JobSummary> = {
   error: (j) => j.error,
 };
 
-export async function run(args: readonly string[]): Promise<void> {
-  const parsed = parseCommand<ClusterFlags>(
-    {
-      usage: 'jobs [flags]',
-      description: "Lists a cluster's jobs, the newest first. A standing scheduler keeps the finished ones.",
-      flags: clusterFlags(),
-      examples: ['brasa jobs', 'brasa jobs --format csv'],
-    },
-    args,
-  );
-  if (!parsed) return;
-  const { nats, format } = parsed.flags;
+const SPEC: CommandSpec = {
+  usage: 'jobs [flags]',
+  description: "Lists a cluster's jobs, the newest first. A standing scheduler keeps the finished ones.",
+  flags: clusterFlags(),
+  examples: ['brasa jobs', 'brasa jobs --format csv'],
+};
+
+export const run = defineCommand<ClusterFlags>(SPEC, async ({ nats, format }) => {
   await withCluster(nats, async (watch) => {
     if (!watch.hasHistory) process.stderr.write(`${NO_HISTORY}\n`);
     process.stdout.write(formatRecords(await watch.jobs(), format === 'table' ? TABLE : RECORD, format));
   });
-}
+});
 
 function duration(ms: number): string {
   const [seconds, minutes] = [Math.floor(ms / 1000), Math.floor(ms / 60_000)];

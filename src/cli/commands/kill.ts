@@ -2,26 +2,21 @@ import { setTimeout as pause } from 'node:timers/promises';
 import { BrasaError } from '../../base/errors.js';
 import type { MonitorClient } from '../../monitor/history-server.js';
 import { type ClusterFlags, clusterFlags, unknownJob, withCluster } from '../cluster-command.js';
-import { parseCommand } from '../command.js';
+import { type CommandSpec, defineCommand } from '../command.js';
 import { formatRecords } from '../print-records.js';
 
 const WAIT_MS = 30_000;
 const POLL_MS = 200;
 
-export async function run(args: readonly string[]): Promise<void> {
-  const parsed = parseCommand<ClusterFlags>(
-    {
-      usage: 'kill ID [flags]',
-      description: 'Cancels a job as Ctrl-C would, and waits for it to end. A detached stream is not restarted.',
-      operands: ['<id>'],
-      flags: clusterFlags(),
-      examples: ['brasa kill j-5f2c9a41d07be368'],
-    },
-    args,
-  );
-  if (!parsed) return;
-  const [id = ''] = parsed.operands;
-  const { nats, format } = parsed.flags;
+const SPEC: CommandSpec = {
+  usage: 'kill ID [flags]',
+  description: 'Cancels a job as Ctrl-C would, and waits for it to end. A detached stream is not restarted.',
+  operands: ['<id>'],
+  flags: clusterFlags(),
+  examples: ['brasa kill j-5f2c9a41d07be368'],
+};
+
+export const run = defineCommand<ClusterFlags>(SPEC, async ({ nats, format }, [id = '']) => {
   await withCluster(nats, async (watch) => {
     if (!(await watch.kill(id))) {
       const status = await statusOf(watch, id);
@@ -32,7 +27,7 @@ export async function run(args: readonly string[]): Promise<void> {
     const status = await outcome(watch, id);
     process.stdout.write(formatRecords([id], { id: () => id, status: () => status }, format));
   });
-}
+});
 
 async function outcome(watch: MonitorClient, id: string): Promise<string> {
   for (let waited = 0; waited < WAIT_MS; waited += POLL_MS) {

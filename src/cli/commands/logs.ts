@@ -5,7 +5,7 @@ import { escapeControls } from '../../driver/print/terminal-text.js';
 import type { LogLine } from '../../monitor/cluster-watch.js';
 import type { MonitorClient } from '../../monitor/history-server.js';
 import { type ClusterFlags, clusterFlags, unknownJob, withCluster } from '../cluster-command.js';
-import { parseCommand } from '../command.js';
+import { type CommandSpec, defineCommand } from '../command.js';
 import { interrupted, interruption } from '../interrupt.js';
 import { type Columns, formatRecords, isoTime } from '../print-records.js';
 import { stdoutClosed } from '../streams.js';
@@ -20,34 +20,32 @@ const RECORD: Columns<LogLine> = {
   text: (line) => line.text,
 };
 
-export async function run(args: readonly string[]): Promise<void> {
-  const parsed = parseCommand<ClusterFlags & { readonly follow?: boolean }>(
-    {
-      usage: 'logs ID [flags]',
-      description: "Prints a job's notices and errors, what its UDFs printed and, if it is detached, its own output.",
-      operands: ['<id>'],
-      flags: [new Option('-f, --follow', 'Go on printing until the job ends'), ...clusterFlags()],
-      examples: ['brasa logs j-5f2c9a41d07be368', 'brasa logs j-5f2c9a41d07be368 --follow --format jsonl'],
-    },
-    args,
-  );
-  if (!parsed) return;
-  const [id = ''] = parsed.operands;
-  const { nats, format, follow } = parsed.flags;
-  const print = (lines: readonly LogLine[], header = false): void =>
-    void process.stdout.write(
-      format === 'table' ? lines.map(plain).join('') : formatRecords(lines, RECORD, format, header),
-    );
-  await withCluster(nats, async (watch) => {
-    const lines = await watch.logs(id);
-    if (!lines) throw await unknownJob(watch, id);
-    if (lines[0]?.seq) process.stderr.write(`The first ${lines[0].seq} lines are no longer kept.\n`);
-    print(lines, true);
-    if (!follow) return;
-    const stop = interruption().then(() => Promise.reject(interrupted()));
-    await Promise.race([followLogs(watch, id, lines.at(-1), print), stop]);
-  });
-}
+const SPEC: CommandSpec = {
+  usage: 'logs ID [flags]',
+  description: "Prints a job's notices and errors, what its UDFs printed and, if it is detached, its own output.",
+  operands: ['<id>'],
+  flags: [new Option('-f, --follow', 'Go on printing until the job ends'), ...clusterFlags()],
+  examples: ['brasa logs j-5f2c9a41d07be368', 'brasa logs j-5f2c9a41d07be368 --follow --format jsonl'],
+};
+
+export const run = defineCommand<ClusterFlags & { readonly follow?: boolean }>(
+  SPEC,
+  async ({ nats, format, follow }, [id = '']) => {
+    const print = (lines: readonly LogLine[], header = false): void =>
+      void process.stdout.write(
+        format === 'table' ? lines.map(plain).join('') : formatRecords(lines, RECORD, format, header),
+      );
+    await withCluster(nats, async (watch) => {
+      const lines = await watch.logs(id);
+      if (!lines) throw await unknownJob(watch, id);
+      if (lines[0]?.seq) process.stderr.write(`The first ${lines[0].seq} lines are no longer kept.\n`);
+      print(lines, true);
+      if (!follow) return;
+      const stop = interruption().then(() => Promise.reject(interrupted()));
+      await Promise.race([followLogs(watch, id, lines.at(-1), print), stop]);
+    });
+  },
+);
 
 async function followLogs(
   watch: MonitorClient,

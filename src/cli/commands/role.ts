@@ -1,4 +1,3 @@
-import { Option } from 'commander';
 import { parseTimeout } from '../../base/duration.js';
 import { BrasaError } from '../../base/errors.js';
 import type { ClusterWatch } from '../../monitor/cluster-watch.js';
@@ -6,6 +5,7 @@ import { startRole } from '../../worker/start-role.js';
 import { parseCommand } from '../command.js';
 import {
   choiceFlag,
+  clusterFlag,
   DEFAULT_NATS,
   type ExecutorFlags,
   executorFlags,
@@ -34,7 +34,7 @@ export async function run(args: readonly string[]): Promise<void> {
         'run apart, the two are paired by --work-dir.',
       flags: [
         choiceFlag('--role <role>', 'What to run', ROLES),
-        new Option('--nats <url>', `The cluster (default: ${DEFAULT_NATS})`).env('NATS_URL'),
+        clusterFlag(),
         ...executorFlags(),
         ...uiFlags(`${DEFAULT_UI_PORT}; for a scheduler only`),
         parsedFlag(

@@ -1,7 +1,7 @@
 import { formatSize } from '../../base/size.js';
 import type { WorkerView } from '../../monitor/cluster-watch.js';
 import { type ClusterFlags, clusterFlags, withCluster } from '../cluster-command.js';
-import { parseCommand } from '../command.js';
+import { type CommandSpec, defineCommand } from '../command.js';
 import { type Columns, formatRecords, isoTime } from '../print-records.js';
 
 const NAMES: Columns<WorkerView> = { id: (w) => w.id, host: (w) => w.host, status: (w) => w.status };
@@ -19,18 +19,14 @@ const RECORD: Columns<WorkerView> = {
   lastSeen: (w) => isoTime(w.lastSeen),
 };
 
-export async function run(args: readonly string[]): Promise<void> {
-  const parsed = parseCommand<ClusterFlags>(
-    {
-      usage: 'status [flags]',
-      description: "Lists a cluster's workers, with their slots and memory in use.",
-      flags: clusterFlags(),
-      examples: ['brasa status', 'brasa status --nats nats://10.0.0.5:4222 --format jsonl'],
-    },
-    args,
-  );
-  if (!parsed) return;
-  const { nats, format } = parsed.flags;
+const SPEC: CommandSpec = {
+  usage: 'status [flags]',
+  description: "Lists a cluster's workers, with their slots and memory in use.",
+  flags: clusterFlags(),
+  examples: ['brasa status', 'brasa status --nats nats://10.0.0.5:4222 --format jsonl'],
+};
+
+export const run = defineCommand<ClusterFlags>(SPEC, async ({ nats, format }) => {
   await withCluster(nats, async (watch, { shown }) => {
     const [workers, jobs] = await Promise.all([watch.workers(), watch.jobs()]);
     const alive = workers.filter(({ status }) => status === 'alive').length;
@@ -39,4 +35,4 @@ export async function run(args: readonly string[]): Promise<void> {
     process.stderr.write(`${shown}, with ${scheduler}. Workers alive: ${alive}. Jobs running: ${running}.\n`);
     process.stdout.write(formatRecords(workers, format === 'table' ? TABLE : RECORD, format));
   });
-}
+});

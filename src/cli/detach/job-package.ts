@@ -1,13 +1,12 @@
 import { existsSync } from 'node:fs';
-import { mkdir, mkdtemp, readdir, readFile, realpath, rm, symlink, writeFile } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
+import { mkdir, readdir, readFile, realpath, symlink, writeFile } from 'node:fs/promises';
 import { dirname, join, posix, relative, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import { BrasaError } from '../../base/errors.js';
 import { formatSize, MB } from '../../base/size.js';
 import { decode, encode } from '../../bus/codec.js';
-import { bundleJob } from '../bundle-job.js';
+import { withBundle } from '../bundle-job.js';
 
 /** NATS drops a client that has 64 MB waiting for it. */
 const MAX_BYTES = 32 * MB;
@@ -30,17 +29,12 @@ export async function packJob(entry: string): Promise<Uint8Array> {
     if (!places.has(root)) places.set(root, `packages/${places.size}/node_modules/${name.replaceAll(sep, '/')}`);
     return places.get(root) ?? '';
   };
-  const contents: Contents = { files: [], links: [] };
-  const dir = await realpath(await mkdtemp(join(tmpdir(), 'brasa-job-')));
-  try {
-    await bundleJob(await realpath(entry), join(dir, ENTRY), (file) => {
-      const [root = file] = /^.*[\\/]node_modules[\\/](?:@[^\\/]+[\\/])?[^\\/]+/.exec(file) ?? [];
-      return `./${placeOf(root)}/${relative(root, file).replaceAll(sep, '/')}`;
-    });
-    contents.files.push([ENTRY, await readFile(join(dir, ENTRY))]);
-  } finally {
-    await rm(dir, { recursive: true, force: true });
-  }
+  const relocate = (file: string): string => {
+    const [root = file] = /^.*[\\/]node_modules[\\/](?:@[^\\/]+[\\/])?[^\\/]+/.exec(file) ?? [];
+    return `./${placeOf(root)}/${relative(root, file).replaceAll(sep, '/')}`;
+  };
+  const code = await withBundle(entry, (file) => readFile(file), relocate);
+  const contents: Contents = { files: [[ENTRY, code]], links: [] };
   // The map grows as dependencies are found.
   for (const [root, place] of places) {
     await addFolder(root, place, contents);

@@ -1,5 +1,5 @@
 import { once } from '../../base/once.js';
-import type { BatchProfile, JobProfile, StreamProfile } from '../../monitor/profile.js';
+import type { JobProfile, StreamProfile, StreamProgress } from '../../monitor/profile.js';
 
 const KEPT = { queries: 100, streams: 20, batches: 300 };
 
@@ -31,7 +31,7 @@ export class Profiler {
     this.streams.push(stream);
   }
 
-  addBatch(stream: StreamProfile, batch: BatchProfile): void {
+  addBatch(stream: StreamProfile, batch: StreamProgress): void {
     keep(stream.batches, batch, KEPT.batches);
   }
 

@@ -2,7 +2,7 @@ import { mkdir } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { ActorContext } from '../../actors/actor.js';
-import { DriverActor } from '../../actors/driver/driver-actor.js';
+import { DriverActor, type DriverOptions } from '../../actors/driver/driver-actor.js';
 import {
   newAddress,
   type PeerInfo,
@@ -26,13 +26,25 @@ import { Store } from '../../shuffle/store.js';
 import { makeTempFolder, removeFolder } from '../../shuffle/temp-folder.js';
 import { capacityOf } from '../../worker/capacity.js';
 import { startExecutor } from '../../worker/start-executor.js';
-import { ExecutionGraph } from './execution-graph.js';
-import type { Job, JobOptions } from './job.js';
-import { JobEndpoint } from './job-endpoint.js';
+import { ExecutionGraph, type StageProgress } from './execution-graph.js';
+import { Job } from './job.js';
+import { type EndpointOptions, JobEndpoint } from './job-endpoint.js';
 import { Profiler } from './profiler.js';
-import { RunningJob } from './running-job.js';
 
 const FIND_SCHEDULER_MS = 2000;
+
+export interface JobOptions extends DriverOptions, EndpointOptions {
+  readonly name: string;
+  /** The cluster's URL. Without one the job runs embedded. */
+  readonly nats?: string;
+  /** Embedded: executors to start. On a cluster: workers to wait for. */
+  readonly workers: number;
+  /** For each embedded executor. Left out, the machine's cores and memory are divided among them. */
+  readonly slots?: number;
+  readonly memoryBytes?: number;
+  readonly workDir?: string;
+  readonly onProgress?: (stages: readonly StageProgress[]) => void;
+}
 
 interface Deployment {
   readonly context: ActorContext;
@@ -66,7 +78,7 @@ export function startJob(options: JobOptions): Promise<Job> {
     teardown.add(() => driver.halt());
     const fetcher = new Fetcher(bulk, store);
     const parts = { id, where, scratchDir, profiler, endpoint, driver, graph, store, fetcher, rollCallEnds, teardown };
-    return new RunningJob({ ...options, ...parts });
+    return new Job({ ...options, ...parts });
   });
 }
 

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useRef, useState } from 'preact/hooks';
-import type { BatchProfile } from '../../../monitor/profile.js';
+import type { StreamProgress } from '../../../monitor/profile.js';
 import { most, roundStep } from '../figures.js';
 import { formatClock } from '../format.js';
 import { Card } from '../parts/basics.js';
@@ -14,8 +14,8 @@ interface Props {
   readonly unit?: string;
   /** The name of a CSS variable. */
   readonly hue: string;
-  readonly batches: readonly BatchProfile[];
-  value(batch: BatchProfile): number;
+  readonly batches: readonly StreamProgress[];
+  value(batch: StreamProgress): number;
   format(value: number): string;
 }
 

@@ -43,5 +43,5 @@ export type { ConnectOptions } from './driver/settings.js';
 export type { SaveTableOptions } from './driver/tables/save-table.js';
 export type { StreamProgress } from './monitor/profile.js';
 export type { RunReport } from './monitor/run-report.js';
-export type { WriteMode } from './storage/commit/output-write.js';
+export type { WriteMode } from './storage/commit/options.js';
 export type { StreamingQuery } from './streaming/streaming-query.js';

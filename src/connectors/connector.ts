@@ -4,7 +4,7 @@ import type { Attribute, Scalar } from '../functions/scalar.js';
 import type { Kernel, Session } from '../kernel/kernel.js';
 import type { Sql } from '../kernel/sql.js';
 import type { Estimate, SourceSpec } from '../logical/source.js';
-import type { CommitGuard, StreamBatch } from '../storage/commit/batch-mark.js';
+import type { CommitGuard, StreamBatch } from '../storage/commit/options.js';
 import type { StreamSource } from './stream-source.js';
 
 /** What a connector may use on the driver. */

@@ -1,4 +1,4 @@
-import type { WriteMode } from '../storage/commit/output-write.js';
+import type { WriteMode } from '../storage/commit/options.js';
 
 /** What reading files of any format takes. Folders such as `year=2024` become columns. */
 export interface FileReadOptions {

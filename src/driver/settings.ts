@@ -42,6 +42,7 @@ export interface ConnectOptions {
   readonly onNotice?: (message: string) => void;
 }
 
+/** @internal */
 export interface Settings {
   readonly job: JobOptions;
   readonly tuning: Tuning;
@@ -72,6 +73,7 @@ const NAMES: readonly (keyof ConnectOptions)[] = [
 
 const MAX_PARTITIONS = 10_000;
 
+/** @internal */
 export function resolveSettings(options: ConnectOptions): Settings {
   checkOptionNames(options, NAMES, 'connect()');
   const count = (value: number | undefined, what: string): number | undefined =>

@@ -3,7 +3,7 @@ import type { DriverEnvironment, SinkSpec, Source } from '../connectors/connecto
 import type { Sql } from '../kernel/sql.js';
 import type { Program } from '../logical/plan.js';
 import type { Query } from '../logical/query.js';
-import type { StreamBatch } from '../storage/commit/batch-mark.js';
+import type { StreamBatch } from '../storage/commit/options.js';
 
 /** What a stream needs from the driver. */
 export interface StreamHost {

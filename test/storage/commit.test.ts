@@ -3,7 +3,7 @@ import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { must } from '../../src/base/errors.js';
-import type { WriteMode } from '../../src/storage/commit/output-write.js';
+import type { WriteMode } from '../../src/storage/commit/options.js';
 import { OutputWrite } from '../../src/storage/commit/output-write.js';
 import { listInputs } from '../../src/storage/list-inputs.js';
 import { localStorage } from '../../src/storage/local.js';

@@ -7,7 +7,7 @@ import { castSql, identifier, type Sql, sql } from '../../kernel/sql.js';
 import { dropEarlierMarks, isMarked, stageMark } from '../../storage/commit/batch-mark.js';
 import type { StagedFile } from '../../storage/commit/journal.js';
 import { OWNER } from '../../storage/commit/layout.js';
-import type { WriteMode } from '../../storage/commit/output-write.js';
+import type { WriteMode } from '../../storage/commit/options.js';
 import { OutputWrite } from '../../storage/commit/output-write.js';
 import { resolveLocation } from '../../storage/location.js';
 import { storageFor } from '../../storage/registry.js';

@@ -1,4 +1,4 @@
-import type { WriteMode } from '../../storage/commit/output-write.js';
+import type { WriteMode } from '../../storage/commit/options.js';
 
 interface MysqlOptions {
   /**

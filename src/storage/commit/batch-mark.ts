@@ -1,18 +1,6 @@
 import { writeFile } from 'node:fs/promises';
 import type { Output, StagedFile } from './journal.js';
-
-export interface CommitGuard {
-  /** An empty hidden file that the commit publishes with the rows. */
-  readonly name: string;
-  /** Runs before each try at the commit, with no other commit to the output in between. It throws to refuse. */
-  beforeCommit(): Promise<void>;
-}
-
-export interface StreamBatch {
-  /** The id of the stream's checkpoint. */
-  readonly query: string;
-  readonly id: number;
-}
+import type { CommitGuard, StreamBatch } from './options.js';
 
 /** Holds an empty file for each stream that writes to the output, named after its latest batch. */
 const MARKS = '_streams';

@@ -16,12 +16,7 @@ import {
   type StagedFile,
 } from './journal.js';
 import { isVisible, OWNER, SUCCESS, stagingArea, WORK } from './layout.js';
-
-/**
- * What a write does when its target exists: `error` fails, `overwrite` replaces it once the new output is whole,
- * `append` adds to it, and `ignore` writes nothing.
- */
-export type WriteMode = 'error' | 'overwrite' | 'append' | 'ignore';
+import type { WriteMode } from './options.js';
 
 /** Hidden files that Spark writes about its data, and that would mislead once the data is replaced. */
 const SIDE_FILE = /(^|\/)(\..*\.crc|_metadata|_common_metadata|_SUCCESS)$/;

@@ -30,7 +30,7 @@ import { type Batch, type ReadOptions, readResult } from './read-result.js';
 import { ScanTally } from './scan-tally.js';
 import { type ConnectOptions, resolveSettings, type Settings } from './settings.js';
 import { Sources } from './sources.js';
-import { streamHost } from './stream-host.js';
+import { streamHost } from './streams/stream-host.js';
 
 const FINAL: Demand = { parallel: false, final: true };
 /** What each thread of the driver's own kernel needs to read a file. */

@@ -3,7 +3,7 @@ import { checkCount, checkOptionNames } from '../../base/options.js';
 import type { Sql } from '../../kernel/sql.js';
 import { newQuery, type Query } from '../../logical/query.js';
 import type { Engine } from '../engine.js';
-import { offerShown, SAMPLE } from '../stream-profile.js';
+import { offerShown, SAMPLE } from '../streams/stream-profile.js';
 import { write } from './output.js';
 import { csvPrinter, jsonLinesPrinter, recordLeaf } from './records.js';
 import { TablePrinter, tableLeaf } from './table.js';

@@ -1,6 +1,6 @@
 import type { QueryRequest, StreamingQuery } from '../../streaming/streaming-query.js';
 import type { Engine } from '../engine.js';
-import { watchStream } from '../stream-profile.js';
+import { watchStream } from './stream-profile.js';
 
 /** Starts a stream as part of the engine's job, and settles once its query and checkpoint are accepted. */
 export async function startStream(engine: Engine, request: QueryRequest): Promise<StreamingQuery> {

@@ -1,13 +1,13 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
-import { type Field, isNumeric } from '../base/data-type.js';
-import type { Sql } from '../kernel/sql.js';
-import type { OutputSample, StreamProfile } from '../monitor/profile.js';
-import type { BatchRows } from '../streaming/host.js';
-import type { QueryRequest } from '../streaming/streaming-query.js';
-import type { Profiler } from './job/profiler.js';
-import { cellText, tableLeaf } from './print/table.js';
-import { textLeavesSql } from './print/text-leaves.js';
-import type { Batch } from './read-result.js';
+import { type Field, isNumeric } from '../../base/data-type.js';
+import type { Sql } from '../../kernel/sql.js';
+import type { OutputSample, StreamProfile } from '../../monitor/profile.js';
+import type { BatchRows } from '../../streaming/host.js';
+import type { QueryRequest } from '../../streaming/streaming-query.js';
+import type { Profiler } from '../job/profiler.js';
+import { cellText, tableLeaf } from '../print/table.js';
+import { textLeavesSql } from '../print/text-leaves.js';
+import type { Batch } from '../read-result.js';
 
 export const SAMPLE = { rows: 100, columns: 50, characters: 200 };
 /** After sampling, a stream runs this many times as long before it samples again. */

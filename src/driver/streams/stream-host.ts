@@ -1,13 +1,13 @@
-import type { SinkSpec } from '../connectors/connector.js';
-import { named } from '../logical/analysis/scope.js';
-import type { Program } from '../logical/plan.js';
-import { newQuery, type Query } from '../logical/query.js';
-import { write } from '../planner/exchange.js';
-import { ANY } from '../planner/flow.js';
-import type { Written } from '../planner/planning.js';
-import type { BatchRows, StreamHost } from '../streaming/host.js';
-import { type Cached, Execution, type Mode, type Shared } from './execution.js';
-import { readResult } from './read-result.js';
+import type { SinkSpec } from '../../connectors/connector.js';
+import { named } from '../../logical/analysis/scope.js';
+import type { Program } from '../../logical/plan.js';
+import { newQuery, type Query } from '../../logical/query.js';
+import { write } from '../../planner/exchange.js';
+import { ANY } from '../../planner/flow.js';
+import type { Written } from '../../planner/planning.js';
+import type { BatchRows, StreamHost } from '../../streaming/host.js';
+import { type Cached, Execution, type Mode, type Shared } from '../execution.js';
+import { readResult } from '../read-result.js';
 
 export interface EngineParts extends Pick<StreamHost, 'hold'> {
   readonly shared: Shared;

@@ -12,6 +12,8 @@ export interface TopRow {
   readonly afterGap: boolean;
 }
 
+const TOP_ROWS = 100;
+
 /**
  * One character for each byte, as each value is decoded on its own. csv-parse allows any white space around quotes
  * and the kernel only spaces, so the rest is moved up by 0x100, which encoding as Latin-1 drops again.
@@ -20,8 +22,8 @@ const mask = (bytes: Buffer): string =>
   bytes.toString('latin1').replace(/[\t\v\f\xa0]/g, (space) => String.fromCharCode(0x100 + space.charCodeAt(0)));
 const unmask = (text: string): string => (/[^ -~]/.test(text) ? decodeText(Buffer.from(text, 'latin1')) : text);
 
-/** The first `limit` records that hold anything. One with a stray quote counts as a line of text. */
-export function parseTopRows(bytes: Buffer, dialect: Dialect, isWhole: boolean, limit: number): TopRow[] {
+/** The first records that hold anything. One with a stray quote counts as a line of text. */
+export function parseTopRows(bytes: Buffer, dialect: Dialect, isWhole: boolean): TopRow[] {
   const { sep, quote } = dialect;
   // A last line may be incomplete, even if it ends in CR.
   const end = isWhole ? bytes.length : Math.max(bytes.lastIndexOf('\n'), bytes.lastIndexOf('\r', -2)) + 1;
@@ -41,7 +43,7 @@ export function parseTopRows(bytes: Buffer, dialect: Dialect, isWhole: boolean, 
   // A spreadsheet may add a million empty rows, which are not worth parsing.
   const blanks = new Set(Buffer.from(` \r\n${Buffer.byteLength(sep) === 1 ? sep : ''}`));
   const last = bytes.findLastIndex((byte) => !blanks.has(byte));
-  while (start <= last && rows.length < limit) {
+  while (start <= last && rows.length < TOP_ROWS) {
     const from = offset;
     const onRecord = (values: string[], info: { bytes: number }): undefined => {
       const line = text.toString('utf8', offset, from + info.bytes);
@@ -54,7 +56,7 @@ export function parseTopRows(bytes: Buffer, dialect: Dialect, isWhole: boolean, 
       [offset, start, afterGap] = [from + info.bytes, start + line.length, isEmpty];
     };
     try {
-      parse(text.subarray(from), { ...options, to: limit, on_record: onRecord });
+      parse(text.subarray(from), { ...options, to: TOP_ROWS, on_record: onRecord });
       if (offset === from) break;
     } catch (error) {
       if (!(error instanceof CsvError)) throw error;
@@ -67,5 +69,5 @@ export function parseTopRows(bytes: Buffer, dialect: Dialect, isWhole: boolean, 
       [start, afterGap] = [record.end, false];
     }
   }
-  return rows.slice(0, limit);
+  return rows.slice(0, TOP_ROWS);
 }

@@ -2,7 +2,7 @@ import { expect, it } from 'vitest';
 import { parseTopRows } from '../../../src/connectors/csv/parse-rows.js';
 
 const DIALECT = { sep: ',', quote: '"', escape: '"' };
-const rowsOf = (text: string | Buffer, isWhole = true) => parseTopRows(Buffer.from(text), DIALECT, isWhole, 100);
+const rowsOf = (text: string | Buffer, isWhole = true) => parseTopRows(Buffer.from(text), DIALECT, isWhole);
 
 it.each<[string, string, string[]]>([
   ['spaces may surround a quoted value', ' "a,b" ,c', ['a,b', 'c']],

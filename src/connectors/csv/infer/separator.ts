@@ -4,7 +4,6 @@ import { interpretNumber } from '../repair/notation.js';
 import { headerIndex } from '../repair/titles.js';
 
 const SEPARATORS = [',', ';', '\t', '|'];
-const TOP_ROWS = 100;
 
 /**
  * The separator, and the rows that it gives. Unless known, it is the one that divides the header and that most of the
@@ -16,23 +15,23 @@ export function detectSeparator(
   isWhole: boolean,
   mayHaveTitle: boolean,
 ): { sep: string; top: TopRow[] } {
-  const attempt = (sep: string, limit = TOP_ROWS) => {
-    const top = parseTopRows(text, { ...known, sep }, isWhole, limit);
+  const attempt = (sep: string) => {
+    const top = parseTopRows(text, { ...known, sep }, isWhole);
     const skipped = mayHaveTitle ? headerIndex(top) : 0;
     const width = top[skipped]?.cells.length ?? 0;
     const agreeing = top.slice(skipped).filter(({ cells }) => cells.length === width).length;
     return { sep, top, width, agreement: agreeing / top.length };
   };
-  const bestOf = (separators: readonly string[]) =>
-    separators
+  const bestIn = (part: Buffer) =>
+    SEPARATORS.filter((sep) => part.includes(sep))
       .map((sep) => attempt(sep))
       .filter(({ width }) => width > 1)
       .sort((a, b) => b.agreement - a.agreement || b.width - a.width)[0];
   if (known.sep !== undefined) return attempt(known.sep);
-  const present = SEPARATORS.filter((sep) => text.includes(sep));
   // Only one that divides the first row can agree with every row, so a clean file is parsed once.
-  const likely = bestOf(present.length > 1 ? present.filter((sep) => attempt(sep, 1).width > 1) : present);
-  const best = likely?.agreement === 1 ? likely : bestOf(present);
+  const firstLine = text.subarray(0, text.indexOf('\n') + 1);
+  const likely = bestIn(firstLine);
+  const best = likely?.agreement === 1 && likely.top[1]?.start === firstLine.length ? likely : bestIn(text);
   if (best) return best;
   // The file has one column. If its commas are all in numbers, a tab keeps them whole and favours neither mark.
   const byComma = attempt(',');

@@ -1,6 +1,13 @@
-import type { DataType } from '../base/data-type.js';
+import type { DataType, Field } from '../base/data-type.js';
 import { conjunction } from '../functions/build-scalar.js';
-import type { Aggregate, Attribute, Scalar, SortKey, WindowCall } from '../functions/scalar.js';
+import {
+  type Aggregate,
+  type Attribute,
+  type Scalar,
+  type SortKey,
+  sameScalar,
+  type WindowCall,
+} from '../functions/scalar.js';
 import type { Sql } from '../kernel/sql.js';
 import type { JoinType } from './query.js';
 import { hasUdf, type ShippedFunction, type UdfCall } from './user-code.js';
@@ -210,6 +217,10 @@ export function newAttribute(name: string, type: DataType): Attribute {
   return { id: ++attributes, name, type };
 }
 
+export function newAttributes(fields: readonly Field[]): Attribute[] {
+  return fields.map(({ name, type }) => newAttribute(name, type));
+}
+
 export function columnsOf(plan: Plan): readonly Attribute[] {
   switch (plan.kind) {
     case 'scan':
@@ -244,6 +255,23 @@ export function columnsOf(plan: Plan): readonly Attribute[] {
 
 export function defined(definitions: readonly { readonly column: Attribute }[]): Attribute[] {
   return definitions.map(({ column }) => column);
+}
+
+export function valuesOf(items: readonly { readonly value: Scalar }[]): Scalar[] {
+  return items.map(({ value }) => value);
+}
+
+/** The column that holds `value` among `definitions`, to which it is added if it is new. */
+export function columnFor<Value extends Scalar>(
+  definitions: Definition<Value>[],
+  value: Value,
+  name: string,
+): Attribute {
+  const known = definitions.find((other) => sameScalar(other.value, value));
+  if (known) return known.column;
+  const column = newAttribute(name, value.type);
+  definitions.push({ column, value });
+  return column;
 }
 
 export function filtered(input: Plan, conditions: readonly Scalar[]): Plan {

@@ -56,11 +56,9 @@ export function readSlices(written: Written, slices: readonly Slice[]): Flow {
   return startFlow(readOperator(written), tasks, written.size, written.stable);
 }
 
-export function readBuckets(written: Written, spans: readonly Span[]): Flow {
-  return readSlices(
-    written,
-    spans.map((buckets) => ({ buckets })),
-  );
+export function readEachBucket(written: Written): Flow {
+  const slices = Array.from({ length: written.buckets }, (_, i): Slice => ({ buckets: [i, i + 1] }));
+  return readSlices(written, slices);
 }
 
 /** Keeps the rows of each writing task together, and in their order. */
@@ -72,22 +70,19 @@ export function readTasks(written: Written, spans: readonly Span[]): Flow {
 export function perBucket(written: Written, unit: 'rows' | 'bytes'): number[] {
   const sums = new Array<number>(written.buckets).fill(0);
   for (const block of written.stage.tasks.flatMap((task) => task.blocks))
-    sums[block.bucket] = (sums[block.bucket] ?? 0) + sizeOf([block], written, unit);
+    sums[block.bucket] = (sums[block.bucket] ?? 0) + measured([block], written.columns)[unit];
   return sums;
 }
 
 export function perTask(written: Written, keep: (block: BlockSize) => boolean = () => true): number[] {
-  return written.stage.tasks.map((task) => sizeOf(task.blocks.filter(keep), written, 'bytes'));
-}
-
-function sizeOf(blocks: readonly BlockSize[], written: Written, unit: 'rows' | 'bytes'): number {
-  return measured(blocks, written.columns)[unit];
+  return written.stage.tasks.map((task) => measured(task.blocks.filter(keep), written.columns).bytes);
 }
 
 /** Reads buckets in order, with small neighbours merged. */
 export function readMerged(written: Written, host: PlannerHost, demand: Demand): Flow {
   const limit = host.sizing.taskBytes(written.size.bytes, demand.parallel);
-  return readBuckets(written, packUpTo(perBucket(written, 'bytes'), limit));
+  const slices = packUpTo(perBucket(written, 'bytes'), limit).map((buckets) => ({ buckets }));
+  return readSlices(written, slices);
 }
 
 /** Reads a stage's rows back much as they were spread, with small neighbours merged. */

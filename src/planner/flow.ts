@@ -1,5 +1,4 @@
 import { type Attribute, type Scalar, sameScalar } from '../functions/scalar.js';
-import type { Plan } from '../logical/plan.js';
 import type { Estimate } from '../logical/source.js';
 import type { Operator, TaskBody } from '../operators/operator.js';
 import type { TaskInput } from '../scheduler/stage.js';
@@ -24,8 +23,6 @@ export interface Demand {
   /** The rows go to the user as they are, so no second reading can disagree with the first. */
   readonly final: boolean;
 }
-
-export type Lower = (plan: Plan, demand: Demand) => Promise<Flow>;
 
 export const ANY: Demand = { parallel: false, final: false };
 

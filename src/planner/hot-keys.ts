@@ -1,7 +1,6 @@
 import { BIGINT } from '../base/data-type.js';
 import { reference, type Scalar } from '../functions/scalar.js';
-import type { JoinNode, Side } from '../logical/plan.js';
-import { keepsRight } from '../logical/plan.js';
+import { type JoinNode, keepsRight, type Side } from '../logical/plan.js';
 import { total } from './estimate.js';
 import { perBucket, perTask, readSlices } from './exchange.js';
 import { type Flow, pipe } from './flow.js';

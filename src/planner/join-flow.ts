@@ -1,3 +1,4 @@
+import type { Scalar } from '../functions/scalar.js';
 import { type JoinNode, keepsRight, type Side } from '../logical/plan.js';
 import type { JoinStrategy, Operator } from '../operators/operator.js';
 import type { TaskInput } from '../scheduler/stage.js';
@@ -46,6 +47,10 @@ export function broadcastJoin(
   const sides = side === 'left' ? { left: copy, right: stream } : { left: stream, right: copy };
   const tasks = stream.tasks.map((inputs) => (side === 'left' ? [all, ...inputs] : [...inputs, all]));
   return joinFlow(node, sides, { ...choice, tasks, clusters: stream.clusters });
+}
+
+export function keysOf({ keys }: JoinNode, side: Side): Scalar[] {
+  return keys.map((key) => key[side]);
 }
 
 /** Whether rows of this side appear in the result even without a match, or decide it by having one. */

@@ -5,7 +5,7 @@ import type { JoinNode, Side } from '../logical/plan.js';
 import { inputsOfOperator, type Operator } from '../operators/operator.js';
 import { readMerged, write } from './exchange.js';
 import { ANY, type Flow } from './flow.js';
-import { broadcastJoin, isPreserved, OTHER, type Sides } from './join-flow.js';
+import { broadcastJoin, isPreserved, keysOf, OTHER, type Sides } from './join-flow.js';
 import { aggregated } from './plan-aggregate.js';
 import type { PlannerHost, Written } from './planning.js';
 import { withValue } from './probe.js';
@@ -50,8 +50,8 @@ export async function filterByKeys(
   return broadcastJoin(semi, flow, 'right', keys, { strategy: 'keyFilter', reason });
 }
 
-function keyHash({ keys }: JoinNode, side: Side): Scalar {
-  return call('hash', BIGINT, { total: true })`CAST(hash(${keys.map((key) => key[side])}) >> 1 AS BIGINT)`;
+function keyHash(node: JoinNode, side: Side): Scalar {
+  return call('hash', BIGINT, { total: true })`CAST(hash(${keysOf(node, side)}) >> 1 AS BIGINT)`;
 }
 
 function isNarrowed(operator: Operator): boolean {

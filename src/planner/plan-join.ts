@@ -2,7 +2,7 @@ import { formatSize } from '../base/size.js';
 import { type JoinNode, keepsRight, type Side } from '../logical/plan.js';
 import { blocksOf, byHash, cluster, perBucket, readBack, readSlices, write } from './exchange.js';
 import { ANY, type Demand, type Flow, isSingle } from './flow.js';
-import { broadcastJoin, isPreserved, joinFlow, OTHER, type Sides } from './join-flow.js';
+import { broadcastJoin, isPreserved, joinFlow, keysOf, OTHER, type Sides } from './join-flow.js';
 import { filterByKeys, mayFilterByKeys } from './key-filter.js';
 import { packUpTo } from './pack.js';
 import { aggregated } from './plan-aggregate.js';
@@ -49,15 +49,7 @@ export async function planJoin(node: JoinNode, planning: Planning, demand: Deman
 
   const wanted = sizing.buckets(sides.left.estimate.bytes + sides.right.estimate.bytes, demand.parallel);
   const count = sizing.forced.partitions ?? (sizing.executors > 1 ? Math.max(wanted, MIN_JOIN_BUCKETS) : wanted);
-  const shuffle = (side: Side): Promise<Written> =>
-    write(
-      sides[side],
-      planning,
-      byHash(
-        node.keys.map((key) => key[side]),
-        count,
-      ),
-    );
+  const shuffle = (side: Side): Promise<Written> => write(sides[side], planning, byHash(keysOf(node, side), count));
   const large = (['left', 'right'] as const).find((side) => mayFilterByKeys(side, node, sides));
   const firstSide = large ? OTHER[large] : (small ?? 'right');
   const first = await shuffle(firstSide);
@@ -92,7 +84,7 @@ function shuffleJoin(node: JoinNode, { left, right }: Sides<Written>, { sizing }
       strategy: 'shuffle',
       reason: `the sides are ${formatSize(left.size.bytes)} and ${formatSize(right.size.bytes)}`,
       tasks: spans.map((buckets) => [blocksOf(left, { buckets }), blocksOf(right, { buckets })]),
-      clusters: intact.map((side) => node.keys.map((key) => key[side])),
+      clusters: intact.map((side) => keysOf(node, side)),
     },
   );
 }

@@ -2,10 +2,10 @@ import { BIGINT } from '../base/data-type.js';
 import { call } from '../functions/build-scalar.js';
 import { type Attribute, reference } from '../functions/scalar.js';
 import { newAttribute, type RepartitionNode } from '../logical/plan.js';
-import { byHash, cluster, readBuckets, readTasks, write } from './exchange.js';
+import { byHash, cluster, readEachBucket, readTasks, write } from './exchange.js';
 import { ANY, type Demand, type Flow, inline, isSingle, pipe } from './flow.js';
-import { packInto, packUpTo } from './pack.js';
-import type { PlannerHost, Planning, Written } from './planning.js';
+import { packInto } from './pack.js';
+import type { PlannerHost, Planning } from './planning.js';
 import { without } from './probe.js';
 
 export async function planRepartition(node: RepartitionNode, planning: Planning, demand: Demand): Promise<Flow> {
@@ -39,8 +39,4 @@ export function numbered(flow: Flow, column: Attribute): Flow {
   const columns = [...flow.operator.columns, column];
   const piped = pipe(flow, { kind: 'rowId', column, inputIsStable: flow.stable, columns });
   return { ...piped, tasks: flow.tasks.map((inputs, index) => [...inputs, inline(index)]) };
-}
-
-function readEachBucket(written: Written): Flow {
-  return readBuckets(written, packUpTo(new Array<number>(written.buckets).fill(1), 0));
 }

@@ -2,7 +2,7 @@ import { BIGINT } from '../base/data-type.js';
 import { call } from '../functions/build-scalar.js';
 import { reference } from '../functions/scalar.js';
 import { columnsOf, type MapBatchesNode, newAttribute, type Plan, type UdfNode } from '../logical/plan.js';
-import { readSlices, readTasks, write } from './exchange.js';
+import { readEachBucket, readTasks, write } from './exchange.js';
 import { type Demand, type Flow, isSingle, pipe } from './flow.js';
 import { numbered } from './plan-repartition.js';
 import type { Planning } from './planning.js';
@@ -40,10 +40,6 @@ async function shareOut(single: Flow, planning: Planning): Promise<Flow> {
   const runRows = Math.ceil(flow.estimate.rows / count);
   const bucket = call('bucket', BIGINT)`least((${reference(rowId)} - 1) // ${runRows}, ${count - 1})`;
   const written = await write(numbered(flow, rowId), planning, { bucket, count, label: 'in runs' });
-  const runs = readSlices(
-    written,
-    Array.from({ length: count }, (_, i) => ({ buckets: [i, i + 1] })),
-  );
   const keys = [{ value: reference(rowId), descending: false, nullsFirst: true }];
-  return without(pipe(runs, { kind: 'sort', keys }, { stable: true }), [rowId]);
+  return without(pipe(readEachBucket(written), { kind: 'sort', keys }, { stable: true }), [rowId]);
 }

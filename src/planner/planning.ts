@@ -1,8 +1,9 @@
 import type { ScanPlan, Source } from '../connectors/connector.js';
 import type { Attribute } from '../functions/scalar.js';
+import type { Plan } from '../logical/plan.js';
 import type { Estimate } from '../logical/source.js';
 import type { StageResult } from '../scheduler/stage.js';
-import type { Flow, Lower, PlannedStage } from './flow.js';
+import type { Demand, Flow, PlannedStage } from './flow.js';
 import type { Sizing } from './sizing.js';
 
 /** What the planner needs from the driver. It plans a stage only once those before it have run and been measured. */
@@ -17,7 +18,7 @@ export interface PlannerHost {
 }
 
 export interface Planning extends PlannerHost {
-  readonly lower: Lower;
+  lower(plan: Plan, demand: Demand): Promise<Flow>;
 }
 
 export interface FinishedStage extends StageResult {

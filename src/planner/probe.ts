@@ -4,7 +4,7 @@ import { call } from '../functions/build-scalar.js';
 import { type CodeTag, code } from '../functions/code.js';
 import type { Aggregate, Attribute, Scalar, SortKey } from '../functions/scalar.js';
 import { text } from '../kernel/sql.js';
-import { type Definition, newAttribute } from '../logical/plan.js';
+import { type Definition, newAttribute, valuesOf } from '../logical/plan.js';
 import { type Flow, pipe, planStage } from './flow.js';
 import type { PlannerHost } from './planning.js';
 
@@ -20,7 +20,7 @@ export function sortKeyBytes(keys: readonly SortKey[]): Scalar {
     value,
     text(`${descending ? 'DESC' : 'ASC'} NULLS ${nullsFirst ? 'FIRST' : 'LAST'}`),
   ]);
-  const args = keys.map(({ value }) => value);
+  const args = valuesOf(keys);
   // The text at the end keeps the kernel from giving a short key as a number.
   return call('sortKey', BINARY, { total: true, args })`create_sort_key(${pairs}, '', 'ASC NULLS FIRST')`;
 }

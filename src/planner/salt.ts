@@ -8,7 +8,7 @@ import { total } from './estimate.js';
 import { blocksOf, byHash, perBucket, readSlices, write } from './exchange.js';
 import { type Flow, inline } from './flow.js';
 import { findSkew, type HotKey, identity, readSkewed, type Skew } from './hot-keys.js';
-import { joinFlow, type Sides } from './join-flow.js';
+import { joinFlow, keysOf, type Sides } from './join-flow.js';
 import { packUpTo } from './pack.js';
 import { numbered } from './plan-repartition.js';
 import type { PlannerHost, Written } from './planning.js';
@@ -92,10 +92,7 @@ function spread(
         : sql`CASE WHEN ${scalarSql(canMatch)} THEN ${first} END`;
     return sql`WHEN unhex(${text(key)}) THEN ${bucket}`;
   });
-  const ordinary = byHash(
-    node.keys.map((key) => key[side]),
-    written.buckets,
-  ).bucket;
+  const ordinary = byHash(keysOf(node, side), written.buckets).bucket;
   const bucket = call(
     'bucket',
     BIGINT,

@@ -6,7 +6,8 @@ import { functionKinds } from './expression/function-kinds.js';
 import { bindParameters } from './parameters.js';
 import { parseQueries } from './parser/parse.js';
 import { errorAt, firstSymbol } from './parser/source.js';
-import { type CteSyntax, NOWHERE, nodesOf, type QuerySyntax, STAR, selectOf } from './parser/tree.js';
+import type { CteSyntax, QuerySyntax } from './parser/syntax.js';
+import { nodesOf, STAR, selectOf, tableRef } from './parser/tree.js';
 import { type Context, NeedsOneTask, type Relation, relationOf } from './query/context.js';
 import { lowerFrom } from './query/from.js';
 import { asTable } from './query/names.js';
@@ -26,7 +27,7 @@ export async function lowerStatement(statement: SqlStatement, host: AnalysisHost
     const [first, second] = await parseQueries(session, source);
     if (!first) throw errorAt(source, 0, 'The SQL is empty.');
     if (second) throw errorAt(source, firstSymbol(source, ';'), 'Give one statement at a time.');
-    return bindParameters(session, first.node as QuerySyntax, statement.parameters, source);
+    return bindParameters(session, first.node, statement.parameters, source);
   });
   const named = [...nodesOf(query)].filter(({ type }) => type === 'BASE_TABLE');
   const { plan, columns } = await lowerQuery(query, {
@@ -74,7 +75,5 @@ function withCte(context: Context, cte: CteSyntax): Context {
 }
 
 function readingCte(cte: CteSyntax): QuerySyntax {
-  const name = { catalog_name: '', schema_name: '', table_name: cte.key };
-  const from = { type: 'BASE_TABLE', alias: '', sample: null, query_location: NOWHERE, ...name } as const;
-  return { ...selectOf([STAR], from), cte_map: { map: [cte] } };
+  return { ...selectOf([STAR], tableRef(cte.key)), cte_map: { map: [cte] } };
 }

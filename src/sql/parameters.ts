@@ -6,8 +6,8 @@ import { type Sql, sql, text } from '../kernel/sql.js';
 import type { Expression } from '../logical/expression.js';
 import { parseQueries } from './parser/parse.js';
 import { errorAtNode, type Source } from './parser/source.js';
-import type { Syntax } from './parser/syntax.js';
-import { NOWHERE, nodesOf, type QuerySyntax, replaceNodes, replaceParts, type TreeNode } from './parser/tree.js';
+import type { QuerySyntax, Syntax } from './parser/syntax.js';
+import { NOWHERE, nodesOf, replaceNodes, replaceParts, type TreeNode } from './parser/tree.js';
 
 /** Puts each parameter's value in the tree as a constant, so that it can stand wherever a constant can. */
 export async function bindParameters(
@@ -39,7 +39,7 @@ export async function bindParameters(
   const [list] = await parseQueries(session, { prefix: '', text: sql`SELECT ${[...values.values()].map(valueSql)}` });
   const unplaced = (node: TreeNode): unknown =>
     'query_location' in node ? { ...replaceParts(node, unplaced), query_location: NOWHERE } : undefined;
-  const constants = replaceNodes(list?.node.select_list ?? [], unplaced);
+  const constants = replaceNodes(list?.node.type === 'SELECT_NODE' ? list.node.select_list : [], unplaced);
   return replaceNodes(query, (node) =>
     node.class === 'PARAMETER' ? { ...constants[keys.indexOf(keyOf(node))], alias: node.alias } : undefined,
   );

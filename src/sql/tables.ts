@@ -4,12 +4,10 @@ import { newAttribute } from '../logical/plan.js';
 import type { Query } from '../logical/query.js';
 import { isZoned, zonedIf } from './expression/zoned.js';
 import { errorAtNode } from './parser/source.js';
-import type { Syntax } from './parser/syntax.js';
-import { integerOf, type NamedTableSyntax, type TableFunctionSyntax } from './parser/tree.js';
+import type { NamedSyntax, Syntax, TableFunctionSyntax } from './parser/syntax.js';
+import { integerOf } from './parser/tree.js';
 import { type Context, type Relation, relationOf, type Table } from './query/context.js';
 import { copyPlan, reusable } from './query/copy-plan.js';
-
-type Named = NamedTableSyntax | TableFunctionSyntax;
 
 /** The table functions that read files, with their formats. */
 const READERS = new Map(
@@ -28,7 +26,7 @@ const READERS = new Map(
 const GENERATORS = new Set(['range', 'generate_series', 'unnest', 'repeat', 'json_each', 'json_tree']);
 
 /** A CTE, a view, a catalog table, files or a range. Nothing for a function that only the kernel can compute. */
-export async function storedTable(node: Named, context: Context): Promise<Relation | undefined> {
+export async function storedTable(node: NamedSyntax, context: Context): Promise<Relation | undefined> {
   if (node.type === 'TABLE_FUNCTION') return tableFunction(node, context);
   if (node.at_clause) throw errorAtNode(context.source, node, 'A table has no earlier versions, so AT cannot be used.');
   const parts = [node.catalog_name, node.schema_name, node.table_name].filter(Boolean);
@@ -36,12 +34,12 @@ export async function storedTable(node: Named, context: Context): Promise<Relati
   return cte ? cte() : opened(() => context.statement.table(parts), node, context);
 }
 
-export function isStored(node: Named): boolean {
+export function isStored(node: NamedSyntax): boolean {
   return node.type === 'BASE_TABLE' || !GENERATORS.has(tableLabel(node));
 }
 
 /** What a table is called when it has no alias. A file is called by its name up to the first dot. */
-export function tableLabel(node: Named): string {
+export function tableLabel(node: NamedSyntax): string {
   if (node.type === 'TABLE_FUNCTION') return node.function.function_name.toLowerCase();
   return /([^./\\]+)\.[^/\\]*$/.exec(node.table_name)?.[1] ?? node.table_name;
 }
@@ -63,7 +61,7 @@ export function lazyTable(name: string, lower: () => Promise<Relation>, context:
   };
 }
 
-async function opened(find: () => Query, node: Named, context: Context): Promise<Relation> {
+async function opened(find: () => Query, node: NamedSyntax, context: Context): Promise<Relation> {
   try {
     const query = find();
     const lower = async (): Promise<Relation> => {

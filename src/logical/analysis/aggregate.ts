@@ -1,8 +1,8 @@
 import { arrayOf, BIGINT, isFloating } from '../../base/data-type.js';
 import { BrasaError, must } from '../../base/errors.js';
 import { call, literal } from '../../functions/build-scalar.js';
-import { type Aggregate, type Attribute, reference, rewrite, type Scalar, sameScalar } from '../../functions/scalar.js';
-import { type Definition, newAttribute, type Plan, uniqueColumns } from '../plan.js';
+import { type Aggregate, reference, rewrite, type Scalar, sameScalar } from '../../functions/scalar.js';
+import { columnFor, type Definition, type ExplodeNode, newAttribute, type Plan, uniqueColumns } from '../plan.js';
 import type { Grouping, QueryOf } from '../query.js';
 import { Binder, type BinderOptions } from './binder.js';
 import { compute } from './compute.js';
@@ -30,11 +30,8 @@ export async function aggregate(scope: Scope, query: QueryOf<'aggregate'>, host:
   }
 
   // Each row is repeated once for each grouping set. A set is a mask whose bits are the keys it leaves out.
-  const set = newAttribute('grouping_id', BIGINT);
-  const mask = reference(set);
-  const masks = setMasks(query.sets, keys.length).map((bits) => literal(String(bits), BIGINT));
-  const array = call('array', arrayOf(BIGINT), { total: true })`[${masks}]`;
-  const plan: Plan = { kind: 'explode', input: keyBinder.plan, array, outer: false, element: set };
+  const plan = repeatRows(keyBinder.plan, 'grouping_id', setMasks(query.sets, keys.length));
+  const mask = reference(plan.element);
   const leftOut = (index: number): Scalar =>
     call('grouping', { kind: 'tinyint' }, { total: true })`(${mask} >> ${keys.length - 1 - index}) & 1`;
   const special: BinderOptions['special'] = async ({ name, args }, binder) => {
@@ -51,7 +48,13 @@ export async function aggregate(scope: Scope, query: QueryOf<'aggregate'>, host:
     ...key,
     value: call('when', key.value.type, { total: true })`CASE WHEN ${leftOut(index)} = 0 THEN ${key.value} END`,
   }));
-  return aggregateItems(binder.plan, [...masked, plainKey({ name: set.name, value: mask })], [...keys, ...items]);
+  return aggregateItems(binder.plan, [...masked, plainKey({ name: mask.name, value: mask })], [...keys, ...items]);
+}
+
+/** Repeats each row once for each of `numbers`, which goes in a new column. */
+export function repeatRows(input: Plan, name: string, numbers: readonly (number | bigint)[]): ExplodeNode {
+  const array = call('array', arrayOf(BIGINT), { total: true })`[${numbers.map((n) => literal(String(n), BIGINT))}]`;
+  return { kind: 'explode', input, array, outer: false, element: newAttribute(name, BIGINT) };
 }
 
 export function plainKey({ name, value }: Item): GroupKey {
@@ -67,20 +70,15 @@ export function plainKey({ name, value }: Item): GroupKey {
 export function aggregateItems(input: Plan, keys: readonly GroupKey[], items: readonly Item[]): Scope {
   const keyed = extend(input, keys);
   const aggregates: Definition<Aggregate>[] = [];
-  const columnFor = (part: Aggregate, name: string): Attribute => {
-    for (const arg of part.args) requireRowWise(arg, `the argument of ${part.name}()`);
-    const known = aggregates.find((other) => sameScalar(other.value, part));
-    if (known) return known.column;
-    const column = newAttribute(name, part.type);
-    aggregates.push({ column, value: part });
-    return column;
-  };
   const overGroups = items.map((item) => ({
     ...item,
     value: rewrite(item.value, (part) => {
       const key = keyed.attributes[keys.findIndex(({ written }) => sameScalar(written, part))];
       if (key && (part.kind !== 'literal' || part === item.value)) return reference(key);
-      if (part.kind === 'aggregate') return reference(columnFor(part, part === item.value ? item.name : part.name));
+      if (part.kind === 'aggregate') {
+        for (const arg of part.args) requireRowWise(arg, `the argument of ${part.name}()`);
+        return reference(columnFor(aggregates, part, part === item.value ? item.name : part.name));
+      }
       if (part.kind !== 'reference') return undefined;
       throw new BrasaError(
         'analysis',

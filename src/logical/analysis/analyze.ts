@@ -1,6 +1,6 @@
 import { BIGINT } from '../../base/data-type.js';
 import { BrasaError, must } from '../../base/errors.js';
-import { columnsOf, isCheap, newAttribute, type Plan, type Program, uniqueColumns } from '../plan.js';
+import { columnsOf, isCheap, newAttribute, newAttributes, type Plan, type Program, uniqueColumns } from '../plan.js';
 import { newFrame, type Query, queryInputs } from '../query.js';
 import { aggregate } from './aggregate.js';
 import { describe } from './describe.js';
@@ -81,7 +81,7 @@ class Analysis {
     switch (query.kind) {
       case 'read': {
         const { label, schema } = await host.describeSource(query);
-        const columns = schema.map(({ name, type }) => newAttribute(name, type));
+        const columns = newAttributes(schema);
         return freshScope({ kind: 'scan', source: query.frame, label, columns, filters: [] }, columns);
       }
       case 'range': {

@@ -1,11 +1,11 @@
-import { BIGINT, isNumeric, sameName, typeName } from '../../base/data-type.js';
+import { BIGINT, isNumeric, typeName } from '../../base/data-type.js';
 import { BrasaError, must } from '../../base/errors.js';
 import { asCondition } from '../../functions/coerce.js';
 import { orderKey } from '../../functions/order-key.js';
 import { bindFunction } from '../../functions/registry.js';
-import type { CallOptions } from '../../functions/scalar.js';
 import {
   type Attribute,
+  type CallOptions,
   contains,
   reference,
   rewrite,
@@ -14,12 +14,12 @@ import {
   type WindowSpec,
 } from '../../functions/scalar.js';
 import type { Expression, WindowDefinition } from '../expression.js';
-import { newAttribute, type Plan } from '../plan.js';
-import { type Udf, type UdfCall, udfCall } from '../user-code.js';
+import { newAttribute, type Plan, valuesOf } from '../plan.js';
+import { type Udf, udfCall } from '../user-code.js';
 import { bindTimeWindow } from './event-time.js';
 import { expressionName } from './expression-name.js';
 import type { AnalysisHost, ExpressionBinder } from './host.js';
-import { findColumn, type Item, type NamedColumn, requireColumn, type Scope } from './scope.js';
+import { asItem, findColumn, type Item, isOf, type Match, requireColumn, type Scope } from './scope.js';
 
 export interface BinderOptions {
   readonly includeHidden?: boolean;
@@ -52,6 +52,7 @@ export class Binder implements ExpressionBinder {
       case 'literal':
         return expression;
       case 'column':
+      case 'sql':
         return (await this.item(expression)).value;
       case 'alias':
         return this.bind(expression.input);
@@ -59,8 +60,6 @@ export class Binder implements ExpressionBinder {
         return this.call(expression);
       case 'over':
         return this.over(await this.bind(expression.input), expression.window, expressionName(expression.input));
-      case 'sql':
-        return (await this.item(expression)).value;
       case 'star':
         throw new BrasaError('analysis', '"*" stands for many columns, and one is needed here.');
       case 'order':
@@ -73,10 +72,7 @@ export class Binder implements ExpressionBinder {
     if (expression.kind !== 'column') return { name: expressionName(expression), value: await this.bind(expression) };
     const lookup = { frame: expression.frame, includeHidden: this.options.includeHidden };
     const { column, fields } = requireColumn(this.scope, expression.name, lookup);
-    const value = fields.reduce<Scalar>(
-      (struct, field) => this.apply('getField', [struct], { field }),
-      reference(column.attribute),
-    );
+    const value = this.valueAt({ column, fields });
     return fields.length === 0 ? { name: column.name, value, column } : { name: fields.at(-1) ?? '', value };
   }
 
@@ -133,36 +129,29 @@ export class Binder implements ExpressionBinder {
     const place = PLACES[call.name];
     if (place) throw new BrasaError('analysis', `${call.name}() can only be used ${place}.`);
     if (call.name === 'window') return bindTimeWindow(call, this);
-    if (call.name === 'udf') return this.udf(call.options as unknown as Udf, await this.items(call.args));
+    if (call.name === 'udf') {
+      const [udf, args] = [call.options as unknown as Udf, await this.items(call.args)];
+      return udfCall(udf, await this.host.ship(udf), valuesOf(args));
+    }
     const countsRows = call.name === 'count' && call.args[0]?.kind === 'star';
     const args = countsRows ? [] : await this.items(call.args);
     const names = args.map((arg) => arg.name);
-    return this.apply(
-      call.name,
-      args.map((arg) => arg.value),
-      call.options,
-      names,
-    );
+    return this.apply(call.name, valuesOf(args), call.options, names);
   }
 
-  private async udf(udf: Udf, args: readonly Item[]): Promise<UdfCall> {
-    return udfCall(
-      udf,
-      await this.host.ship(udf),
-      args.map((arg) => arg.value),
+  private valueAt({ column, fields }: Match): Scalar {
+    return fields.reduce<Scalar>(
+      (struct, field) => this.apply('getField', [struct], { field }),
+      reference(column.attribute),
     );
   }
 
   private star(qualifier: string | undefined): Item[] {
-    const asItem = (column: NamedColumn): Item => ({ name: column.name, value: reference(column.attribute), column });
     if (qualifier === undefined) return this.scope.columns.map(asItem);
-    const aliased = this.scope.columns.filter((column) => sameName(column.qualifier ?? '', qualifier));
+    const aliased = this.scope.columns.filter((column) => isOf(column, qualifier));
     if (aliased.length > 0) return aliased.map(asItem);
     const match = findColumn(this.scope, qualifier);
-    const struct = match?.fields.reduce<Scalar>(
-      (s, field) => this.apply('getField', [s], { field }),
-      reference(match.column.attribute),
-    );
+    const struct = match && this.valueAt(match);
     if (struct?.type.kind !== 'struct') {
       throw new BrasaError(
         'analysis',
@@ -178,7 +167,7 @@ export class Binder implements ExpressionBinder {
       throw new BrasaError('analysis', `over() follows an aggregate or a window function, and "${name}" is neither.`);
     }
     const over: WindowSpec = {
-      partitionBy: (await this.items(window.partitionBy)).map((item) => item.value),
+      partitionBy: valuesOf(await this.items(window.partitionBy)),
       orderBy: await this.sortKeys(window.orderBy),
       ...(window.frame && { frame: window.frame }),
     };

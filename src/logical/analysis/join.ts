@@ -54,7 +54,7 @@ function joinOnNames(left: Scope, right: Scope, bare: JoinNode, names: readonly 
     value: binder.apply('coalesce', [key.left, key.right]),
   }));
   const { plan, attributes } = extend(joined, either);
-  return { plan, columns: [...attributes.map((key) => named(key)), ...rest], hidden: [...leftKeys, ...rightKeys] };
+  return { plan, columns: [...attributes.map(named), ...rest], hidden: [...leftKeys, ...rightKeys] };
 }
 
 function keyColumn(scope: Scope, name: string, side: string): NamedColumn {

@@ -1,5 +1,5 @@
 import { BrasaError } from '../../base/errors.js';
-import { newAttribute } from '../plan.js';
+import { newAttributes } from '../plan.js';
 import type { QueryOf } from '../query.js';
 import type { AnalysisHost } from './host.js';
 import { freshScope, type Scope } from './scope.js';
@@ -12,7 +12,7 @@ export async function mapPartitions(scope: Scope, query: QueryOf<'mapPartitions'
       'analysis',
       `mapPartitions() takes rows as objects, and two columns are named "${twice.name}". Rename one.`,
     );
-  const columns = query.schema.map(({ name, type }) => newAttribute(name, type));
+  const columns = newAttributes(query.schema);
   const code = await host.ship(query.code);
   return freshScope(
     { kind: 'mapBatches', input: scope.plan, code, given, columns, batchRows: query.batchRows },

@@ -7,7 +7,7 @@ import { Binder } from './binder.js';
 import { compute } from './compute.js';
 import type { AnalysisHost } from './host.js';
 import { wholeColumns } from './projection.js';
-import { type Item, requireColumn, type Scope, showing } from './scope.js';
+import { asItem, type Item, requireColumn, type Scope, showing } from './scope.js';
 
 /** Unless `strict`, a value goes only into columns of its own kind: a number into number columns, and so on. */
 export async function fillNull(
@@ -23,7 +23,7 @@ export async function fillNull(
     const given = values.find(([name]) => name === null || sameName(name, column.name));
     const filler = given && (await binder.bind(given[1]));
     if (!filler || (!strict && family(filler.type) !== family(value.type))) {
-      items.push({ name: column.name, value, column });
+      items.push(asItem(column));
       continue;
     }
     const typed = castTo(filler, value.type, host);

@@ -8,7 +8,7 @@ import { Binder } from './binder.js';
 import { compute } from './compute.js';
 import { bindGenerator } from './explode.js';
 import type { AnalysisHost } from './host.js';
-import { findColumn, type Item, type NamedColumn, named, requireColumn, type Scope, showing } from './scope.js';
+import { findColumn, type Item, type NamedColumn, requireColumn, type Scope, showing } from './scope.js';
 import { refuseAggregates } from './windows.js';
 
 export async function select(scope: Scope, expressions: readonly Expression[], host: AnalysisHost): Promise<Scope> {
@@ -51,7 +51,9 @@ export function drop(scope: Scope, expressions: readonly Expression[]): Scope {
 }
 
 export function rename(scope: Scope, { from, to }: QueryOf<'rename'>): Scope {
-  const columns = scope.columns.map((column) => (sameName(column.name, from) ? named(column.attribute, to) : column));
+  const columns = scope.columns.map((column) =>
+    sameName(column.name, from) ? { name: to, attribute: column.attribute } : column,
+  );
   return showing(scope, scope.plan, columns);
 }
 
@@ -59,7 +61,11 @@ export function renameAll(scope: Scope, names: readonly string[]): Scope {
   if (names.length !== scope.columns.length) {
     throw new BrasaError('analysis', `toDF() was given ${names.length} names for ${scope.columns.length} columns.`);
   }
-  return { ...scope, columns: scope.columns.map((column, i) => named(column.attribute, names[i])), hidden: [] };
+  return {
+    ...scope,
+    columns: scope.columns.map(({ attribute }, i) => ({ name: names[i] as string, attribute })),
+    hidden: [],
+  };
 }
 
 /** The input columns that a list of names means. */

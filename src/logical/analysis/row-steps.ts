@@ -1,6 +1,7 @@
 import { sameName } from '../../base/data-type.js';
 import { must } from '../../base/errors.js';
 import { reference } from '../../functions/scalar.js';
+import { valuesOf } from '../plan.js';
 import type { QueryOf } from '../query.js';
 import { Binder } from './binder.js';
 import { expressionName } from './expression-name.js';
@@ -20,10 +21,7 @@ export async function sort(scope: Scope, query: QueryOf<'sort'>, host: AnalysisH
   const binder = lookingBack(scope, host);
   const bound = await binder.sortKeys(query.keys);
   for (const key of bound) refuseAggregates(key.value, 'orderBy');
-  const { plan, values } = extractWindows(
-    binder.plan,
-    bound.map((key) => key.value),
-  );
+  const { plan, values } = extractWindows(binder.plan, valuesOf(bound));
   const keys = bound.map((key, i) => ({ ...key, value: must(values[i], 'a key') }));
   return { ...scope, plan: { kind: 'sort', input: plan, keys } };
 }

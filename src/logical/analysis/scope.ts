@@ -1,7 +1,7 @@
 import { sameName } from '../../base/data-type.js';
 import { BrasaError } from '../../base/errors.js';
 import { didYouMean } from '../../base/nearest.js';
-import type { Attribute, Scalar } from '../../functions/scalar.js';
+import { type Attribute, reference, type Scalar } from '../../functions/scalar.js';
 import { addColumns, type Definition, newAttribute, type Plan } from '../plan.js';
 
 /** A DataFrame after analysis: its plan, and the names by which the plan's columns can be reached. */
@@ -34,13 +34,21 @@ export interface Item {
   readonly column?: NamedColumn;
 }
 
-export function named(attribute: Attribute, name: string = attribute.name): NamedColumn {
-  return { name, attribute };
+export function named(attribute: Attribute): NamedColumn {
+  return { name: attribute.name, attribute };
+}
+
+export function asItem(column: NamedColumn): Item {
+  return { name: column.name, value: reference(column.attribute), column };
+}
+
+export function isOf(column: NamedColumn | undefined, qualifier: string): boolean {
+  return sameName(column?.qualifier ?? '', qualifier);
 }
 
 /** The scope of a plan that starts afresh, with nothing hidden. */
 export function freshScope(plan: Plan, attributes: readonly Attribute[]): Scope {
-  return { plan, columns: attributes.map((attribute) => named(attribute)), hidden: [] };
+  return { plan, columns: attributes.map(named), hidden: [] };
 }
 
 /** Changes the visible columns. Those that leave become hidden. */
@@ -114,7 +122,7 @@ export function listNames(names: readonly string[]): string {
 function pick(scope: Scope, name: string, qualifier: string | undefined, lookup: Lookup): NamedColumn | undefined {
   if (lookup.frame !== undefined) return only(nearestToFrame(scope, name, lookup.frame), name);
   const fits = (column: NamedColumn): boolean =>
-    sameName(column.name, name) && (qualifier === undefined || sameName(column.qualifier ?? '', qualifier));
+    sameName(column.name, name) && (qualifier === undefined || isOf(column, qualifier));
   const visible = only(scope.columns.filter(fits), name);
   return visible ?? (lookup.includeHidden || qualifier !== undefined ? scope.hidden.find(fits) : undefined);
 }

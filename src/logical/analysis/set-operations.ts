@@ -1,11 +1,12 @@
-import { BIGINT, type DataType, NULL, sameName, typeName } from '../../base/data-type.js';
+import { type DataType, NULL, sameName, typeName } from '../../base/data-type.js';
 import { BrasaError, must } from '../../base/errors.js';
 import { literal } from '../../functions/build-scalar.js';
 import { castTo, commonType } from '../../functions/coerce.js';
 import { type Attribute, reference } from '../../functions/scalar.js';
-import { newAttribute, type Plan, type UnionNode } from '../plan.js';
+import { sameValues } from '../join-keys.js';
+import { newAttributes, type Plan, type UnionNode } from '../plan.js';
 import type { QueryOf } from '../query.js';
-import { distinctRows, rowNumber } from './distinct.js';
+import { distinctRows, numberRows } from './distinct.js';
 import type { AnalysisHost } from './host.js';
 import { extend, freshScope, listNames, type NamedColumn, type Scope } from './scope.js';
 
@@ -20,7 +21,7 @@ export function union(
 ): Scope {
   const pairs = match === 'position' ? byPosition(left, right, 'union') : byName(left, right, match === 'name-or-null');
   const branches = align(left, right, pairs, 'union', host);
-  const columns = branches[0].columns.map(({ name, type }) => newAttribute(name, type));
+  const columns = newAttributes(branches[0].columns);
   return freshScope({ kind: 'union', columns, branches }, columns);
 }
 
@@ -33,25 +34,16 @@ export function intersectOrExcept(
 ): Scope {
   const aligned = align(left, right, byPosition(left, right, query.kind), query.kind, host);
   const [a, b] = query.all ? [numberCopies(aligned[0]), numberCopies(aligned[1])] : aligned;
-  const keys = a.columns.map((column, i) => ({
-    left: reference(column),
-    right: reference(must(b.columns[i], 'a column')),
-    nullSafe: true,
-  }));
+  const keys = sameValues(a.columns, b.columns);
   const type = query.kind === 'intersect' ? 'semi' : 'anti';
   const plan: Plan = { kind: 'join', left: a.plan, right: b.plan, type, keys, conditions: [], hints: [] };
   const scope = freshScope(plan, aligned[0].columns);
   return query.all ? scope : distinctRows(scope);
 }
 
-function numberCopies({ plan, columns }: Branch): Branch {
-  const column = newAttribute('copy', BIGINT);
-  const partitionBy = columns.map(reference);
-  const value = rowNumber({ partitionBy, orderBy: [] });
-  return {
-    plan: { kind: 'window', input: plan, partitionBy, functions: [{ column, value }] },
-    columns: [...columns, column],
-  };
+function numberCopies({ plan: input, columns }: Branch): Branch {
+  const { plan, column } = numberRows(input, 'copy', { partitionBy: columns.map(reference), orderBy: [] });
+  return { plan, columns: [...columns, column] };
 }
 
 function byPosition(left: Scope, right: Scope, what: string): Pair[] {

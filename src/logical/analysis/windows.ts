@@ -8,7 +8,7 @@ import {
   sameScalar,
   type WindowCall,
 } from '../../functions/scalar.js';
-import { type Definition, newAttribute, type Plan } from '../plan.js';
+import { columnFor, type Definition, type Plan } from '../plan.js';
 
 const isWindow = (part: Scalar): boolean => part.kind === 'window';
 
@@ -23,9 +23,7 @@ export function extractWindows(plan: Plan, values: readonly Scalar[]): { plan: P
       if (!part.over) {
         throw new BrasaError('analysis', `${part.name}() needs a window: ${part.name}().over(Window.orderBy(...)).`);
       }
-      const column = found.find((other) => sameScalar(other.value, part))?.column ?? newAttribute(part.name, part.type);
-      if (!found.some((other) => other.column === column)) found.push({ column, value: part });
-      return reference(column);
+      return reference(columnFor(found, part, part.name));
     }),
   );
   let result = plan;

@@ -10,12 +10,12 @@ import {
   sameScalar,
   usesOnly,
 } from '../../functions/scalar.js';
-import { columnsOf, type JoinNode, mapInputs, newAttribute, type Plan, type UdfNode } from '../plan.js';
+import { asKey } from '../join-keys.js';
+import { columnsOf, type JoinNode, newAttribute, type Plan, type UdfNode } from '../plan.js';
 import { hasUdf, isUdfCall, type UdfCall } from '../user-code.js';
 
 /** Gives each call of a UDF a node of its own, so that no later rule, and no function's SQL, can repeat it. */
-export function extractUdfs(original: Plan): Plan {
-  const plan = mapInputs(original, extractUdfs);
+export function extractUdfs(plan: Plan): Plan {
   if (plan.kind === 'join') return extractFromJoin(plan);
   if (plan.kind === 'filter') return hasUdf(plan.condition) ? filtered(plan.input, conjunctsOf(plan.condition)) : plan;
   if (!('input' in plan)) return plan;
@@ -129,16 +129,8 @@ function extractFromJoin(join: JoinNode): Plan {
   };
   for (const condition of join.conditions.flatMap(conjunctsOf)) {
     const mayWait = join.type === 'inner' && (hasUdf(condition) || after.length > 0);
-    if (mayWait && !isKey(condition, join)) after.push(condition);
+    if (mayWait && !asKey(condition, columnsOf(join.left), columnsOf(join.right))) after.push(condition);
     else conditions.push(lift(condition, conditions));
   }
   return filtered({ ...join, left: left.plan, right: right.plan, keys, conditions }, after);
-}
-
-function isKey(condition: Scalar, join: JoinNode): boolean {
-  if (condition.kind !== 'call' || (condition.name !== 'eq' && condition.name !== 'eqNullSafe')) return false;
-  const sides = condition.args.map((arg) =>
-    [join.left, join.right].findIndex((side) => usesOnly(arg, columnsOf(side))),
-  );
-  return sides.includes(0) && sides.includes(1);
 }

@@ -1,10 +1,9 @@
 import { conjunction, conjunctsOf, disjunction, disjunctsOf } from '../../functions/build-scalar.js';
 import { canFail, type Scalar, sameScalar } from '../../functions/scalar.js';
-import { mapInputs, type Plan } from '../plan.js';
+import type { Plan } from '../plan.js';
 
 /** Makes `a AND (b OR c)` of `(a AND b) OR (a AND c)`, so that `a` can become a join's key or reach a scan. */
-export function factorDisjunctions(original: Plan): Plan {
-  const plan = mapInputs(original, factorDisjunctions);
+export function factorDisjunctions(plan: Plan): Plan {
   if (plan.kind === 'join') return { ...plan, conditions: plan.conditions.flatMap(factor) };
   if (plan.kind !== 'filter') return plan;
   return { ...plan, condition: conjunction(conjunctsOf(plan.condition).flatMap(factor)) };

@@ -1,18 +1,17 @@
 import { conjunctsOf } from '../../functions/build-scalar.js';
 import { type Scalar, sameScalar } from '../../functions/scalar.js';
-import { mapInputs, type Plan, type WindowNode } from '../plan.js';
+import type { Plan, WindowNode } from '../plan.js';
 
 const RANKINGS = new Set(['rowNumber', 'rank', 'denseRank']);
 
 /** Marks a ranking window whose filter keeps only the first ranks, so that each task sends on only its own best rows. */
 export function limitRankedWindows(plan: Plan): Plan {
-  const current = mapInputs(plan, limitRankedWindows);
-  if (current.kind !== 'filter' || current.input.kind !== 'window') return current;
-  const window = current.input;
-  const top = conjunctsOf(current.condition)
+  if (plan.kind !== 'filter' || plan.input.kind !== 'window') return plan;
+  const window = plan.input;
+  const top = conjunctsOf(plan.condition)
     .map((condition) => topOf(condition, window))
     .find(Boolean);
-  return top ? { ...current, input: { ...window, top } } : current;
+  return top ? { ...plan, input: { ...window, top } } : plan;
 }
 
 function topOf(condition: Scalar, window: WindowNode): WindowNode['top'] {

@@ -1,9 +1,8 @@
 import { referencesOf } from '../../functions/scalar.js';
-import { mapInputs, type Plan } from '../plan.js';
+import type { Plan } from '../plan.js';
 
 /** Makes one projection of two where the upper uses nothing that the lower computes. */
-export function mergeProjections(plan: Plan): Plan {
-  const upper = mapInputs(plan, mergeProjections);
+export function mergeProjections(upper: Plan): Plan {
   if (upper.kind !== 'project' || upper.input.kind !== 'project') return upper;
   const lower = upper.input;
   const computed = new Set(lower.add.map(({ column }) => column.id));

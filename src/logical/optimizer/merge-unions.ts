@@ -1,11 +1,10 @@
 import { must } from '../../base/errors.js';
-import { mapInputs, type Plan } from '../plan.js';
+import type { Plan } from '../plan.js';
 
 /** Makes one union of a chain of them, as a loop over many frames builds. */
-export function mergeUnions(plan: Plan): Plan {
-  const current = mapInputs(plan, mergeUnions);
-  if (current.kind !== 'union') return current;
-  const branches = current.branches.flatMap((branch) => {
+export function mergeUnions(node: Plan): Plan {
+  if (node.kind !== 'union') return node;
+  const branches = node.branches.flatMap((branch) => {
     const inner = branch.plan;
     if (inner.kind !== 'union') return [branch];
     const positions = branch.columns.map(({ id }) => inner.columns.findIndex((column) => column.id === id));
@@ -14,5 +13,5 @@ export function mergeUnions(plan: Plan): Plan {
       columns: positions.map((i) => must(columns[i], 'a column')),
     }));
   });
-  return { ...current, branches };
+  return { ...node, branches };
 }

@@ -1,4 +1,4 @@
-import type { Plan, Program } from '../plan.js';
+import { mapInputs, type Plan, type Program } from '../plan.js';
 import { extractUdfs } from './extract-udfs.js';
 import { factorDisjunctions } from './factor-disjunctions.js';
 import { limitRankedWindows } from './limit-ranked-windows.js';
@@ -13,23 +13,24 @@ import { removeNeedlessSorts } from './remove-needless-sorts.js';
 import { estimateRows, type LeafRows } from './row-estimates.js';
 
 type Rule = (program: Program, leafRows: LeafRows) => Program;
+type Rewrite = (plan: Plan, leafRows: LeafRows) => Plan;
 
 const RULES: readonly Rule[] = [
-  onEachPlan(extractUdfs),
+  onEachNode(extractUdfs),
   // Early, so that the other rules work on what is used and no more.
   pruneColumns,
-  onEachPlan(mergeUnions),
-  onEachPlan(factorDisjunctions),
+  onEachNode(mergeUnions),
+  onEachNode(factorDisjunctions),
   onEachPlan(pushDownFilters),
-  onEachPlan(pushDownSemiJoins),
+  onEachNode(pushDownSemiJoins),
   onEachPlan(orderJoins),
   // Again, for the conditions that the new order has moved.
   onEachPlan(pushDownFilters),
-  onEachPlan(pushDownLimits),
+  onEachNode(pushDownLimits),
   onEachPlan(removeNeedlessSorts),
-  onEachPlan(limitRankedWindows),
+  onEachNode(limitRankedWindows),
   pruneColumns,
-  onEachPlan(mergeProjections),
+  onEachNode(mergeProjections),
 ];
 
 export function optimize(program: Program, known: LeafRows = () => 1): Program {
@@ -40,10 +41,19 @@ export function optimize(program: Program, known: LeafRows = () => 1): Program {
   return RULES.reduce((current, rule) => rule(current, leafRows), program);
 }
 
-function onEachPlan(rule: (plan: Plan, leafRows: LeafRows) => Plan): Rule {
+function onEachPlan(rule: Rewrite): Rule {
   return ({ plan, shared, output }, leafRows) => ({
     plan: rule(plan, leafRows),
     shared: new Map([...shared].map(([key, subPlan]) => [key, rule(subPlan, leafRows)])),
     output,
   });
+}
+
+/** From the leaves up, so that the rule sees a node whose inputs are rewritten already. */
+function onEachNode(rule: Rewrite): Rule {
+  const visit: Rewrite = (plan, leafRows) => {
+    const node = mapInputs(plan, (input) => visit(input, leafRows));
+    return rule(node, leafRows);
+  };
+  return onEachPlan(visit);
 }

@@ -1,6 +1,7 @@
 import { BOOLEAN } from '../../base/data-type.js';
 import { call, conjunction, conjunctsOf, disjunction, disjunctsOf } from '../../functions/build-scalar.js';
 import { type Attribute, canFail, referencesOf, type Scalar, usesOnly } from '../../functions/scalar.js';
+import { isEquality } from '../join-keys.js';
 import { columnsOf, filtered, type JoinKey, mapInputs, type Plan } from '../plan.js';
 import { estimateRows, type LeafRows, shareKept } from './row-estimates.js';
 
@@ -76,8 +77,7 @@ function equality({ left, right, nullSafe }: JoinKey): Scalar {
 }
 
 function sidesOf(condition: Scalar): readonly Scalar[] {
-  const isEquality = condition.kind === 'call' && (condition.name === 'eq' || condition.name === 'eqNullSafe');
-  return isEquality && condition.args.every((arg) => referencesOf(arg).length > 0) ? condition.args : [];
+  return isEquality(condition) && condition.args.every((arg) => referencesOf(arg).length > 0) ? condition.args : [];
 }
 
 function connects(condition: Scalar, a: Part, b: Part): boolean {

@@ -1,5 +1,5 @@
 import { type Attribute, referencesOf, type Scalar } from '../../functions/scalar.js';
-import { columnsOf, type Plan, type Program } from '../plan.js';
+import { columnsOf, type Plan, type Program, valuesOf } from '../plan.js';
 
 type Ids = ReadonlySet<number>;
 
@@ -43,10 +43,7 @@ function pruneNode(plan: Plan, needed: Ids, demand: Map<number, Set<number>>): P
     }
     case 'project': {
       const add = used(plan.add);
-      const input = below(
-        plan.input,
-        add.map(({ value }) => value),
-      );
+      const input = below(plan.input, valuesOf(add));
       return add.length === 0 ? input : { ...plan, input, keep: plan.keep.filter(isNeeded), add };
     }
     case 'filter':
@@ -57,32 +54,15 @@ function pruneNode(plan: Plan, needed: Ids, demand: Map<number, Set<number>>): P
     }
     case 'aggregate': {
       const aggregates = used(plan.aggregates);
-      return {
-        ...plan,
-        aggregates,
-        input: below(
-          plan.input,
-          aggregates.map(({ value }) => value),
-          idsOf(plan.keys),
-        ),
-      };
+      return { ...plan, aggregates, input: below(plan.input, valuesOf(aggregates), idsOf(plan.keys)) };
     }
     case 'window': {
       const functions = used(plan.functions);
-      const input = below(
-        plan.input,
-        functions.map(({ value }) => value),
-      );
+      const input = below(plan.input, valuesOf(functions));
       return functions.length === 0 ? input : { ...plan, input, functions };
     }
     case 'sort':
-      return {
-        ...plan,
-        input: below(
-          plan.input,
-          plan.keys.map(({ value }) => value),
-        ),
-      };
+      return { ...plan, input: below(plan.input, valuesOf(plan.keys)) };
     case 'limit':
       return { ...plan, input: below(plan.input, []) };
     case 'repartition':

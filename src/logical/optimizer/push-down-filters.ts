@@ -1,15 +1,9 @@
+import { isFloating } from '../../base/data-type.js';
 import { must } from '../../base/errors.js';
 import { conjunctsOf } from '../../functions/build-scalar.js';
-import {
-  type Attribute,
-  canFail,
-  reference,
-  referencesOf,
-  type Scalar,
-  substitute,
-  usesOnly,
-} from '../../functions/scalar.js';
-import { columnsOf, filtered, type JoinKey, type JoinNode, mapInputs, type Plan, type Side } from '../plan.js';
+import { canFail, reference, referencesOf, type Scalar, substitute, usesOnly } from '../../functions/scalar.js';
+import { asKey } from '../join-keys.js';
+import { columnsOf, filtered, type JoinNode, mapInputs, type Plan, type Side } from '../plan.js';
 
 /** Computing a column again inside a filter stops paying beyond this many parts. */
 const MAX_INLINED_SIZE = 64;
@@ -35,16 +29,8 @@ function push(plan: Plan, conditions: readonly Scalar[]): Plan {
         conditions,
         (condition) => sizeOf(substitute(condition, values)) <= Math.max(MAX_INLINED_SIZE, sizeOf(condition)),
       );
-      return filtered(
-        {
-          ...plan,
-          input: push(
-            plan.input,
-            down.map((c) => substitute(c, values)),
-          ),
-        },
-        stay,
-      );
+      const restated = down.map((c) => substitute(c, values));
+      return filtered({ ...plan, input: push(plan.input, restated) }, stay);
     }
     case 'aggregate':
       return pushSome(plan, conditions, (c) => plan.keys.length > 0 && usesOnly(c, plan.keys));
@@ -61,13 +47,8 @@ function push(plan: Plan, conditions: readonly Scalar[]): Plan {
     case 'union': {
       const branches = plan.branches.map((branch) => {
         const own = new Map(plan.columns.map(({ id }, i) => [id, reference(must(branch.columns[i], 'a column'))]));
-        return {
-          ...branch,
-          plan: push(
-            branch.plan,
-            conditions.map((c) => substitute(c, own)),
-          ),
-        };
+        const restated = conditions.map((c) => substitute(c, own));
+        return { ...branch, plan: push(branch.plan, restated) };
       });
       return { ...plan, branches };
     }
@@ -96,9 +77,11 @@ function pushIntoJoin(join: JoinNode, above: readonly Scalar[]): Plan {
   };
   const keys = [...join.keys];
   const takeKey = (condition: Scalar): boolean => {
-    const key = asKey(condition, columns);
-    if (key) keys.push(key);
-    return key !== undefined;
+    const key = asKey(condition, columns.left, columns.right);
+    // A comparison with a constant filters one side.
+    if (!key || referencesOf(key.left).length === 0) return false;
+    keys.push(key);
+    return true;
   };
   const own = join.conditions.filter((c) => !takeKey(c) && !sink(c, SIDES_FOR_OWN_CONDITION[join.type]));
   const stay = above.filter(
@@ -132,16 +115,6 @@ const SIDES_FOR_OWN_CONDITION: Record<JoinNode['type'], readonly Side[]> = {
   anti: ['right'],
 };
 
-function asKey(condition: Scalar, columns: Record<Side, readonly Attribute[]>): JoinKey | undefined {
-  if (condition.kind !== 'call' || (condition.name !== 'eq' && condition.name !== 'eqNullSafe')) return undefined;
-  const [a, b] = condition.args;
-  if (!a || !b) return undefined;
-  const isOf = (value: Scalar, side: Side): boolean => referencesOf(value).length > 0 && usesOnly(value, columns[side]);
-  const nullSafe = condition.name === 'eqNullSafe';
-  if (isOf(a, 'left') && isOf(b, 'right')) return { left: a, right: b, nullSafe };
-  return isOf(b, 'left') && isOf(a, 'right') ? { left: b, right: a, nullSafe } : undefined;
-}
-
 /** Those that pass and those that stay. One that can fail never overtakes an earlier one, which may be its guard. */
 function divide(conditions: readonly Scalar[], passes: (condition: Scalar) => boolean): [Scalar[], Scalar[]] {
   const [down, stay]: [Scalar[], Scalar[]] = [[], []];
@@ -153,7 +126,7 @@ function divide(conditions: readonly Scalar[], passes: (condition: Scalar) => bo
 }
 
 function isExactColumn(value: Scalar): value is Extract<Scalar, { kind: 'reference' }> {
-  return value.kind === 'reference' && value.type.kind !== 'double' && value.type.kind !== 'float';
+  return value.kind === 'reference' && !isFloating(value.type);
 }
 
 function sizeOf(value: Scalar): number {

@@ -1,12 +1,8 @@
-import { type LimitNode, mapInputs, type Plan } from '../plan.js';
+import type { Plan } from '../plan.js';
 
 /** Moves a limit below projections and UDFs, where it may meet a sort and make a top-n of it. Two limits become one. */
-export function pushDownLimits(plan: Plan): Plan {
-  const current = mapInputs(plan, pushDownLimits);
-  return current.kind === 'limit' ? sink(current) : current;
-}
-
-function sink(limit: LimitNode): Plan {
+export function pushDownLimits(limit: Plan): Plan {
+  if (limit.kind !== 'limit') return limit;
   const { input } = limit;
   if (input.kind === 'limit') {
     const counts = [limit.count, input.count === null ? null : Math.max(0, input.count - limit.offset)];
@@ -14,6 +10,6 @@ function sink(limit: LimitNode): Plan {
     return { ...input, count: known.length > 0 ? Math.min(...known) : null, offset: input.offset + limit.offset };
   }
   return input.kind === 'project' || input.kind === 'udf'
-    ? { ...input, input: sink({ ...limit, input: input.input }) }
+    ? { ...input, input: pushDownLimits({ ...limit, input: input.input }) }
     : limit;
 }

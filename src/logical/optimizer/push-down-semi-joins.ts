@@ -1,10 +1,9 @@
 import { canFail, usesOnly } from '../../functions/scalar.js';
-import { columnsOf, type JoinNode, mapInputs, type Plan } from '../plan.js';
+import { columnsOf, type JoinNode, type Plan } from '../plan.js';
 import { estimateRows, type LeafRows } from './row-estimates.js';
 
 /** Applies SQL's `x IN (subquery)` to the table that has `x`, before that is joined, if the subquery is the smaller. */
-export function pushDownSemiJoins(node: Plan, leafRows: LeafRows): Plan {
-  const plan = mapInputs(node, (input) => pushDownSemiJoins(input, leafRows));
+export function pushDownSemiJoins(plan: Plan, leafRows: LeafRows): Plan {
   if (plan.kind !== 'join' || plan.type !== 'semi' || plan.conditions.length > 0) return plan;
   if (plan.keys.length === 0 || plan.keys.some((key) => canFail(key.left))) return plan;
   return belowJoins(plan, plan.left, leafRows) ?? plan;

@@ -1,7 +1,9 @@
 import type { KernelCall } from '../../functions/aggregate/partial-aggregates.js';
 import { type Code, code } from '../../functions/code.js';
+import type { SortKey } from '../../functions/scalar.js';
 import { identifier, NOTHING, sql } from '../../kernel/sql.js';
 import type { OrderSyntax, Syntax } from '../parser/syntax.js';
+import { directionOf } from '../parser/tree.js';
 import type { Fragment } from './fragment.js';
 import type { Lowering } from './lowering.js';
 
@@ -19,11 +21,7 @@ export interface AggregateCall extends Pick<KernelCall, 'body' | 'over'> {
   readonly filter: Fragment | undefined;
 }
 
-export interface Ordering {
-  readonly value: Fragment;
-  readonly descending: boolean;
-  readonly nullsFirst: boolean;
-}
+type Ordering = Omit<SortKey, 'value'> & { readonly value: Fragment };
 
 /** The call of an aggregate or a window function, up to its `OVER`. */
 export async function lowerAggregateCall(call: CallSyntax, lowering: Lowering): Promise<AggregateCall> {
@@ -43,14 +41,9 @@ export async function lowerAggregateCall(call: CallSyntax, lowering: Lowering): 
   };
 }
 
-/** In the kernel's dialect nulls come last, in either direction. */
 export function lowerOrders(orders: readonly OrderSyntax[], lowering: Lowering): Promise<Ordering[]> {
   return Promise.all(
-    orders.map(async ({ expression, type, null_order }) => ({
-      value: await lowering.lower(expression),
-      descending: type.startsWith('DESC'),
-      nullsFirst: /NULLS.FIRST/.test(null_order),
-    })),
+    orders.map(async (order) => ({ value: await lowering.lower(order.expression), ...directionOf(order) })),
   );
 }
 

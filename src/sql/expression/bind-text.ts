@@ -1,15 +1,14 @@
-import { sameName } from '../../base/data-type.js';
-import { didYouMean } from '../../base/nearest.js';
+import type { Scalar } from '../../functions/scalar.js';
 import type { ExpressionBinder } from '../../logical/analysis/host.js';
-import type { Item } from '../../logical/analysis/scope.js';
-import { findColumn, requireColumn } from '../../logical/analysis/scope.js';
+import { findColumn, type Item, requireColumn } from '../../logical/analysis/scope.js';
 import type { SqlText } from '../../logical/expression.js';
 import { parseExpression } from '../parser/parse.js';
 import { errorAtNode } from '../parser/source.js';
-import type { QualifiedName, StarSyntax, Syntax } from '../parser/syntax.js';
+import type { StarSyntax, Syntax } from '../parser/syntax.js';
 import { dottedName } from './columns.js';
 import { bindSyntax } from './lower.js';
 import type { BindingContext, SyntaxHook } from './lowering.js';
+import { modifyStar } from './star.js';
 
 /** Binds SQL text. In a list of columns, a star may stand for many. */
 export async function bindText(
@@ -44,26 +43,12 @@ async function itemOf(node: Syntax, context: BindingContext): Promise<Item> {
 
 async function starItems(node: StarSyntax, binder: ExpressionBinder, context: BindingContext): Promise<Item[]> {
   const all = await binder.items([{ kind: 'star', qualifier: node.relation_name || undefined }]);
-  const named = ({ table, column }: QualifiedName): Item[] => {
-    const found = all.filter(
-      (item) => sameName(item.name, column) && (!table || sameName(item.column?.qualifier ?? '', table)),
-    );
-    if (found.length > 0) return found;
-    const names = all.map((item) => item.name);
-    throw errorAtNode(context.source, node, `"*" has no column "${column}".${didYouMean(column, names)}`);
-  };
-  const changed = new Map<Item, Item>();
-  for (const { key, value } of node.replace_list) {
-    const replacement = await bindSyntax(value, context);
-    for (const item of named({ table: '', column: key })) changed.set(item, { name: item.name, value: replacement });
-  }
-  for (const { key, value: name } of node.rename_list ?? [])
-    for (const item of named(key)) changed.set(item, { name, value: item.value });
-  const excluded = [
-    ...node.exclude_list.map((column) => ({ table: '', column })),
-    ...(node.qualified_exclude_list ?? []),
-  ].flatMap(named);
-  const items = all.filter((item) => !excluded.includes(item)).map((item) => changed.get(item) ?? item);
+  const replacements = new Map<unknown, Scalar>();
+  for (const entry of node.replace_list) replacements.set(entry, await bindSyntax(entry.value, context));
+  const items = modifyStar(node, all, context.source).map((item): Item => {
+    const value = replacements.get(item.replacement);
+    return value ? { name: item.name, value } : item;
+  });
   if (items.length === 0) throw errorAtNode(context.source, node, 'EXCLUDE leaves no column.');
   return items;
 }

@@ -1,7 +1,8 @@
 import { didYouMean } from '../../base/nearest.js';
 import { type Code, code } from '../../functions/code.js';
 import { identifier, type Sql, sql } from '../../kernel/sql.js';
-import type { FunctionSyntax, LambdaSyntax, Syntax } from '../parser/syntax.js';
+import type { FunctionSyntax, LambdaSyntax } from '../parser/syntax.js';
+import { bareName, columnRef } from '../parser/tree.js';
 import { lowerAggregate } from './aggregates.js';
 import { readClock } from './clock.js';
 import { variableSql } from './columns.js';
@@ -84,9 +85,7 @@ export async function lowerFunction(given: FunctionSyntax, lowering: Lowering): 
 /** `name.upper()` is parsed as a function of the schema `name`. */
 function withReceiver(node: FunctionSyntax): FunctionSyntax {
   if (SCHEMAS.has(node.schema.toLowerCase())) return node;
-  const column_names = [node.catalog, node.schema].filter(Boolean);
-  const { query_location } = node;
-  const receiver: Syntax = { class: 'COLUMN_REF', type: 'COLUMN_REF', alias: '', query_location, column_names };
+  const receiver = columnRef([node.catalog, node.schema].filter(Boolean), node);
   return { ...node, children: [receiver, ...node.children] };
 }
 
@@ -106,9 +105,7 @@ async function lowerRepeatable(node: FunctionSyntax, name: string, lowering: Low
 
 async function lowerLambda(node: LambdaSyntax, lowering: Lowering): Promise<Fragment> {
   const parameters = node.lhs.class === 'FUNCTION' && node.lhs.function_name === 'row' ? node.lhs.children : [node.lhs];
-  const names = parameters.map((parameter) =>
-    parameter.class === 'COLUMN_REF' && parameter.column_names.length === 1 ? parameter.column_names[0] : undefined,
-  );
+  const names = parameters.map(bareName);
   if (!names.every((name) => name !== undefined)) return lowering.lower(node);
   const body = await lowering.withVariables([...lowering.variables, ...names]).lower(node.expr);
   const variables = names.map((_, index) => variableSql(lowering.variables.length + index));

@@ -2,7 +2,7 @@ import { must } from '../../base/errors.js';
 import type { Session } from '../../kernel/kernel.js';
 import { sql, text } from '../../kernel/sql.js';
 import { errorAt, errorAtNode, firstSymbol, type Source } from './source.js';
-import type { StatementSyntax, Syntax } from './syntax.js';
+import type { SelectSyntax, StatementSyntax, Syntax } from './syntax.js';
 
 type Parsed =
   | { error: false; statements: StatementSyntax[] }
@@ -28,19 +28,25 @@ export async function parseExpression(session: Session, written: string): Promis
   const [statement, second] = await parseQueries(session, source);
   if (second) throw errorAt(source, firstSymbol(source, ';'), 'An expression cannot hold a second statement.');
   const query = must(statement, 'a statement').node;
-  const [node, another] = query.select_list ?? [];
-  const hasClauses =
-    query.from_table?.type !== 'EMPTY' ||
-    query.aggregate_handling !== 'STANDARD_HANDLING' ||
-    [query.modifiers[0], query.group_sets?.[0], query.where_clause, query.having, query.qualify, query.sample].some(
-      Boolean,
-    );
-  if (!node || hasClauses) {
+  if (query.type !== 'SELECT_NODE' || hasClauses(query)) {
     const message = 'An expression has no clauses such as FROM, WHERE or ORDER BY. Use the methods of the DataFrame.';
     throw errorAt(source, 0, message);
   }
+  const [node, another] = query.select_list;
   if (another) throw errorAtNode(source, another, 'One expression is needed here. Give each as a text of its own.');
-  return { node, source };
+  return { node: must(node, 'an expression'), source };
+}
+
+function hasClauses(query: SelectSyntax): boolean {
+  const clauses = [
+    query.modifiers[0],
+    query.group_sets[0],
+    query.where_clause,
+    query.having,
+    query.qualify,
+    query.sample,
+  ];
+  return query.from_table.type !== 'EMPTY' || query.aggregate_handling !== 'STANDARD_HANDLING' || clauses.some(Boolean);
 }
 
 /** `JSON.parse` would round 64-bit integers, and refuse the kernel's bare `Infinity`. */

@@ -111,16 +111,87 @@ export interface TypeSyntax {
 }
 
 export interface StatementSyntax {
-  readonly node: {
-    readonly type: string;
-    readonly select_list?: readonly Syntax[];
-    readonly from_table?: { readonly type: string };
-    readonly modifiers: readonly unknown[];
-    readonly group_sets?: readonly unknown[];
-    readonly aggregate_handling?: string;
-    readonly where_clause?: Syntax | null;
-    readonly having?: Syntax | null;
-    readonly qualify?: Syntax | null;
-    readonly sample?: unknown;
-  };
+  readonly node: QuerySyntax;
 }
+
+export type QuerySyntax = SelectSyntax | SetOperationSyntax | QueryNode<'RECURSIVE_CTE_NODE', { cte_name: string }>;
+
+type QueryNode<Type, Rest> = {
+  readonly type: Type;
+  readonly modifiers: readonly Modifier[];
+  readonly cte_map: { readonly map: readonly CteSyntax[] };
+} & Readonly<Rest>;
+
+export interface CteSyntax {
+  readonly key: string;
+  readonly value: { readonly aliases: readonly string[]; readonly query: StatementSyntax };
+}
+
+export type SelectSyntax = QueryNode<
+  'SELECT_NODE',
+  {
+    select_list: readonly Syntax[];
+    from_table: TableSyntax;
+    where_clause: Syntax | null;
+    group_expressions: readonly Syntax[];
+    group_sets: readonly (readonly number[])[];
+    aggregate_handling: 'STANDARD_HANDLING' | 'FORCE_AGGREGATES';
+    having: Syntax | null;
+    qualify: Syntax | null;
+    sample: unknown;
+  }
+>;
+
+export type SetOperationSyntax = QueryNode<
+  'SET_OPERATION_NODE',
+  {
+    setop_type: 'UNION' | 'UNION_BY_NAME' | 'EXCEPT' | 'INTERSECT';
+    setop_all: boolean;
+    left: QuerySyntax;
+    right: QuerySyntax;
+  }
+>;
+
+export type Modifier =
+  | { readonly type: 'DISTINCT_MODIFIER'; readonly distinct_on_targets: readonly Syntax[] }
+  | { readonly type: 'ORDER_MODIFIER'; readonly orders: readonly OrderSyntax[] }
+  | { readonly type: 'LIMIT_MODIFIER'; readonly limit: Syntax | null; readonly offset: Syntax | null }
+  | { readonly type: 'LIMIT_PERCENT_MODIFIER' };
+
+type TableNode<Type, Rest> = {
+  readonly type: Type;
+  readonly alias: string;
+  readonly column_name_alias?: readonly string[];
+  readonly sample: unknown;
+  readonly query_location: Integer;
+} & Readonly<Rest>;
+
+export type TableSyntax =
+  | NamedSyntax
+  | JoinSyntax
+  | TableNode<'SUBQUERY', { subquery: StatementSyntax }>
+  | TableNode<'SHOW_REF', { show_type: string; query: QuerySyntax | null }>
+  | TableNode<'EXPRESSION_LIST' | 'PIVOT', unknown>
+  | TableNode<'EMPTY', unknown>;
+
+/** A table that is given by its name, or by a function's. */
+export type NamedSyntax = BaseTableSyntax | TableFunctionSyntax;
+
+export type BaseTableSyntax = TableNode<
+  'BASE_TABLE',
+  { catalog_name: string; schema_name: string; table_name: string; at_clause?: unknown }
+>;
+
+export type TableFunctionSyntax = TableNode<'TABLE_FUNCTION', { function: FunctionSyntax; with_ordinality?: string }>;
+
+export type JoinSyntax = TableNode<
+  'JOIN',
+  {
+    left: TableSyntax;
+    right: TableSyntax;
+    condition: Syntax | null;
+    join_type: string;
+    ref_type: string;
+    using_columns: readonly string[];
+  }
+>;

@@ -1,85 +1,4 @@
-import type { FunctionSyntax, Integer, OrderSyntax, Syntax } from './syntax.js';
-
-/** The queries of the kernel's parse tree. Only the parts that are read are declared. */
-export type QuerySyntax = SelectSyntax | SetOperationSyntax | QueryNode<'RECURSIVE_CTE_NODE', { cte_name: string }>;
-
-type QueryNode<Type, Rest> = {
-  readonly type: Type;
-  readonly modifiers: readonly Modifier[];
-  readonly cte_map: { readonly map: readonly CteSyntax[] };
-} & Readonly<Rest>;
-
-export interface CteSyntax {
-  readonly key: string;
-  readonly value: { readonly aliases: readonly string[]; readonly query: { readonly node: QuerySyntax } };
-}
-
-export type SelectSyntax = QueryNode<
-  'SELECT_NODE',
-  {
-    select_list: readonly Syntax[];
-    from_table: TableSyntax;
-    where_clause: Syntax | null;
-    group_expressions: readonly Syntax[];
-    group_sets: readonly (readonly number[])[];
-    aggregate_handling: 'STANDARD_HANDLING' | 'FORCE_AGGREGATES';
-    having: Syntax | null;
-    qualify: Syntax | null;
-    sample: unknown;
-  }
->;
-
-export type SetOperationSyntax = QueryNode<
-  'SET_OPERATION_NODE',
-  {
-    setop_type: 'UNION' | 'UNION_BY_NAME' | 'EXCEPT' | 'INTERSECT';
-    setop_all: boolean;
-    left: QuerySyntax;
-    right: QuerySyntax;
-  }
->;
-
-export type Modifier =
-  | { readonly type: 'DISTINCT_MODIFIER'; readonly distinct_on_targets: readonly Syntax[] }
-  | { readonly type: 'ORDER_MODIFIER'; readonly orders: readonly OrderSyntax[] }
-  | { readonly type: 'LIMIT_MODIFIER'; readonly limit: Syntax | null; readonly offset: Syntax | null }
-  | { readonly type: 'LIMIT_PERCENT_MODIFIER' };
-
-type TableNode<Type, Rest> = {
-  readonly type: Type;
-  readonly alias: string;
-  readonly column_name_alias?: readonly string[];
-  readonly sample: unknown;
-  readonly query_location: Integer;
-} & Readonly<Rest>;
-
-export type TableSyntax =
-  | NamedTableSyntax
-  | TableFunctionSyntax
-  | JoinSyntax
-  | TableNode<'SUBQUERY', { subquery: { node: QuerySyntax } }>
-  | TableNode<'SHOW_REF', { show_type: string; query: QuerySyntax | null }>
-  | TableNode<'EXPRESSION_LIST' | 'PIVOT', unknown>
-  | TableNode<'EMPTY', unknown>;
-
-export type NamedTableSyntax = TableNode<
-  'BASE_TABLE',
-  { catalog_name: string; schema_name: string; table_name: string; at_clause?: unknown }
->;
-
-export type TableFunctionSyntax = TableNode<'TABLE_FUNCTION', { function: FunctionSyntax; with_ordinality?: string }>;
-
-export type JoinSyntax = TableNode<
-  'JOIN',
-  {
-    left: TableSyntax;
-    right: TableSyntax;
-    condition: Syntax | null;
-    join_type: string;
-    ref_type: string;
-    using_columns: readonly string[];
-  }
->;
+import type { BaseTableSyntax, OrderSyntax, SelectSyntax, Syntax, TableSyntax } from './syntax.js';
 
 export type TreeNode = Readonly<Record<string, unknown>>;
 
@@ -118,6 +37,15 @@ export const STAR: Syntax = {
   replace_list: [],
 };
 
+export function columnRef(column_names: readonly string[], { query_location }: Syntax): Syntax {
+  return { class: 'COLUMN_REF', type: 'COLUMN_REF', alias: '', query_location, column_names };
+}
+
+export function tableRef(table_name: string): BaseTableSyntax {
+  const name = { catalog_name: '', schema_name: '', table_name };
+  return { type: 'BASE_TABLE', alias: '', sample: null, query_location: NOWHERE, ...name };
+}
+
 export function selectOf(list: readonly Syntax[], from?: TableSyntax): SelectSyntax {
   return {
     type: 'SELECT_NODE',
@@ -142,4 +70,9 @@ export function integerOf(node: Syntax): number | undefined {
 
 export function bareName(node: Syntax): string | undefined {
   return node.class === 'COLUMN_REF' && node.column_names.length === 1 ? node.column_names[0] : undefined;
+}
+
+/** In the kernel's dialect nulls come last, in either direction. */
+export function directionOf({ type, null_order }: OrderSyntax): { descending: boolean; nullsFirst: boolean } {
+  return { descending: type.startsWith('DESC'), nullsFirst: /NULLS.FIRST/.test(null_order) };
 }

@@ -1,8 +1,8 @@
 import { deparse } from '../../kernel/deparse.js';
 import type { Session } from '../../kernel/kernel.js';
 import type { Sql } from '../../kernel/sql.js';
-import type { Syntax } from './syntax.js';
-import { type QuerySyntax, selectOf, type TreeNode } from './tree.js';
+import type { QuerySyntax, Syntax } from './syntax.js';
+import { selectOf, type TreeNode } from './tree.js';
 
 /** A query as the kernel spells it. */
 export async function queryText(session: Session, node: QuerySyntax): Promise<Sql> {

@@ -3,17 +3,8 @@ import { BrasaError } from '../../base/errors.js';
 import { contains, reference, referencesOf, type Scalar, sameScalar } from '../../functions/scalar.js';
 import { newAttribute } from '../../logical/plan.js';
 import type { SyntaxHook } from '../expression/lowering.js';
-import type { OperatorSyntax, Syntax } from '../parser/syntax.js';
-import {
-  bareName,
-  integerOf,
-  NOWHERE,
-  nodesOf,
-  replaceNodes,
-  replaceParts,
-  type SelectSyntax,
-  type TreeNode,
-} from '../parser/tree.js';
+import type { OperatorSyntax, SelectSyntax, Syntax } from '../parser/syntax.js';
+import { bareName, integerOf, NOWHERE, nodesOf, replaceNodes, replaceParts, type TreeNode } from '../parser/tree.js';
 import type { Expressions } from './expressions.js';
 import { groupingBits } from './grouping.js';
 import { findName } from './names.js';

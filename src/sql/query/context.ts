@@ -5,7 +5,7 @@ import type { Plan } from '../../logical/plan.js';
 import type { Query, SqlStatement } from '../../logical/query.js';
 import type { FunctionKind } from '../expression/function-kinds.js';
 import type { Source } from '../parser/source.js';
-import type { QuerySyntax } from '../parser/tree.js';
+import type { QuerySyntax } from '../parser/syntax.js';
 
 /** A query's result, or a part of a FROM clause. Its plan may refer to the columns of the queries around it. */
 export interface Relation {

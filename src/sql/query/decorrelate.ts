@@ -1,17 +1,18 @@
 import { literal } from '../../functions/build-scalar.js';
 import { type Attribute, reference, type SortKey } from '../../functions/scalar.js';
+import { sameValues } from '../../logical/join-keys.js';
 import {
   type AggregateNode,
   addColumns,
   columnsOf,
   type JoinNode,
-  newAttribute,
+  newAttributes,
   type Plan,
   type UnionNode,
 } from '../../logical/plan.js';
 import { NeedsOneTask } from './context.js';
 import { freeColumns, renamed, renamingOf } from './copy-plan.js';
-import { define, either, joined, limitEach, sameValues } from './plans.js';
+import { define, either, joined, limitEach } from './plans.js';
 
 /** Rows, each with the outer values that it belongs to. */
 export interface PerValue {
@@ -79,7 +80,7 @@ export function decorrelate(plan: Plan, domain: Domain): PerValue {
 /** For an outer join that supplies groups which had no rows: their counts must be 0, and not null. */
 export function padAggregate(node: AggregateNode, join: (groups: Plan) => Plan): Plan {
   const counts = node.aggregates.filter(({ value }) => ZERO_WHEN_EMPTY.has(value.name)).map(({ column }) => column);
-  const raw = counts.map(({ name, type }) => newAttribute(name, type));
+  const raw = newAttributes(counts);
   const aggregates = node.aggregates.map(({ column, value }) => ({
     column: raw[counts.indexOf(column)] ?? column,
     value,
@@ -123,7 +124,7 @@ function decorrelateJoin(join: JoinNode, domain: Domain): PerValue {
 }
 
 function decorrelateUnion(union: UnionNode, domain: Domain): PerValue {
-  const values = domain.outer.map(({ name, type }) => newAttribute(name, type));
+  const values = newAttributes(domain.outer);
   const branches = union.branches.map((branch) => {
     const own = decorrelate(branch.plan, domain);
     return { plan: own.plan, columns: [...branch.columns, ...own.values] };

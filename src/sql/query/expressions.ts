@@ -2,7 +2,7 @@ import { BIGINT, BOOLEAN, sameName } from '../../base/data-type.js';
 import { conjunction, literal, toCall } from '../../functions/build-scalar.js';
 import { kernelCast } from '../../functions/code.js';
 import { bindFunction } from '../../functions/registry.js';
-import { contains, reference, referencesOf, type Scalar, usesOnly } from '../../functions/scalar.js';
+import { contains, reference, referencesOf, type Scalar } from '../../functions/scalar.js';
 import { nameParts } from '../../logical/analysis/scope.js';
 import { columnsOf, newAttribute, type Plan } from '../../logical/plan.js';
 import { udfCall } from '../../logical/user-code.js';
@@ -11,10 +11,11 @@ import type { SyntaxHook } from '../expression/lowering.js';
 import { columnValue } from '../expression/zoned.js';
 import { errorAtNode } from '../parser/source.js';
 import type { Syntax } from '../parser/syntax.js';
-import { bareName, type QuerySyntax } from '../parser/tree.js';
+import { bareName } from '../parser/tree.js';
 import { type Context, NeedsOneTask, type Relation } from './context.js';
 import { Guards } from './guards.js';
-import { findName, isOf, requireName } from './names.js';
+import { columnsIn, findName, requireName } from './names.js';
+import { usesAny } from './plans.js';
 import { subqueryCall } from './subquery.js';
 
 type SubquerySyntax = Extract<Syntax, { class: 'SUBQUERY' }>;
@@ -78,7 +79,7 @@ export class Expressions {
 
   /** Numbers the rows if one of the values needs that. */
   numbered(input: Plan, values: readonly Scalar[]): Plan {
-    const isNeeded = values.flatMap(referencesOf).some(({ id }) => id === this.rowId.id);
+    const isNeeded = values.some((value) => usesAny(value, [this.rowId]));
     const isThere = columnsOf(input).some(({ id }) => id === this.rowId.id);
     return isNeeded && !isThere ? { kind: 'rowId', input, column: this.rowId } : input;
   }
@@ -88,9 +89,8 @@ export class Expressions {
   }
 
   private isOuter(value: Scalar): boolean {
-    const used = referencesOf(value);
     const own = [...columnsOf(this.from.plan), this.rowId];
-    return used.length > 0 && this.context.outer.length > 0 && !used.some((column) => usesOnly(column, own));
+    return referencesOf(value).length > 0 && this.context.outer.length > 0 && !usesAny(value, own);
   }
 
   private async special(node: Syntax, bind: (part: Syntax) => Promise<Scalar>): Promise<Scalar | undefined> {
@@ -104,7 +104,7 @@ export class Expressions {
       return columnValue(column.attribute);
     }
     const name = bareName(node);
-    const isTable = name !== undefined && this.from.qualified.some((column) => isOf(column, name));
+    const isTable = name !== undefined && columnsIn(this.from, name).length > 0;
     if (isTable && !this.relations.some(({ columns }) => columns.some((column) => sameName(column.name, name))))
       throw new NeedsOneTask('a whole row as a value');
     if (node.class !== 'FUNCTION' || node.is_operator) return undefined;
@@ -122,7 +122,7 @@ export class Expressions {
 
   private async subquery(node: SubquerySyntax, bind: (part: Syntax) => Promise<Scalar>): Promise<Scalar> {
     const context = { ...this.context, outer: this.relations };
-    const { plan, columns } = await context.lowerQuery(node.subquery.node as QuerySyntax, context);
+    const { plan, columns } = await context.lowerQuery(node.subquery.node, context);
     const values = columns.map(({ attribute }) => columnValue(attribute));
     if (node.subquery_type === 'EXISTS')
       return subqueryCall({ kind: 'exists', plan, value: literal(true, BOOLEAN) }, new Map(), context);

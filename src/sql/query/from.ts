@@ -1,12 +1,13 @@
 import { sameName } from '../../base/data-type.js';
 import { BrasaError, messageOf } from '../../base/errors.js';
 import { conjunction, conjunctsOf } from '../../functions/build-scalar.js';
-import { type Attribute, reference, referencesOf, rewrite, type Scalar, usesOnly } from '../../functions/scalar.js';
+import { type Attribute, reference, rewrite, type Scalar } from '../../functions/scalar.js';
 import type { NamedColumn } from '../../logical/analysis/scope.js';
 import { columnsOf, type JoinNode, keepsRight, type Plan } from '../../logical/plan.js';
 import { isZoned, zonedIf } from '../expression/zoned.js';
 import { errorAtNode } from '../parser/source.js';
-import { type JoinSyntax, STAR, selectOf, type TableSyntax } from '../parser/tree.js';
+import type { JoinSyntax, TableSyntax } from '../parser/syntax.js';
+import { STAR, selectOf } from '../parser/tree.js';
 import { storedTable, tableLabel } from '../tables.js';
 import { type Context, NeedsOneTask, type Relation, relationOf } from './context.js';
 import { dependsOn } from './decorrelate.js';
@@ -14,8 +15,8 @@ import { describe } from './describe.js';
 import { Expressions } from './expressions.js';
 import { asTable, onlyNamed } from './names.js';
 import { inOneTask } from './one-task.js';
-import { define, either, joined, oneRow } from './plans.js';
-import { castAll, commonTypes } from './set-operation.js';
+import { define, either, joined, oneRow, usesAny } from './plans.js';
+import { commonType, widened } from './set-operation.js';
 import { isSubquery } from './subquery.js';
 import { subqueryJoin } from './subquery-join.js';
 import { SubqueryPlanner } from './subquery-planner.js';
@@ -83,7 +84,7 @@ async function lowerJoin(node: JoinSyntax, context: Context): Promise<Relation> 
     conditions.push(await expressions.compare('COMPARE_EQUAL', reference(a.attribute), reference(b.attribute), node));
   if (node.condition) {
     const condition = await expressions.condition(node.condition);
-    if (referencesOf(condition).some(({ id }) => id === expressions.rowId.id)) throw new NeedsOneTask('a random join');
+    if (usesAny(condition, [expressions.rowId])) throw new NeedsOneTask('a random join');
     conditions.push(...conjunctsOf(expressions.without(['aggregate', 'window'], condition, node.condition, 'ON')));
   }
   let plan = join(type, left.plan, right.plan, conditions, context);
@@ -93,9 +94,8 @@ async function lowerJoin(node: JoinSyntax, context: Context): Promise<Relation> 
   for (const [a, b] of type === 'right' || type === 'full' ? pairs : []) {
     let { attribute } = b;
     if (type === 'full') {
-      const [common] = await commonTypes([[a.attribute.type, b.attribute.type]], context);
-      const [x, y] = castAll([a.attribute, b.attribute], [common, common]) as [Scalar, Scalar];
-      const defined = define(plan, [either(x, y)], [a.name]);
+      const common = await commonType(a.attribute.type, b.attribute.type, context);
+      const defined = define(plan, [either(widened(a.attribute, common), widened(b.attribute, common))], [a.name]);
       [plan, attribute] = [defined.plan, defined.attributes[0] as Attribute];
       zonedIf(isZoned(a.attribute) || isZoned(b.attribute), attribute);
     }
@@ -108,11 +108,9 @@ async function lowerJoin(node: JoinSyntax, context: Context): Promise<Relation> 
 function join(type: JoinNode['type'], outer: Plan, inner: Plan, on: readonly Scalar[], context: Context): Plan {
   const isLateral = dependsOn(inner, columnsOf(outer));
   if (isLateral && (type === 'right' || type === 'full')) throw new NeedsOneTask('this lateral join');
-  const terms = isLateral
-    ? subqueryJoin(outer, inner, false, context)
-    : { left: outer, right: inner, keys: [], conditions: [] };
+  const terms = isLateral ? subqueryJoin(outer, inner, false, context) : joined('inner', outer, inner);
   if (type === 'inner') {
-    const planner = new SubqueryPlanner(joined(type, terms.left, terms.right, terms.keys, terms.conditions), context);
+    const planner = new SubqueryPlanner(terms, context);
     if (on.length > 0) planner.filter(conjunction(on));
     return planner.plan;
   }
@@ -121,8 +119,7 @@ function join(type: JoinNode['type'], outer: Plan, inner: Plan, on: readonly Sca
   const conditions = on.map((condition) =>
     rewrite(condition, (part) => {
       if (!isSubquery(part, context)) return undefined;
-      const uses = (side: SubqueryPlanner): boolean =>
-        referencesOf(part).some((used) => usesOnly(used, columnsOf(side.plan)));
+      const uses = (side: SubqueryPlanner): boolean => usesAny(part, columnsOf(side.plan));
       if (uses(left) && uses(right)) throw new NeedsOneTask('a subquery on both sides of an outer join');
       return (uses(left) ? left : right).resolve([part])[0];
     }),

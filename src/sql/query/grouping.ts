@@ -1,4 +1,4 @@
-import { arrayOf, BIGINT } from '../../base/data-type.js';
+import { BIGINT } from '../../base/data-type.js';
 import { call, literal } from '../../functions/build-scalar.js';
 import {
   type Aggregate,
@@ -9,11 +9,20 @@ import {
   type Scalar,
   sameScalar,
 } from '../../functions/scalar.js';
-import { plainKey } from '../../logical/analysis/aggregate.js';
-import { addColumns, type Definition, newAttribute, type Plan, uniqueColumns } from '../../logical/plan.js';
+import { plainKey, repeatRows } from '../../logical/analysis/aggregate.js';
+import { sameValues } from '../../logical/join-keys.js';
+import {
+  addColumns,
+  columnFor,
+  type Definition,
+  newAttribute,
+  type Plan,
+  uniqueColumns,
+  valuesOf,
+} from '../../logical/plan.js';
 import type { Context } from './context.js';
 import { padAggregate } from './decorrelate.js';
-import { define, either, joined, oneRow, sameValues } from './plans.js';
+import { define, either, joined, oneRow } from './plans.js';
 import { SubqueryPlanner } from './subquery-planner.js';
 
 type Sets = readonly (readonly number[])[];
@@ -37,17 +46,13 @@ export class Grouping {
       const key = this.columns[this.keys.findIndex((other) => sameScalar(other, part))];
       if (key && (part.kind !== 'literal' || part === value)) return reference(key);
       if (part.kind === 'reference' && part.id !== this.set.id) onUngrouped(part);
-      if (part.kind !== 'aggregate') return undefined;
-      const known = this.aggregates.find((other) => sameScalar(other.value, part));
-      const column = known?.column ?? newAttribute(part.name, part.type);
-      if (!known) this.aggregates.push({ column, value: part });
-      return reference(column);
+      return part.kind === 'aggregate' ? reference(columnFor(this.aggregates, part, part.name)) : undefined;
     });
   }
 
   /** What is computed from the rows before they are grouped. */
   get inputs(): Scalar[] {
-    return [...this.keys, ...this.aggregates.map(({ value }) => value)];
+    return [...this.keys, ...valuesOf(this.aggregates)];
   }
 
   plan(rows: Plan, context: Context): Plan {
@@ -65,7 +70,7 @@ export class Grouping {
 
     // Each row is repeated once for each set, with nulls for the keys that the set leaves out.
     const all = this.sets.map((_, i) => i);
-    const repeated = repeat(planner.plan, all);
+    const repeated = repeatRows(planner.plan, 'grouping_set', all);
     const masked = keys.map((key, index) => {
       const having = numbers(all.filter((i) => this.sets[i]?.includes(index)));
       return call('when', key.type, {
@@ -77,7 +82,7 @@ export class Grouping {
     const totals = all.filter((i) => this.sets[i]?.length === 0);
     if (totals.length === 0) return this.named(grouped, attributes, reference(repeated.element));
     // A grand total has its row even when there is no input.
-    const always = repeat(oneRow(), totals);
+    const always = repeatRows(oneRow(), 'grouping_set', totals);
     const on = sameValues([repeated.element], [always.element]);
     const padded = padAggregate(grouped, (groups) => joined('full', groups, always, on));
     return this.named(padded, attributes, either(reference(repeated.element), reference(always.element)));
@@ -94,11 +99,6 @@ export class Grouping {
 export function groupingBits(set: Scalar, sets: Sets, keys: readonly number[]): Scalar {
   const bits = numbers(sets.map((own) => keys.reduce((mask, key) => mask * 2 + Number(!own.includes(key)), 0)));
   return call('grouping', BIGINT, { total: true })`[${bits}][${sets.length > 1 ? set : 0} + 1]`;
-}
-
-function repeat(input: Plan, sets: readonly number[]): Extract<Plan, { kind: 'explode' }> {
-  const array = call('array', arrayOf(BIGINT), { total: true })`[${numbers(sets)}]`;
-  return { kind: 'explode', input, array, outer: false, element: newAttribute('grouping_set', BIGINT) };
 }
 
 function numbers(values: readonly number[]): Scalar[] {

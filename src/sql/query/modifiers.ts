@@ -4,8 +4,8 @@ import { type Attribute, contains, reference, type Scalar, type SortKey, sameSca
 import { castSql, sql } from '../../kernel/sql.js';
 import { type Plan, uniqueColumns } from '../../logical/plan.js';
 import { hasUdf } from '../../logical/user-code.js';
-import type { Syntax } from '../parser/syntax.js';
-import type { Modifier } from '../parser/tree.js';
+import type { Modifier, Syntax } from '../parser/syntax.js';
+import { directionOf } from '../parser/tree.js';
 import type { Clauses } from './clauses.js';
 import { NeedsOneTask } from './context.js';
 import type { Expressions } from './expressions.js';
@@ -51,12 +51,12 @@ export async function bindModifiers(
       for (const target of modifier.distinct_on_targets) targets.push(await indexOf(target, 'DISTINCT ON'));
       modifiers.distinctOn = targets.length > 0 ? targets : everyResult;
     } else {
-      for (const { expression, type, null_order } of modifier.orders) {
+      for (const order of modifier.orders) {
+        const { expression } = order;
         const isAll =
           expression.class === 'STAR' && expression.columns && !expression.expr && expression.exclude_list.length === 0;
-        const direction = { descending: type.startsWith('DESC'), nullsFirst: /NULLS.FIRST/.test(null_order) };
         const indexes = isAll ? everyResult : [await indexOf(expression, 'ORDER BY')];
-        modifiers.orders.push(...indexes.map((index) => ({ index, ...direction })));
+        modifiers.orders.push(...indexes.map((index) => ({ index, ...directionOf(order) })));
       }
     }
   }

@@ -1,17 +1,15 @@
 import { sameName } from '../../base/data-type.js';
 import { BrasaError } from '../../base/errors.js';
 import { didYouMean } from '../../base/nearest.js';
-import { fullName, listNames, type Match, type NamedColumn } from '../../logical/analysis/scope.js';
+import { fullName, isOf, listNames, type Match, type NamedColumn } from '../../logical/analysis/scope.js';
 import type { Relation } from './context.js';
 
 /** Reads `name`, `table.name`, `database.table.name` or `name.field` in the nearest relation that has it. */
 export function findName(relations: readonly Relation[], parts: readonly string[]): Match | undefined {
-  for (const { columns, qualified } of relations) {
+  for (const relation of relations) {
     const attempt = (at: number): Match | undefined => {
-      const [table, name] = [parts[at - 1], parts[at]];
-      if (name === undefined) return undefined;
-      const among = table === undefined ? columns : qualified.filter((column) => isOf(column, table));
-      const column = onlyNamed(among, name);
+      const name = parts[at];
+      const column = name === undefined ? undefined : onlyNamed(columnsIn(relation, parts[at - 1]), name);
       return column && { column, fields: parts.slice(at + 1) };
     };
     const match = attempt(1) ?? attempt(0) ?? attempt(2);
@@ -39,8 +37,9 @@ export function onlyNamed(columns: readonly NamedColumn[], name: string): NamedC
   throw new BrasaError('analysis', `"${name}" could mean ${found.length} columns. ${advice}`);
 }
 
-export function isOf({ qualifier }: NamedColumn, table: string): boolean {
-  return qualifier !== undefined && sameName(qualifier, table);
+/** The columns of one table of a relation, or with no table those that a bare name can mean. */
+export function columnsIn({ columns, qualified }: Relation, table: string | undefined): readonly NamedColumn[] {
+  return table ? qualified.filter((column) => isOf(column, table)) : columns;
 }
 
 /** A result as a table: its first columns take `aliases`, and a repeated name takes a number. */

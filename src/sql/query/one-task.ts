@@ -6,30 +6,19 @@ import { inputName, withInputs } from '../../logical/one-task.js';
 import { newAttribute, type OneTaskNode } from '../../logical/plan.js';
 import { isZoned, ZONED, zonedIf } from '../expression/zoned.js';
 import { errorAt, errorAtNode } from '../parser/source.js';
-import type { FunctionSyntax } from '../parser/syntax.js';
-import {
-  type CteSyntax,
-  type NamedTableSyntax,
-  nodesOf,
-  type QuerySyntax,
-  replaceNodes,
-  replaceParts,
-  type TableFunctionSyntax,
-  type TreeNode,
-} from '../parser/tree.js';
+import type { CteSyntax, FunctionSyntax, NamedSyntax, QuerySyntax } from '../parser/syntax.js';
+import { nodesOf, replaceNodes, replaceParts, type TreeNode, tableRef } from '../parser/tree.js';
 import { expressionNames, queryText } from '../parser/unparse.js';
 import { isStored, storedTable, tableLabel } from '../tables.js';
 import { type Context, NeedsOneTask, type Relation, relationOf } from './context.js';
 import { freeColumns } from './copy-plan.js';
 import { asTable } from './names.js';
 
-type Named = NamedTableSyntax | TableFunctionSyntax;
-
 /** Leaves a whole query to the kernel, over inputs that are planned as usual. `reason` is nothing for VALUES. */
 export async function inOneTask(query: QuerySyntax, reason: string | undefined, context: Context): Promise<Relation> {
   const what = reason ?? 'VALUES';
   checkCalls(query, what, context);
-  const tables: Named[] = [];
+  const tables: NamedSyntax[] = [];
   const tree = replaceNodes(await withNames(query, context), replacingTables(new Set(), tables));
   const isUsed = columnUse(query);
   const branches: OneTaskNode['branches'][number][] = [];
@@ -60,10 +49,7 @@ export async function inOneTask(query: QuerySyntax, reason: string | undefined, 
       const columns = results.map(({ name, type, native }) =>
         zonedIf(native === ZONED, newAttribute(name ?? '', type)),
       );
-      return relationOf(
-        { kind: 'oneTask', reason, text, branches, columns },
-        columns.map((column) => named(column)),
-      );
+      return relationOf({ kind: 'oneTask', reason, text, branches, columns }, columns.map(named));
     });
   } catch (error) {
     if (!(error instanceof BrasaError) || error.code === 'cancelled') throw error;
@@ -89,7 +75,7 @@ async function withNames(query: QuerySyntax, { host }: Context): Promise<QuerySy
 }
 
 /** Names an input in place of each table that is not a CTE of the query itself, and lists those tables. */
-function replacingTables(ctes: ReadonlySet<string>, tables: Named[]): (node: TreeNode) => unknown {
+function replacingTables(ctes: ReadonlySet<string>, tables: NamedSyntax[]): (node: TreeNode) => unknown {
   return (node) => {
     if ('cte_map' in node) {
       const query = node as QuerySyntax;
@@ -104,24 +90,17 @@ function replacingTables(ctes: ReadonlySet<string>, tables: Named[]): (node: Tre
     }
     if (node.type === 'SHOW_REF' && !node.query) throw new BrasaError('analysis', 'SHOW cannot be used in a query.');
     if (node.type !== 'BASE_TABLE' && node.type !== 'TABLE_FUNCTION') return undefined;
-    const table = node as Named;
+    const table = node as NamedSyntax;
     const isCte = table.type === 'BASE_TABLE' && !table.schema_name && ctes.has(table.table_name.toLowerCase());
     if (isCte || !isStored(table)) return undefined;
     const { sample, query_location, column_name_alias } = table;
-    const input = { table_name: inputName(tables.push(table) - 1), schema_name: '', catalog_name: '' };
-    return {
-      type: 'BASE_TABLE',
-      alias: table.alias || tableLabel(table),
-      sample,
-      query_location,
-      column_name_alias,
-      ...input,
-    };
+    const input = tableRef(inputName(tables.push(table) - 1));
+    return { ...input, alias: table.alias || tableLabel(table), sample, query_location, column_name_alias };
   };
 }
 
 /** A column is unused if its name is nowhere in the query, and nothing takes columns without naming them. */
-function columnUse(query: QuerySyntax): (name: string, table: Named) => boolean {
+function columnUse(query: QuerySyntax): (name: string, table: NamedSyntax) => boolean {
   const nodes = [...nodesOf(query)];
   const takesAll = nodes.some(
     ({ type, ref_type }) =>

@@ -1,7 +1,14 @@
 import { BIGINT, BOOLEAN } from '../../base/data-type.js';
 import { call, conjunction, literal } from '../../functions/build-scalar.js';
-import { type Attribute, reference, type Scalar, type SortKey, usesOnly } from '../../functions/scalar.js';
-import { rowNumber } from '../../logical/analysis/distinct.js';
+import {
+  type Attribute,
+  reference,
+  referencesOf,
+  type Scalar,
+  type SortKey,
+  usesOnly,
+} from '../../functions/scalar.js';
+import { numberRows } from '../../logical/analysis/distinct.js';
 import { extend } from '../../logical/analysis/scope.js';
 import { columnsOf, type JoinKey, type JoinNode, newAttribute, type Plan } from '../../logical/plan.js';
 
@@ -46,17 +53,12 @@ function copyOf(value: Scalar): Scalar {
   return call('copy', value.type, { total: true })`${value}`;
 }
 
-export function either(a: Scalar, b: Scalar): Scalar {
-  return call('coalesce', a.type, { total: true, args: [a, b] })`coalesce(${a}, ${b})`;
+export function usesAny(value: Scalar, columns: readonly Attribute[]): boolean {
+  return referencesOf(value).some((used) => usesOnly(used, columns));
 }
 
-/** Keys on which nulls match. */
-export function sameValues(left: readonly Attribute[], right: readonly Attribute[]): JoinKey[] {
-  return left.map((column, i) => ({
-    left: reference(column),
-    right: reference(right[i] as Attribute),
-    nullSafe: true,
-  }));
+export function either(a: Scalar, b: Scalar): Scalar {
+  return call('coalesce', a.type, { total: true, args: [a, b] })`coalesce(${a}, ${b})`;
 }
 
 /** A limit and an offset for each group of rows. */
@@ -66,11 +68,10 @@ export function limitEach(
   orderBy: readonly SortKey[],
   { count, offset }: { count: number | null; offset: number },
 ): Plan {
-  const column = newAttribute('position', BIGINT);
-  const value = rowNumber({ partitionBy, orderBy });
+  const { plan, column } = numberRows(input, 'position', { partitionBy, orderBy });
   const position = reference(column);
   const bound = (rows: number): Scalar => literal(String(rows), BIGINT);
-  return filtered({ kind: 'window', input, partitionBy, functions: [{ column, value }] }, [
+  return filtered(plan, [
     ...(count === null ? [] : [call('lte', BOOLEAN, { total: true })`${position} <= ${bound(offset + count)}`]),
     ...(offset === 0 ? [] : [call('gt', BOOLEAN, { total: true })`${position} > ${bound(offset)}`]),
   ]);

@@ -1,8 +1,8 @@
 import { type Attribute, contains, type Scalar, usesOnly } from '../../functions/scalar.js';
-import { columnsOf, type Plan } from '../../logical/plan.js';
+import { columnsOf, type Plan, valuesOf } from '../../logical/plan.js';
 import { isZoned, zonedIf } from '../expression/zoned.js';
-import type { Syntax } from '../parser/syntax.js';
-import { nodesOf, type SelectSyntax } from '../parser/tree.js';
+import type { SelectSyntax, Syntax } from '../parser/syntax.js';
+import { nodesOf } from '../parser/tree.js';
 import { Clauses } from './clauses.js';
 import { type Context, NeedsOneTask, type Relation, relationOf } from './context.js';
 import { Expressions } from './expressions.js';
@@ -22,15 +22,11 @@ export async function lowerSelect(node: SelectSyntax, from: Relation, context: C
     clause: Syntax | null,
     name: string,
     ...banned: ('aggregate' | 'window')[]
-  ): Promise<BoundExpression[]> =>
-    clause
-      ? [
-          {
-            node: clause,
-            value: expressions.without(banned, await clauses.condition(clause, name === 'HAVING'), clause, name),
-          },
-        ]
-      : [];
+  ): Promise<BoundExpression[]> => {
+    if (!clause) return [];
+    const value = await clauses.condition(clause, name === 'HAVING');
+    return [{ node: clause, value: expressions.without(banned, value, clause, name) }];
+  };
   const filter = (input: Plan, conditions: readonly Scalar[]): Plan => {
     const planner = new SubqueryPlanner(expressions.numbered(input, conditions), context);
     for (const each of conditions) planner.filter(each);
@@ -47,15 +43,12 @@ export async function lowerSelect(node: SelectSyntax, from: Relation, context: C
 
   const later = [...having, ...qualify, ...results, ...modifiers.keys];
   for (const { node: place, value } of later) expressions.without([], value, place, 'SELECT');
-  const rows = filter(
-    from.plan,
-    where.map(({ value }) => value),
-  );
+  const rows = filter(from.plan, valuesOf(where));
   const isGrouped =
     clauses.sets.length > 0 ||
     having.length > 0 ||
     later.some(({ value }) => contains(value, ({ kind }) => kind === 'aggregate'));
-  const groups = isGrouped ? group(rows, later, clauses) : { plan: rows, values: later.map(({ value }) => value) };
+  const groups = isGrouped ? group(rows, later, clauses) : { plan: rows, values: valuesOf(later) };
 
   const kept = filter(groups.plan, groups.values.slice(0, having.length));
   const wanted = groups.values.slice(having.length);

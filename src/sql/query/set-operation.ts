@@ -5,11 +5,12 @@ import { type Attribute, reference, type Scalar } from '../../functions/scalar.j
 import { resultTypes } from '../../kernel/result-types.js';
 import { castSql, sql } from '../../kernel/sql.js';
 import { distinctRows } from '../../logical/analysis/distinct.js';
-import type { NamedColumn, Scope } from '../../logical/analysis/scope.js';
+import { freshScope, type Scope } from '../../logical/analysis/scope.js';
 import { intersectOrExcept, union } from '../../logical/analysis/set-operations.js';
 import { isZoned, zonedIf } from '../expression/zoned.js';
 import { errorAtNode } from '../parser/source.js';
-import { NOWHERE, nodesOf, type SetOperationSyntax } from '../parser/tree.js';
+import type { SetOperationSyntax } from '../parser/syntax.js';
+import { NOWHERE, nodesOf } from '../parser/tree.js';
 import { type Context, type Relation, relationOf } from './context.js';
 import { define } from './plans.js';
 
@@ -23,35 +24,22 @@ export async function lowerSetOperation(node: SetOperationSyntax, context: Conte
     const message = `The sides of ${node.setop_type} need the same number of columns, but ${counts}.`;
     throw errorAtNode(context.source, { query_location: place as number }, message);
   }
+  const twinIn = ({ columns }: Relation, name: string, i: number): Attribute | undefined =>
+    (byName ? columns.find((column) => sameName(column.name, name)) : columns[i])?.attribute;
   const aligned = async (own: Relation, other: Relation): Promise<Scope> => {
-    const twin = (column: NamedColumn, i: number): NamedColumn =>
-      (byName ? other.columns.find(({ name }) => sameName(name, column.name)) : other.columns[i]) ?? column;
-    const pairs = own.columns.map((column, i) => {
-      const pair = [column.attribute.type, twin(column, i).attribute.type] as const;
-      return own === left ? pair : ([pair[1], pair[0]] as const);
+    const values = own.columns.map(async ({ name, attribute }, i) => {
+      const twin = twinIn(other, name, i) ?? attribute;
+      const [a, b] = own === left ? [attribute, twin] : [twin, attribute];
+      return widened(attribute, await commonType(a.type, b.type, context));
     });
-    const values = castAll(
-      own.columns.map(({ attribute }) => attribute),
-      await commonTypes(pairs, context),
-    );
-    const { plan, attributes } = define(
-      own.plan,
-      values,
-      own.columns.map(({ name }) => name),
-    );
-    return { plan, columns: attributes.map((attribute) => ({ name: attribute.name, attribute })), hidden: [] };
+    const names = own.columns.map(({ name }) => name);
+    const { plan, attributes } = define(own.plan, await Promise.all(values), names);
+    return freshScope(plan, attributes);
   };
   const [a, b] = [await aligned(left, right), await aligned(right, left)];
   const result = ({ plan, columns }: Scope): Relation => {
-    for (const [i, { name, attribute }] of columns.entries()) {
-      const sources = [left, right].map((side) =>
-        byName ? side.columns.find((column) => sameName(column.name, name)) : side.columns[i],
-      );
-      zonedIf(
-        sources.some((source) => isZoned(source?.attribute)),
-        attribute,
-      );
-    }
+    for (const [i, { name, attribute }] of columns.entries())
+      zonedIf(isZoned(twinIn(left, name, i)) || isZoned(twinIn(right, name, i)), attribute);
     return relationOf(plan, columns);
   };
   const { host } = context;
@@ -62,21 +50,15 @@ export async function lowerSetOperation(node: SetOperationSyntax, context: Conte
   return result(all ? rows : distinctRows(rows));
 }
 
-/** The type that the kernel gives to a column that holds both of each pair. */
-export function commonTypes(pairs: readonly (readonly [DataType, DataType])[], { host }: Context): Promise<DataType[]> {
-  return Promise.all(
-    pairs.map(async ([a, b]) => {
-      if (a.kind === 'null') return b;
-      if (b.kind === 'null' || sameType(a, b)) return a;
-      const query = sql`SELECT ${castSql(sql`NULL`, a)} UNION ALL SELECT ${castSql(sql`NULL`, b)}`;
-      return (await host.withKernel((session) => resultTypes(session, query)))[0]?.type ?? a;
-    }),
-  );
+/** The type that the kernel gives to a column that holds both. */
+export async function commonType(a: DataType, b: DataType, { host }: Context): Promise<DataType> {
+  if (a.kind === 'null') return b;
+  if (b.kind === 'null' || sameType(a, b)) return a;
+  const query = sql`SELECT ${castSql(sql`NULL`, a)} UNION ALL SELECT ${castSql(sql`NULL`, b)}`;
+  return (await host.withKernel((session) => resultTypes(session, query)))[0]?.type ?? a;
 }
 
-export function castAll(columns: readonly Attribute[], types: readonly (DataType | undefined)[]): Scalar[] {
-  return columns.map((column, i) => {
-    const [value, type = column.type] = [reference(column), types[i]];
-    return sameType(column.type, type) ? value : toCall('cast', type, kernelCast(value, type));
-  });
+export function widened(column: Attribute, type: DataType): Scalar {
+  const value = reference(column);
+  return sameType(column.type, type) ? value : toCall('cast', type, kernelCast(value, type));
 }

@@ -5,7 +5,7 @@ import { extractWindows } from '../../logical/analysis/windows.js';
 import type { Plan } from '../../logical/plan.js';
 import type { Context, Subquery } from './context.js';
 import { copyPlan, renamed, renamingOf } from './copy-plan.js';
-import { filtered, joined } from './plans.js';
+import { filtered } from './plans.js';
 import { hasSubquery, isSubquery, subqueryOf } from './subquery.js';
 import { subqueryJoin } from './subquery-join.js';
 import { SubqueryValues } from './subquery-values.js';
@@ -47,10 +47,10 @@ export class SubqueryPlanner {
     if (kind === 'scalar' || (kind === 'any' && negated)) return false;
     const { plan, value } = this.withArguments({ ...tested, args: this.resolve(tested.args) });
     const inner = kind === 'any' ? filtered(plan, conjunctsOf(value)) : plan;
-    const { left, right, keys, conditions } = subqueryJoin(this.plan, inner, false, this.context);
-    const isPlain = keys.length === 0 && conditions.length === 0;
-    const probed: Plan = isPlain ? { kind: 'limit', input: right, count: 1, offset: 0 } : right;
-    this.plan = joined(negated ? 'anti' : 'semi', left, probed, keys, conditions);
+    const join = subqueryJoin(this.plan, inner, false, this.context);
+    const isPlain = join.keys.length === 0 && join.conditions.length === 0;
+    const right: Plan = isPlain ? { kind: 'limit', input: join.right, count: 1, offset: 0 } : join.right;
+    this.plan = { ...join, type: negated ? 'anti' : 'semi', right };
     return true;
   }
 

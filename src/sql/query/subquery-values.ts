@@ -12,12 +12,19 @@ import {
   usesOnly,
 } from '../../functions/scalar.js';
 import { sql } from '../../kernel/sql.js';
-import { columnsOf, newAttribute, type Plan, uniqueColumns } from '../../logical/plan.js';
+import {
+  type AggregateNode,
+  columnsOf,
+  type JoinNode,
+  newAttribute,
+  type Plan,
+  uniqueColumns,
+} from '../../logical/plan.js';
 import type { Context, Subquery } from './context.js';
 import { copyPlan, reusable } from './copy-plan.js';
 import { padAggregate } from './decorrelate.js';
 import { define, filtered, joined } from './plans.js';
-import { type SubqueryJoin, subqueryJoin } from './subquery-join.js';
+import { subqueryJoin } from './subquery-join.js';
 
 /** Joins a subquery to each row of a plan, as aggregates from which its value follows. */
 export class SubqueryValues {
@@ -100,20 +107,17 @@ export class SubqueryValues {
     return true;
   }
 
-  private groupedJoin(
-    { left, right, keys }: SubqueryJoin,
-    aggregates: Extract<Plan, { kind: 'aggregate' }>['aggregates'],
-  ): void {
+  private groupedJoin({ left, right, keys }: JoinNode, aggregates: AggregateNode['aggregates']): void {
     const keyed = define(
       right,
       keys.map((key) => key.right),
     );
-    const grouped = {
+    const grouped: AggregateNode = {
       kind: 'aggregate',
       input: keyed.plan,
       keys: uniqueColumns(keyed.attributes),
       aggregates,
-    } as const;
+    };
     const on = keys.map((key, i) => ({ ...key, right: reference(keyed.attributes[i] as Attribute) }));
     this.plan =
       keys.length === 0

@@ -1,9 +1,7 @@
 import { type DuckDBConnection, DuckDBInstance, type DuckDBResult, version } from '@duckdb/node-api';
-import type { Field } from '../base/data-type.js';
 import { BrasaError } from '../base/errors.js';
 import { MB } from '../base/size.js';
 import { kernelError } from './kernel-error.js';
-import { fromKernelType } from './kernel-type.js';
 import { readColumn } from './read-vector.js';
 import { type Sql, sql, text } from './sql.js';
 import type { ValueOptions } from './to-js.js';
@@ -109,19 +107,6 @@ export class Session {
   async *batches(query: Sql, options: ValueOptions & { names?: readonly string[] } = {}): AsyncGenerator<unknown[][]> {
     const result = await this.guard(() => this.connection.stream(query));
     yield* this.drain(result, options.names ?? result.columnNames(), options);
-  }
-
-  /** The columns that a query would give, without running it. Cast to these types: they may be wider than the kernel's. */
-  async describe(query: Sql): Promise<Field[]> {
-    const statement = await this.guard(() => this.connection.prepare(query));
-    try {
-      return Array.from({ length: statement.columnCount }, (_, i) => ({
-        name: statement.columnName(i),
-        type: fromKernelType(statement.columnType(i)),
-      }));
-    } finally {
-      statement.destroySync();
-    }
   }
 
   close(): void {

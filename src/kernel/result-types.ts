@@ -1,4 +1,4 @@
-import type { DataType } from '../base/data-type.js';
+import type { DataType, Field } from '../base/data-type.js';
 import type { Session } from './kernel.js';
 import { fromKernelType } from './kernel-type.js';
 import { type Sql, typeSql } from './sql.js';
@@ -10,8 +10,8 @@ export interface ResultType {
   readonly native?: Sql;
 }
 
-/** The types of a query's columns, without running it. */
-export async function resultTypes(session: Session, query: Sql): Promise<ResultType[]> {
+/** A query's columns, without running it. Cast to these types: they may be wider than the kernel's. */
+export async function resultTypes(session: Session, query: Sql): Promise<(ResultType & Field)[]> {
   const statement = await session.guard(() => session.connection.prepare(query));
   try {
     return Array.from({ length: statement.columnCount }, (_, index) => {

@@ -1,8 +1,9 @@
 import { join } from 'node:path';
 import { BrasaError, messageOf } from '../base/errors.js';
 import { columnSql } from '../functions/render-scalar.js';
-import { TableWriter } from '../kernel/from-js.js';
+import { rowConverter } from '../kernel/from-js.js';
 import { identifier, sql } from '../kernel/sql.js';
+import { byRow, TempTable } from '../kernel/temp-table.js';
 import { uniqueColumns } from '../logical/plan.js';
 import { printColumns } from '../logical/print-scalar.js';
 import { blockColumns, countBlockRows, readBlocks, writeBlock } from './block-format.js';
@@ -28,12 +29,13 @@ export const mapBatches: OperatorDefinition<'mapBatches'> = {
     await task.profiled(() => writeBlock(session, query, path));
     const loaded = await loadFunction(code, task.file());
 
-    const writer = await TableWriter.create(session, table, columns, code.timeZone);
+    const writer = await TempTable.create(session, table, columns, byRow);
+    const convert = rowConverter(columns, code.timeZone);
     try {
       for await (const batch of readBatches(operator, path, task)) {
         await mapBatch(loaded, batch, task.environment.partition, (row) => {
           try {
-            writer.add(valuesOf(row, operator));
+            writer.add(convert(valuesOf(row, operator)));
           } catch (error) {
             if (error instanceof BrasaError && error.code !== 'data') throw error;
             throw new BrasaError('user-code', `${code.title} returned a wrong row, ${shown(row)}: ${messageOf(error)}`);

@@ -7,6 +7,7 @@ import { GB } from '../../src/base/size.js';
 import type { DriverEnvironment, Sink, Source, TaskEnvironment } from '../../src/connectors/connector.js';
 import { connector } from '../../src/connectors/csv/connector.js';
 import { Kernel } from '../../src/kernel/kernel.js';
+import { resultTypes } from '../../src/kernel/result-types.js';
 import type { Sql } from '../../src/kernel/sql.js';
 import { tempDir } from '../support/temp.js';
 
@@ -75,7 +76,7 @@ export async function openSink(
   query: Sql,
   { timeZone, ...options }: Options = {},
 ): Promise<Sink | undefined> {
-  const schema = await (await kernel).session((session) => session.describe(query));
+  const schema = await (await kernel).session((session) => resultTypes(session, query));
   return must(connector.openSink, 'a sink')({ format: 'csv', target, options }, schema, driver(timeZone as string));
 }
 

@@ -1,6 +1,6 @@
 import { must } from '../../base/errors.js';
-import { ColumnTable, type TableColumn } from '../../kernel/column-table.js';
 import { identifier, type Sql, sql, text } from '../../kernel/sql.js';
+import { byColumn, type TableColumn, TempTable } from '../../kernel/temp-table.js';
 import type { Reader } from '../connector.js';
 import type { Access } from './client/access.js';
 import { Cluster } from './client/cluster.js';
@@ -57,7 +57,7 @@ export const reader: Reader<ReaderSettings, OffsetRange> = {
     const columns = (names.length > 0 ? names : ['partition']).map((name) => must(COLUMNS[name], 'a Kafka column'));
     const topics = [...new Set(ranges.map(({ topic }) => topic))];
     const name = `kafka_${tables++}`;
-    const table = await ColumnTable.create(session, name, columns);
+    const table = await TempTable.create(session, name, columns, byColumn(columns));
     const cluster = new Cluster(access, 'input', { signal });
     try {
       const start = (range: OffsetRange): RangeFetch => new RangeFetch(cluster, range, failOnDataLoss);

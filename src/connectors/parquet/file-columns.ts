@@ -1,6 +1,7 @@
 import type { SchemaTree } from 'hyparquet';
 import { type DataType, type Field, mapLeafTypes, NULL } from '../../base/data-type.js';
 import { BrasaError } from '../../base/errors.js';
+import { resultTypes } from '../../kernel/result-types.js';
 import { exactPath, sql } from '../../kernel/sql.js';
 import type { DriverEnvironment } from '../connector.js';
 import type { Footer } from './footer.js';
@@ -17,7 +18,7 @@ export async function describeFile(footer: Footer, environment: DriverEnvironmen
   const path = await localFile(file, async () => [[start, file.bytes]], environment);
   const query = sql`FROM read_parquet(${exactPath(path)}, hive_partitioning = false)`;
   const fields = await (await environment.kernel())
-    .session((session) => session.describe(query), environment.signal)
+    .session((session) => resultTypes(session, query), environment.signal)
     .catch((cause: BrasaError) => {
       if (cause.code === 'cancelled') throw cause;
       throw new BrasaError('input', `${file.path} cannot be read: ${cause.message}`, { cause });

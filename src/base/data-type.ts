@@ -1,4 +1,4 @@
-export type IntegerKind = 'tinyint' | 'smallint' | 'int' | 'bigint';
+type IntegerKind = 'tinyint' | 'smallint' | 'int' | 'bigint';
 
 export type SimpleKind =
   /** The type of a bare null, which fits any other. */
@@ -55,6 +55,11 @@ export function arrayOf(element: DataType): DataType {
 
 export function isInteger(type: DataType): boolean {
   return type.kind === 'tinyint' || type.kind === 'smallint' || type.kind === 'int' || type.kind === 'bigint';
+}
+
+export function fitsInteger(value: bigint, type: DataType): boolean {
+  const bits = type.kind === 'tinyint' ? 8 : type.kind === 'smallint' ? 16 : type.kind === 'int' ? 32 : 64;
+  return BigInt.asIntN(bits, value) === value;
 }
 
 export function isFloating(type: DataType): boolean {

@@ -31,6 +31,12 @@ export function kernelCast(value: Part, type: DataType): Code {
   return code`CAST(${value} AS ${typeSql(type)})`;
 }
 
+/** Null if any of the values is. */
+export function ifAllPresent(values: readonly Part[], result: Part): Code {
+  const present = values.map((value) => code`${value} IS NOT NULL`);
+  return code`CASE WHEN ${joinCode(present, sql` AND `)} THEN ${result} END`;
+}
+
 /** Raises an error whose message is the template, with the value of each part in its hole. */
 export function raise(strings: TemplateStringsArray, ...parts: Part[]): Code {
   return code`error(concat(${strings.flatMap((piece, index) => [text(piece), ...parts.slice(index, index + 1)])}))`;

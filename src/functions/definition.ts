@@ -11,7 +11,7 @@ export interface BindContext {
   /** When the query began, the same for every task. */
   readonly nowMs: number;
   /** A bigint that differs from row to row, and is the same when a task runs again. Randomness is built on it. */
-  rowId(): Scalar;
+  readonly rowId: () => Scalar;
 }
 
 /** Checks and coerces the arguments, and gives the SQL that means what Spark's function means. */

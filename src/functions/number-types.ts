@@ -41,8 +41,3 @@ export function fitDecimal(precision: number, scale: number): DecimalType {
   if (precision <= MAX_PRECISION) return decimal(precision, scale);
   return decimal(MAX_PRECISION, Math.max(MAX_PRECISION - (precision - scale), Math.min(scale, 6)));
 }
-
-export function fitsInteger(value: bigint, type: DataType): boolean {
-  const bits = type.kind === 'tinyint' ? 8 : type.kind === 'smallint' ? 16 : type.kind === 'int' ? 32 : 64;
-  return BigInt.asIntN(bits, value) === value;
-}

@@ -2,7 +2,7 @@ import { arrayOf, BOOLEAN, type DataType } from '../base/data-type.js';
 import { toCall } from './build-scalar.js';
 import { type Code, code, mapList, type Part } from './code.js';
 import type { Scalar } from './scalar.js';
-import { structOf } from './structs.js';
+import { fieldOf, structOf } from './structs.js';
 
 /** A value that the kernel orders as Spark orders this one. They differ on a null inside it, which Spark puts first. */
 export function orderKey(value: Scalar): Scalar {
@@ -21,7 +21,7 @@ export function sortByKey(list: Part, element: DataType, order: Part): Code {
     (item) =>
       code`CASE WHEN ${item} IS NOT NULL THEN struct_pack(rank := ${keyCode(item, element)}, item := ${item}) END`,
   );
-  return mapList(code`list_sort(${keyed}, ${order})`, (entry) => code`struct_extract(${entry}, 'item')`);
+  return mapList(code`list_sort(${keyed}, ${order})`, (entry) => fieldOf(entry, 'item'));
 }
 
 function keyType(type: DataType): DataType {

@@ -1,5 +1,6 @@
 import { must } from '../base/errors.js';
 import { castSql, joinSql, NOTHING, type Sql, sql, text } from '../kernel/sql.js';
+import type { Code } from './code.js';
 import type { Attribute, Frame, Literal, Scalar, SortKey, Template, WindowSpec, WrittenFrame } from './scalar.js';
 
 /** A column's name in kernel SQL. Users' names appear only where rows enter and leave. */
@@ -30,6 +31,12 @@ export function templateSql(template: Template, args: readonly Sql[]): Sql {
     template.map((piece) => (typeof piece === 'number' ? must(args[piece], 'an argument') : piece)),
     NOTHING,
   );
+}
+
+/** The SQL of code that is no part of a plan, such as a cast that a file format uses. */
+export function codeSql({ pieces }: Code): Sql {
+  const rendered = pieces.map((piece) => (typeof piece === 'string' ? piece : scalarSql(piece)));
+  return joinSql(rendered, NOTHING);
 }
 
 export function sortKeySql({ value, descending, nullsFirst }: SortKey): Sql {

@@ -57,6 +57,7 @@ export const date = converting('a date', DATE, isTimeOrText);
 export const timestamp = converting('a timestamp', TIMESTAMP, isTimeOrText);
 export const array = ofKind('an array', 'array');
 export const map = ofKind('a map', 'map');
+export const collection = ofKind('an array or a map', 'array', 'map');
 /** A number keeps its type, and text becomes a double. */
 export const number: Parameter = {
   wants: 'a number',
@@ -91,7 +92,6 @@ function binding(context: BindContext): Binding {
   const { name, argNames } = context;
   const self: Binding = {
     ...context,
-    rowId: () => context.rowId(),
     call:
       (type) =>
       (strings, ...parts) =>
@@ -153,6 +153,10 @@ export function variadic(
     const [first, ...rest] = args.map((arg, index) => f.take(arg, parameter, index));
     return first ? build([first, ...rest], f) : buildEmpty(f);
   };
+}
+
+export function elementType({ type }: Scalar): DataType {
+  return type.kind === 'array' ? type.element : NULL;
 }
 
 /** An argument that shapes the SQL, and so must be known before any row is read. */

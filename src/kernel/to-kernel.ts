@@ -11,7 +11,7 @@ import {
   timestampValue,
   timeValue,
 } from '@duckdb/node-api';
-import { type DataType, type DecimalType, type Field, type IntegerKind, typeName } from '../base/data-type.js';
+import { type DataType, type DecimalType, type Field, fitsInteger, typeName } from '../base/data-type.js';
 import { BrasaError } from '../base/errors.js';
 import { isPlainObject } from '../base/plain-object.js';
 import { clockMicros, dateDays, intervalParts, MICROS_PER_DAY, scaledDigits, timestampMicros } from './value-text.js';
@@ -21,8 +21,6 @@ export type ToKernel = (value: unknown) => DuckDBValue;
 
 /** Gives nothing for a value that does not fit. */
 type Attempt = (value: unknown) => DuckDBValue | undefined;
-
-const BITS: Record<IntegerKind, number> = { tinyint: 8, smallint: 16, int: 32, bigint: 64 };
 
 const WANTED: Partial<Record<DataType['kind'], string>> = {
   bigint: 'a whole number within 2^53, or a bigint within 64 bits',
@@ -59,7 +57,7 @@ function attemptFor(type: DataType, timeZone: string): Attempt {
     case 'smallint':
     case 'int':
     case 'bigint':
-      return integer(BITS[type.kind]);
+      return (value) => integer(value, type);
     case 'float':
       return (value) => floating(value, Math.fround);
     case 'double':
@@ -97,13 +95,11 @@ function fromText<T>(value: unknown, read: (text: string) => T | undefined): T |
   return typeof value === 'string' ? read(value) : undefined;
 }
 
-function integer(bits: number): Attempt {
-  return (value) => {
-    if (typeof value !== 'bigint' && !Number.isSafeInteger(value)) return undefined;
-    const whole = BigInt(value as number | bigint);
-    if (BigInt.asIntN(bits, whole) !== whole) return undefined;
-    return bits === 64 ? whole : Number(whole);
-  };
+function integer(value: unknown, type: DataType): number | bigint | undefined {
+  if (typeof value !== 'bigint' && !Number.isSafeInteger(value)) return undefined;
+  const whole = BigInt(value as number | bigint);
+  if (!fitsInteger(whole, type)) return undefined;
+  return type.kind === 'bigint' ? whole : Number(whole);
 }
 
 /** A fraction takes the nearest value of the type, as a literal would. A bigint must be held exactly. */

@@ -2,9 +2,9 @@ import { type Field, isNested, TIMESTAMP, typeName } from '../../base/data-type.
 import { BrasaError } from '../../base/errors.js';
 import { formatDate } from '../../functions/datetime/format-date.js';
 import { toLocal } from '../../functions/datetime/time-zone.js';
+import { codeSql } from '../../functions/render-scalar.js';
 import { castSql, identifier, NOTHING, type Sql, sql, text } from '../../kernel/sql.js';
 import type { DriverEnvironment, Sink, SinkSpec } from '../connector.js';
-import { codeSql } from '../files/code-sql.js';
 import { type FileFormat, fileWriter, openFileSink, SINK_OPTIONS } from '../files/file-sink.js';
 import { flagOption } from '../files/option-values.js';
 import { partitioningOf } from '../partitions/write.js';

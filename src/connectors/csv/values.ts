@@ -2,8 +2,8 @@ import { BIGINT, DATE, type DataType, DOUBLE, type Field, TIMESTAMP } from '../.
 import { parseText } from '../../functions/cast/from-text.js';
 import { parseDate } from '../../functions/datetime/parse-date.js';
 import { fromLocal } from '../../functions/datetime/time-zone.js';
+import { codeSql } from '../../functions/render-scalar.js';
 import { castSql, joinSql, type Sql, sql, text, typeSql } from '../../kernel/sql.js';
-import { codeSql } from '../files/code-sql.js';
 import { fastPathCases } from './fast-path.js';
 import { Form, formPatterns, formsOf } from './infer/forms.js';
 import { patternUse, type ValueFormat } from './settings.js';

@@ -1,7 +1,7 @@
 import { containsType } from '../../base/data-type.js';
 import { code, kernelCast } from '../../functions/code.js';
+import { codeSql } from '../../functions/render-scalar.js';
 import { exactPath, joinSql, type Sql, sql, text } from '../../kernel/sql.js';
-import { codeSql } from '../files/code-sql.js';
 import type { ReadMode } from '../options.js';
 import { MAX_RECORD_BYTES } from './records.js';
 import { type Member, type ObjectShape, typeOf } from './shape.js';

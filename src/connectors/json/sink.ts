@@ -1,10 +1,10 @@
 import type { Field } from '../../base/data-type.js';
 import { BrasaError } from '../../base/errors.js';
 import { checkOptionNames } from '../../base/options.js';
+import { codeSql } from '../../functions/render-scalar.js';
 import { writeObject } from '../../functions/text/json.js';
 import { identifier, sql, text } from '../../kernel/sql.js';
 import type { DriverEnvironment, Sink, SinkSpec } from '../connector.js';
-import { codeSql } from '../files/code-sql.js';
 import { type FileFormat, fileWriter, openFileSink, SINK_OPTIONS } from '../files/file-sink.js';
 import { flagOption } from '../files/option-values.js';
 

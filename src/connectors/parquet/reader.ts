@@ -1,8 +1,8 @@
 import { mapConcurrently } from '../../base/concurrently.js';
 import { BrasaError, must } from '../../base/errors.js';
+import { codeSql } from '../../functions/render-scalar.js';
 import { castSql, exactPath, NOTHING, type Sql, sql, text } from '../../kernel/sql.js';
 import type { TaskEnvironment } from '../connector.js';
-import { codeSql } from '../files/code-sql.js';
 import { type FolderColumns, fileReader, itemsOrAny, unionAll } from '../partitions/reader.js';
 import { conform } from './conform.js';
 import { type ByteRange, damaged, readFooter } from './footer.js';

@@ -1,10 +1,10 @@
 import { type Field, sameName, typeName } from '../../base/data-type.js';
 import { BrasaError } from '../../base/errors.js';
 import { parseText } from '../../functions/cast/from-text.js';
+import { codeSql } from '../../functions/render-scalar.js';
 import { castSql, sql, text } from '../../kernel/sql.js';
 import type { InputFile } from '../../storage/list-inputs.js';
 import type { DriverEnvironment } from '../connector.js';
-import { codeSql } from '../files/code-sql.js';
 import { folderValues, layoutOf } from './folder-name.js';
 import { inferFolderType } from './infer-type.js';
 

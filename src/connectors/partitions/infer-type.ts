@@ -1,5 +1,14 @@
-import { BIGINT, DATE, type DataType, DOUBLE, decimal, INT, STRING, TIMESTAMP } from '../../base/data-type.js';
-import { fitsInteger } from '../../functions/number-types.js';
+import {
+  BIGINT,
+  DATE,
+  type DataType,
+  DOUBLE,
+  decimal,
+  fitsInteger,
+  INT,
+  STRING,
+  TIMESTAMP,
+} from '../../base/data-type.js';
 
 const WHOLE = /^[+-]?\d{1,38}$/;
 const NUMBER = /^([+-]?((\d+\.?\d*|\.\d+)(e[+-]?\d{1,2})?|Infinity)|NaN)$/i;

@@ -2,11 +2,11 @@ import { type DataType, type Field, isInteger, isNested, STRING, sameName, typeN
 import { BrasaError } from '../../base/errors.js';
 import { didYouMean } from '../../base/nearest.js';
 import { formatValue } from '../../functions/cast/to-text.js';
+import { codeSql } from '../../functions/render-scalar.js';
 import type { Session } from '../../kernel/kernel.js';
 import { castSql, identifier, joinSql, type Sql, sql, text } from '../../kernel/sql.js';
 import { isVisible } from '../../storage/commit/layout.js';
 import type { Storage } from '../../storage/storage.js';
-import { codeSql } from '../files/code-sql.js';
 import { folderName, folderValues, isPlaceholder, layoutOf, NULL_FOLDER } from './folder-name.js';
 
 const MAX_FOLDERS = 10_000;

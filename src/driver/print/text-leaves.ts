@@ -1,6 +1,6 @@
 import type { DataType } from '../../base/data-type.js';
-import { type Code, code, mapList, type Part, toTemplate } from '../../functions/code.js';
-import { templateSql } from '../../functions/render-scalar.js';
+import { type Code, code, mapList, type Part } from '../../functions/code.js';
+import { codeSql } from '../../functions/render-scalar.js';
 import type { Sql } from '../../kernel/sql.js';
 
 // The kernel turns each value that is not nested into text, since JavaScript's values would lose digits and
@@ -17,7 +17,7 @@ export interface Notation {
 }
 
 export function textLeavesSql(value: Sql, type: DataType, leaf: LeafSql): Sql {
-  return templateSql(toTemplate(textLeaves(value, type, leaf)).template, []);
+  return codeSql(textLeaves(value, type, leaf));
 }
 
 function textLeaves(value: Part, type: DataType, leaf: LeafSql): Code {

@@ -9,7 +9,7 @@ import {
   MAX_PRECISION,
 } from '../../base/data-type.js';
 import { type Sql, sql } from '../../kernel/sql.js';
-import { type Code, code, joinCode, toTemplate } from '../code.js';
+import { type Code, code, ifAllPresent, toTemplate } from '../code.js';
 import type { FunctionDefinition } from '../definition.js';
 import { divideDecimals } from '../math/decimal-math.js';
 import { asDecimal } from '../number-types.js';
@@ -76,11 +76,7 @@ function extremeBy(which: Sql): FunctionDefinition {
 function allOf(values: [Scalar, ...Scalar[]], f: Binding): Scalar {
   if (values.length === 1) return values[0];
   const type = structOf(Object.fromEntries(values.map((value, index) => [`v${index}`, value.type])));
-  const present = joinCode(
-    values.map((value) => code`${value} IS NOT NULL`),
-    sql` AND `,
-  );
-  return f.total(type)`CASE WHEN ${present} THEN row(${values}) END`;
+  return f.total(type)`${ifAllPresent(values, code`row(${values})`)}`;
 }
 
 const countDistinct = variadic(ordered, (values, f) => {

@@ -1,6 +1,6 @@
-import { type DataType, isFloating, isInteger, isNumeric } from '../../base/data-type.js';
+import { type DataType, fitsInteger, isFloating, isInteger, isNumeric } from '../../base/data-type.js';
+import { dateDays } from '../../kernel/value-text.js';
 import { literal } from '../build-scalar.js';
-import { fitsInteger } from '../number-types.js';
 import type { Literal } from '../scalar.js';
 
 /** The same value as a literal of another type, if that type holds it exactly. Scans can prune by a literal. */
@@ -12,7 +12,7 @@ export function foldLiteral({ value, type: from }: Literal, to: DataType, timeZo
   if (from.kind !== 'string' && from.kind !== 'date') return undefined;
   const [, day, clock] =
     /^(\d{4}-\d\d-\d\d)(?:[ T]((?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d(?:\.\d{1,6})?))?$/.exec(written) ?? [];
-  if (!day || !new Date(day).toJSON()?.startsWith(day)) return undefined;
+  if (!day || dateDays(day) === undefined) return undefined;
   if (to.kind === 'date') return literal(day, to);
   return to.kind === 'timestamp' && timeZone === 'UTC' ? literal(`${day} ${clock ?? '00:00:00'}`, to) : undefined;
 }

@@ -4,9 +4,7 @@ import { literal } from '../build-scalar.js';
 import { type Code, code, mapList, type Part, raise } from '../code.js';
 import type { FunctionDefinition } from '../definition.js';
 import type { Scalar } from '../scalar.js';
-import { anything, type Binding, bigint, constant, define, type Family, ofKind, variadic } from '../signature.js';
-
-const collection = ofKind('an array or a map', 'array', 'map');
+import { anything, type Binding, bigint, collection, constant, define, type Family, variadic } from '../signature.js';
 
 function getField(value: Scalar, name: string, f: Binding): Scalar {
   if (value.type.kind === 'map') return mapValue(value, value.type, literal(name, STRING), f);

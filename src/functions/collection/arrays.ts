@@ -1,7 +1,7 @@
-import { arrayOf, BIGINT, BOOLEAN, type DataType, INT, isInteger, NULL, STRING } from '../../base/data-type.js';
+import { arrayOf, BIGINT, BOOLEAN, INT, isInteger, NULL, STRING } from '../../base/data-type.js';
 import { type Sql, sql } from '../../kernel/sql.js';
 import { joinTexts } from '../cast/to-text.js';
-import { type Code, code, filterList, mapList, type Part, raise, withValue } from '../code.js';
+import { type Code, code, filterList, ifAllPresent, mapList, type Part, raise, withValue } from '../code.js';
 import type { FunctionDefinition } from '../definition.js';
 import { hasParts, sortByKey } from '../order-key.js';
 import type { Scalar } from '../scalar.js';
@@ -9,18 +9,15 @@ import {
   anything,
   array,
   type Binding,
+  collection,
   define,
+  elementType,
   type Family,
   int,
-  ofKind,
   ordered,
   string,
   variadic,
 } from '../signature.js';
-
-function elementType({ type }: Scalar): DataType {
-  return type.kind === 'array' ? type.element : NULL;
-}
 
 /** A function of an array and a value, both brought to one element type. */
 function withElement(build: (list: Scalar, value: Scalar, f: Binding) => Scalar): FunctionDefinition {
@@ -41,7 +38,7 @@ function distinct(list: Part): Code {
 function setOperation(build: (a: Scalar, b: Scalar) => Code): FunctionDefinition {
   return define([array, array], (lists, f) => {
     const [a, b] = f.unify(lists);
-    return f.total(a.type)`CASE WHEN ${a} IS NOT NULL AND ${b} IS NOT NULL THEN ${distinct(build(a, b))} END`;
+    return f.total(a.type)`${ifAllPresent([a, b], distinct(build(a, b)))}`;
   });
 }
 
@@ -93,7 +90,7 @@ export const arrays: Family = {
     },
     (f) => f.total(arrayOf(NULL))`[]`,
   ),
-  size: define([ofKind('an array or a map', 'array', 'map')], ([value], f) => {
+  size: define([collection], ([value], f) => {
     return f.total(INT)`${value.type.kind === 'map' ? sql`cardinality` : sql`len`}(${value})`;
   }),
   arrayContains: withElement((list, value, f) => {
@@ -105,9 +102,7 @@ export const arrays: Family = {
     return f.total(BOOLEAN)`list_has_any(${a}, ${b}) OR nullif(${unknown}, true)`;
   }),
   arrayPosition: withElement((list, value, f) => {
-    return f.total(
-      BIGINT,
-    )`CASE WHEN ${list} IS NOT NULL AND ${value} IS NOT NULL THEN coalesce(list_position(${list}, ${value}), 0) END`;
+    return f.total(BIGINT)`${ifAllPresent([list, value], code`coalesce(list_position(${list}, ${value}), 0)`)}`;
   }),
   arrayRemove: withElement((list, value, f) => {
     const kept = filterList(list, (item) => code`${item} IS DISTINCT FROM ${value}`);

@@ -1,9 +1,9 @@
-import { arrayOf, BOOLEAN, NULL } from '../../base/data-type.js';
+import { arrayOf, BOOLEAN } from '../../base/data-type.js';
 import { type Sql, sql } from '../../kernel/sql.js';
 import { type Code, code, withValue } from '../code.js';
 import type { FunctionDefinition } from '../definition.js';
 import type { Scalar } from '../scalar.js';
-import { anything, array, type Binding, condition, define, type Family } from '../signature.js';
+import { anything, array, type Binding, condition, define, elementType, type Family } from '../signature.js';
 
 /** `depth` counts the callbacks around this one, so an inner variable never hides an outer one. */
 function variable(f: Binding): Sql {
@@ -25,10 +25,7 @@ function quantifier(decisive: Sql): FunctionDefinition {
 
 export const lambdas: Family = {
   // The array is an argument only to give the variable its type.
-  lambdaVariable: define(
-    [array],
-    ([{ type }], f) => f.total(type.kind === 'array' ? type.element : NULL)`${variable(f)}`,
-  ),
+  lambdaVariable: define([array], ([list], f) => f.total(elementType(list))`${variable(f)}`),
   transform: define([array, anything], ([list, body], f) => f.total(arrayOf(body.type))`${mapped(list, body, f)}`),
   filter: define([array, condition], ([list, test], f) => {
     return f.total(list.type)`list_filter(${list}, lambda ${variable(f)}: ${test})`;

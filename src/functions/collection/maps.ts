@@ -1,8 +1,7 @@
 import { arrayOf, BOOLEAN, type DataType } from '../../base/data-type.js';
-import { sql } from '../../kernel/sql.js';
-import { code, joinCode } from '../code.js';
+import { code, ifAllPresent } from '../code.js';
 import type { Scalar } from '../scalar.js';
-import { anything, array, type Binding, define, type Family, map, variadic } from '../signature.js';
+import { anything, array, type Binding, define, elementType, type Family, map, variadic } from '../signature.js';
 import { structOf } from '../structs.js';
 
 function typeOf({ type }: Scalar): Extract<DataType, { kind: 'map' }> {
@@ -22,14 +21,10 @@ function createMap(args: readonly Scalar[], f: Binding): Scalar {
 export const maps: Family = {
   createMap: variadic(anything, createMap, (f) => createMap([], f)),
   mapFromArrays: define([array, array], ([keys, values], f) => {
-    const [key, value] = [keys, values].map(({ type }) => (type.kind === 'array' ? type.element : type)) as [
-      DataType,
-      DataType,
-    ];
-    return f.call({ kind: 'map', key, value })`map(${keys}, ${values})`;
+    return f.call({ kind: 'map', key: elementType(keys), value: elementType(values) })`map(${keys}, ${values})`;
   }),
   mapFromEntries: define([array], ([entries], f) => {
-    const entry = entries.type.kind === 'array' ? entries.type.element : entries.type;
+    const entry = elementType(entries);
     const [key, value, extra] = entry.kind === 'struct' ? entry.fields : [];
     if (!key || !value || extra) return f.refuse('the argument must be an array of structs with two fields.');
     return f.call({ kind: 'map', key: key.type, value: value.type })`CASE WHEN list_count(${entries}) = len(${entries})
@@ -48,11 +43,7 @@ export const maps: Family = {
   // The kernel's own function lets the later of two equal keys win, where Spark raises an error.
   mapConcat: variadic(map, (args, f) => {
     const all = f.unify(args);
-    const present = joinCode(
-      all.map((value) => code`${value} IS NOT NULL`),
-      sql` AND `,
-    );
     const entries = all.map((value) => code`map_entries(${value})`);
-    return f.call(all[0].type)`CASE WHEN ${present} THEN map_from_entries(flatten([${entries}])) END`;
+    return f.call(all[0].type)`${ifAllPresent(all, code`map_from_entries(flatten([${entries}]))`)}`;
   }),
 };

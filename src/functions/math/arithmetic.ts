@@ -37,18 +37,17 @@ function exact(value: Scalar): Decimal {
   return { value, type: decimalOf(value) };
 }
 
-function plain([a, b]: Pair, operator: Sql, f: Binding): Scalar {
-  return (isFloating(a.type) ? f.total : f.call)(a.type)`${a} ${operator} ${b}`;
+/** `ofDecimals` stands in for the kernel's operator where the result is a decimal. */
+function operate(pair: Pair, operator: Sql, ofDecimals: (a: Decimal, b: Decimal) => Decimal, f: Binding): Scalar {
+  const [a, b] = operands(pair, f);
+  if (!isDecimal([a, b])) return (isFloating(a.type) ? f.total : f.call)(a.type)`${a} ${operator} ${b}`;
+  const { value, type } = ofDecimals(exact(a), exact(b));
+  return f.call(type)`${value}`;
 }
 
 function additive(operator: Sql): FunctionDefinition {
   return define([anything, anything], (pair, f) => {
-    const moved = timeArithmetic(pair, operator, f);
-    if (moved) return moved;
-    const [a, b] = operands(pair, f);
-    if (!isDecimal([a, b])) return plain([a, b], operator, f);
-    const { value, type } = addDecimals(exact(a), operator, exact(b));
-    return f.call(type)`${value}`;
+    return timeArithmetic(pair, operator, f) ?? operate(pair, operator, (a, b) => addDecimals(a, operator, b), f);
   });
 }
 
@@ -112,12 +111,7 @@ function bitwise(build: (a: Scalar, b: Scalar) => Code): FunctionDefinition {
 export const arithmetic: Family = {
   add: additive(sql`+`),
   sub: additive(sql`-`),
-  mul: define([anything, anything], (pair, f) => {
-    const [a, b] = operands(pair, f);
-    if (!isDecimal([a, b])) return plain([a, b], sql`*`, f);
-    const { value, type } = multiplyDecimals(exact(a), exact(b));
-    return f.call(type)`${value}`;
-  }),
+  mul: define([anything, anything], (pair, f) => operate(pair, sql`*`, multiplyDecimals, f)),
   div: divide,
   tryDivide: divide,
   mod: remainder((a, b) => code`${a} % ${b}`),

@@ -1,7 +1,7 @@
 import { arrayOf, BOOLEAN, INT, STRING } from '../../base/data-type.js';
 import { type Sql, sql, text } from '../../kernel/sql.js';
 import { joinTexts } from '../cast/to-text.js';
-import { type Code, code, joinCode, mapList, raise, withValue } from '../code.js';
+import { type Code, code, ifAllPresent, joinCode, mapList, raise, withValue } from '../code.js';
 import type { FunctionDefinition } from '../definition.js';
 import type { Scalar } from '../scalar.js';
 import {
@@ -48,11 +48,7 @@ function concat(args: [Scalar, ...Scalar[]], f: Binding): Scalar {
     const lists = f.unify(
       args.map((arg, index) => f.take(arg, ofKind('an array, like the others', 'array', 'null'), index)),
     );
-    const present = joinCode(
-      lists.map((list) => code`${list} IS NOT NULL`),
-      sql` AND `,
-    );
-    return f.total(f.common(lists.map(({ type }) => type)))`CASE WHEN ${present} THEN list_concat(${lists}) END`;
+    return f.total(f.common(lists.map(({ type }) => type)))`${ifAllPresent(lists, code`list_concat(${lists})`)}`;
   }
   const isBinary = args.every(({ type }) => type.kind === 'binary');
   const parts = isBinary ? args : args.map((arg, index) => f.take(arg, string, index));

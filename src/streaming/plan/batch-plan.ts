@@ -3,7 +3,7 @@ import { BrasaError, must } from '../../base/errors.js';
 import { literal } from '../../functions/build-scalar.js';
 import { type Attribute, reference } from '../../functions/scalar.js';
 import { pruneColumns } from '../../logical/optimizer/prune-columns.js';
-import { columnsOf, mapInputs, newAttribute, type Plan, type Program } from '../../logical/plan.js';
+import { columnsOf, mapInputs, newAttribute, type Plan, type Program, uniqueColumns } from '../../logical/plan.js';
 import {
   BatchBuilder,
   type BatchSetting,
@@ -60,7 +60,7 @@ export function planBatch(whole: Program, setting: BatchSetting, wantsOpen: bool
   const materialized = new Map<number, Program>();
   for (const [key, plan] of batch.materialized) {
     const needed = demands.flatMap((demand) => (demand.has(key) ? columnsOf(demand.get(key) as Plan) : []));
-    materialized.set(key, program(plan, [...new Map(needed.map((column) => [column.id, column])).values()]));
+    materialized.set(key, program(plan, uniqueColumns(needed)));
   }
   const names = batch.gauges.map(({ values }) => values.map(([name]) => name));
   const { watermarks } = batch;

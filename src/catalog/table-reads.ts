@@ -120,9 +120,9 @@ export class TableReads {
   }
 }
 
-/** A read of the catalog, which has no connector: the table names the format of its files. */
-export function isTableRead({ format }: SourceSpec): boolean {
-  return format === 'table';
+/** A read of the catalog, which has no connector and no paths: the table names its files and their format. */
+export function isTableRead({ format, paths }: SourceSpec): boolean {
+  return format === 'table' && paths.length === 0;
 }
 
 function isBookmarked(spec: SourceSpec): boolean {

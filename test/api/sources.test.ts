@@ -165,3 +165,10 @@ test('the names of columns cost no pass over a CSV file', async () => {
   expect(await ctx.read.csv(path).columns()).toEqual(['k', 'v']);
   await expect(ctx.read.csv(path).schema()).rejects.toThrow('line 70,002');
 });
+
+test.each(['avro', 'table'])('load refuses "%s", which is no format of files', async (format) => {
+  await expect(ctx.read.load(join(dir, 'a.csv'), { format }).count()).rejects.toMatchObject({
+    code: 'usage',
+    message: expect.stringContaining(`Brasa does not know the format "${format}".`),
+  });
+});

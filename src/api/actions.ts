@@ -1,6 +1,6 @@
-import { typeName } from '../base/data-type.js';
 import { must } from '../base/errors.js';
-import { checkCount, checkOptionNames } from '../base/options.js';
+import { checkCount } from '../base/options.js';
+import { columnsOf } from '../catalog/tables.js';
 import { collect } from '../driver/collect.js';
 import type { Engine } from '../driver/engine.js';
 import { printText } from '../driver/print/output.js';
@@ -60,7 +60,7 @@ export abstract class Actions<Row> {
   async *rows<Big extends boolean = false>(
     options: CollectOptions<Big> = {},
   ): AsyncGenerator<Collected<Row, Big>, void> {
-    for await (const { schema, rows } of this.#engine.batches(this.#query, valueOptions(options, 'rows')))
+    for await (const { schema, rows } of this.#engine.batches(this.#query, checkOptions(options, 'rows', ['bigints'])))
       yield* toObjects<Collected<Row, Big>>(schema, rows);
   }
 
@@ -105,7 +105,7 @@ export abstract class Actions<Row> {
 
   /** The columns' names and types, such as `{ name: 'price', type: 'decimal(8,2)' }`. */
   async schema(): Promise<SchemaField[]> {
-    return (await this.#engine.schema(this.#query, 'types')).map(({ name, type }) => ({ name, type: typeName(type) }));
+    return columnsOf(await this.#engine.schema(this.#query, 'types'));
   }
 
   /** Prints the columns and their types as a tree. */
@@ -132,11 +132,6 @@ export abstract class Actions<Row> {
   }
 
   async #collect<Result>(query: Query, options: CollectOptions, method: string): Promise<Result[]> {
-    return collect(this.#engine, query, valueOptions(options, method), method);
+    return collect(this.#engine, query, checkOptions(options, method, ['bigints']), method);
   }
-}
-
-function valueOptions(options: CollectOptions, method: string): CollectOptions {
-  checkOptionNames(checkOptions(options, method), ['bigints'], `${method}()`);
-  return options;
 }

@@ -1,10 +1,8 @@
 import { BrasaError } from '../base/errors.js';
-import { checkOptionNames } from '../base/options.js';
-import { Bookmarks } from '../catalog/bookmarks.js';
 import type { Crawled, CrawlOptions } from '../catalog/crawl/crawl.js';
 import { displayName, parseTableName, type TablePath } from '../catalog/names.js';
 import type { TableOptions } from '../catalog/table-reads.js';
-import { type Table, type TableRecord, Tables } from '../catalog/tables.js';
+import type { Table, TableRecord } from '../catalog/tables.js';
 import type { Engine } from '../driver/engine.js';
 import { crawlTables, dropTable } from '../driver/tables/catalog-changes.js';
 import { newQuery, type Query } from '../logical/query.js';
@@ -27,7 +25,7 @@ export interface TableReadOptions {
 
 /** @internal */
 export function tableQuery(engine: Engine, table: TablePath, given: TableReadOptions): Query {
-  checkOptionNames(checkOptions(given, 'table'), ['bookmark'], 'table()');
+  checkOptions(given, 'table', ['bookmark']);
   const { database, name } = parseTableName(table);
   const bookmark = given.bookmark === true ? engine.settings.job.name : given.bookmark;
   const options: TableOptions = {
@@ -40,19 +38,15 @@ export function tableQuery(engine: Engine, table: TablePath, given: TableReadOpt
 /** `ctx.catalog`. A table is named `database.table`, or `table` in the database `default`, in any letter case. */
 export class Catalog {
   readonly #engine: Engine;
-  readonly #tables: Tables;
-  readonly #bookmarks: Bookmarks;
 
   /** @internal */
   constructor(engine: Engine) {
     this.#engine = engine;
-    this.#tables = new Tables(engine.settings.catalog);
-    this.#bookmarks = new Bookmarks(engine.settings.catalog);
   }
 
   /** Adds or updates the tables under a path, and drops those whose files are gone. */
   async crawl(path: string, options: CrawlOptions): Promise<Crawled[]> {
-    checkOptionNames(checkOptions(options, 'crawl'), ['database', 'table', 'options', 'types'], 'crawl()');
+    checkOptions(options, 'crawl', ['database', 'table', 'options', 'types']);
     if (typeof options.database !== 'string') throw new BrasaError('usage', 'crawl() needs { database }.');
     const results = await crawlTables(this.#engine, path, options);
     return results.map(({ table, ...result }) => ({ ...result, ...(table && { table: described(table) }) }));
@@ -60,30 +54,30 @@ export class Catalog {
 
   /** The databases that hold a table. */
   listDatabases(): Promise<string[]> {
-    return this.#tables.databases();
+    return this.#engine.tables.databases();
   }
 
   /** The tables of one database, or of all. */
   async listTables(database?: string): Promise<Table[]> {
-    return (await this.#tables.list(database)).map(described);
+    return (await this.#engine.tables.list(database)).map(described);
   }
 
   async tableExists(name: TablePath): Promise<boolean> {
-    return (await this.#tables.find(parseTableName(name))) !== undefined;
+    return (await this.#engine.tables.find(parseTableName(name))) !== undefined;
   }
 
   async getTable(name: TablePath): Promise<Table> {
-    return described(await this.#tables.get(parseTableName(name)));
+    return described(await this.#engine.tables.get(parseTableName(name)));
   }
 
   /** Removes a table from the catalog. Its files stay, and so do its bookmarks. */
   async dropTable(name: TablePath): Promise<void> {
-    await dropTable(this.#engine, await this.#tables.get(parseTableName(name)));
+    await dropTable(this.#engine, await this.getTable(name));
   }
 
   /** All bookmarks, or those of one name. */
   async listBookmarks(name?: string): Promise<Bookmark[]> {
-    const records = await this.#bookmarks.list(name);
+    const records = await this.#engine.bookmarks.list(name);
     return records.map((record) => ({
       name: record.name,
       table: displayName(record.table),
@@ -93,7 +87,7 @@ export class Catalog {
 
   /** Makes the next run take every file again: of one table, or of all that the bookmark covers. */
   async resetBookmark(name: string, table?: TablePath): Promise<void> {
-    await this.#bookmarks.reset(checkName(name, 'resetBookmark'), table);
+    await this.#engine.bookmarks.reset(checkName(name, 'resetBookmark'), table);
   }
 }
 

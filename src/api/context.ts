@@ -1,7 +1,6 @@
 import { BrasaError } from '../base/errors.js';
 import type { TablePath } from '../catalog/names.js';
 import type { Engine } from '../driver/engine.js';
-
 import { executeStatement } from '../driver/execute-statement.js';
 import { newQuery, type Query } from '../logical/query.js';
 import type { RunReport } from '../monitor/run-report.js';

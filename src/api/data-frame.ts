@@ -1,6 +1,6 @@
 import { type Duration, parseDuration } from '../base/duration.js';
 import { BrasaError } from '../base/errors.js';
-import { checkCount, checkOptionNames } from '../base/options.js';
+import { checkCount } from '../base/options.js';
 import { newQuery, type Query, type Step } from '../logical/query.js';
 import { streamReads } from '../streaming/inputs.js';
 import { Actions } from './actions.js';
@@ -16,14 +16,7 @@ import {
 import type { Joined, JoinKind } from './arguments/join-kind.js';
 import type { LiteralValue } from './arguments/literal.js';
 import type { RowOfSchema, Schema } from './arguments/schema.js';
-import {
-  crossJoinStep,
-  dropNullStep,
-  fillNullStep,
-  joinStep,
-  type NextStep,
-  repartitionStep,
-} from './arguments/steps.js';
+import { dropNullStep, fillNullStep, joinStep, type NextStep, repartitionStep } from './arguments/steps.js';
 import { Column, toExpression } from './column.js';
 import { expr, lit } from './functions/columns.js';
 import { explode } from './functions/generators.js';
@@ -176,7 +169,7 @@ export class DataFrame<in out Row = Untyped> extends Actions<Row> {
 
   /** Pairs each row with each row of the other frame. */
   crossJoin<Other>(other: DataFrame<Other>): DataFrame<Joined<Row, Other, 'cross'>> {
-    return this.#frame(crossJoinStep(this.query, queryOf(other, 'crossJoin')));
+    return this.#frame(joinStep(this.query, queryOf(other, 'crossJoin'), lit(true), 'cross'));
   }
 
   /** Groups the rows that agree on these columns. Nulls form a group too. */
@@ -245,7 +238,7 @@ export class DataFrame<in out Row = Untyped> extends Actions<Row> {
     other: DataFrame<Other>,
     options: { readonly allowMissingColumns?: boolean } = {},
   ): DataFrame<Merged<Row, Other, null>> {
-    checkOptionNames(checkOptions(options, 'unionByName'), ['allowMissingColumns'], 'unionByName()');
+    checkOptions(options, 'unionByName', ['allowMissingColumns']);
     const match = options.allowMissingColumns ? 'name-or-null' : 'name';
     return this.#frame({ kind: 'union', ...this.#and(other, 'unionByName'), match });
   }
@@ -296,7 +289,7 @@ export class DataFrame<in out Row = Untyped> extends Actions<Row> {
     delay: Duration,
     options: { readonly maxAhead?: Duration } = {},
   ): DataFrame<Row> {
-    checkOptionNames(checkOptions(options, 'withWatermark'), ['maxAhead'], 'withWatermark()');
+    checkOptions(options, 'withWatermark', ['maxAhead']);
     return this.next({
       kind: 'watermark',
       column: checkName(column, 'withWatermark'),

@@ -89,12 +89,11 @@ export class GroupedData<Row = Untyped, Keys = Untyped> {
   }
 
   #each(name: Shortcut, columns: readonly unknown[]): DataFrame {
-    if (columns.length === 0)
-      return this.#input.next({ kind: 'aggregate', ...this.#grouping, aggregates: [], eachNumber: name });
+    if (columns.length === 0) return this.#aggregate([], name);
     return this.#aggregate(someColumns(columns, name).map((column) => ({ kind: 'call', name, args: [column] })));
   }
 
-  #aggregate(aggregates: readonly Expression[]): DataFrame {
-    return this.#input.next({ kind: 'aggregate', ...this.#grouping, aggregates });
+  #aggregate(aggregates: readonly Expression[], eachNumber?: Shortcut): DataFrame {
+    return this.#input.next({ kind: 'aggregate', ...this.#grouping, aggregates, eachNumber });
   }
 }

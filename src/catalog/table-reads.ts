@@ -4,11 +4,11 @@ import type { DriverEnvironment, SinkSpec, Source } from '../connectors/connecto
 import { capabilitiesOf } from '../connectors/registry.js';
 import type { SourceSpec } from '../logical/source.js';
 import type { InputFile } from '../storage/list-inputs.js';
-import { type BookmarkName, Bookmarks } from './bookmarks.js';
+import type { BookmarkName, Bookmarks } from './bookmarks.js';
 import { displayName, tableKey, tableNameOf } from './names.js';
 import { someFiles } from './table-files.js';
 import { currentFiles, tableSource } from './table-source.js';
-import { type Table, Tables } from './tables.js';
+import type { Table, Tables } from './tables.js';
 
 /** The options of a source of the format `table`. */
 export type TableOptions = { readonly name: readonly string[]; readonly bookmark?: string };
@@ -25,16 +25,12 @@ interface BookmarkedRead {
 /** One context's reads of catalog tables, and the bookmarks that its writes move. */
 export class TableReads {
   private readonly bookmarked = new WeakMap<SourceSpec, Promise<BookmarkedRead>>();
-  private readonly tables: Tables;
-  private readonly bookmarks: Bookmarks;
 
   constructor(
-    catalog: string,
+    private readonly tables: Tables,
+    private readonly bookmarks: Bookmarks,
     private readonly environment: DriverEnvironment,
-  ) {
-    this.tables = new Tables(catalog);
-    this.bookmarks = new Bookmarks(catalog);
-  }
+  ) {}
 
   async open(spec: SourceSpec): Promise<Source> {
     const { table, ...files } = isBookmarked(spec) ? await this.newFiles(spec) : await this.allFiles(spec);

@@ -4,7 +4,9 @@ import { join } from 'node:path';
 import { type Field, isFloating, isNested, STRING, typeName } from '../base/data-type.js';
 import { BrasaError, must } from '../base/errors.js';
 import { GB, MB } from '../base/size.js';
+import { Bookmarks } from '../catalog/bookmarks.js';
 import { TableReads } from '../catalog/table-reads.js';
+import { Tables } from '../catalog/tables.js';
 import type { DriverEnvironment, SinkSpec } from '../connectors/connector.js';
 import { loadConnector } from '../connectors/registry.js';
 import { literal } from '../functions/build-scalar.js';
@@ -15,7 +17,6 @@ import type { Program } from '../logical/plan.js';
 import type { Query } from '../logical/query.js';
 import type { ClusterWatch } from '../monitor/cluster-watch.js';
 import type { JobStatus, RunReport } from '../monitor/run-report.js';
-import { write } from '../planner/exchange.js';
 import { ANY, type Demand, planStage } from '../planner/flow.js';
 import { SqlSession } from '../sql/session.js';
 import type { StreamHost } from '../streaming/host.js';
@@ -23,8 +24,7 @@ import type { StreamingQuery } from '../streaming/streaming-query.js';
 import { type ServedRows, serveRows } from './driver-rows.js';
 import { type Analyzed, type Cached, Execution, type Mode, type Shared } from './execution.js';
 import type { Job } from './job/job.js';
-import type { JobOptions } from './job/start-job.js';
-import { startJob } from './job/start-job.js';
+import { type JobOptions, startJob } from './job/start-job.js';
 import { MemoryPressure } from './memory-pressure.js';
 import { type Batch, type ReadOptions, readResult } from './read-result.js';
 import { ScanTally } from './scan-tally.js';
@@ -40,6 +40,9 @@ const THREAD_BYTES = 128 * MB;
 export class Engine {
   readonly sql: SqlSession = new SqlSession();
   readonly streams = new Set<StreamingQuery>();
+  readonly tables: Tables;
+  readonly bookmarks: Bookmarks;
+  readonly environment: DriverEnvironment;
   private readonly shared: Shared;
   private readonly tableReads: TableReads;
   readonly scans = new ScanTally();
@@ -65,7 +68,10 @@ export class Engine {
       },
       notice: (message: string) => this.notice(message),
     };
-    this.tableReads = new TableReads(settings.catalog, environment);
+    this.environment = environment;
+    this.tables = new Tables(settings.catalog);
+    this.bookmarks = new Bookmarks(settings.catalog);
+    this.tableReads = new TableReads(this.tables, this.bookmarks, environment);
     const served = new WeakMap<Query, Promise<ServedRows>>();
     let stages = 0;
     this.shared = {
@@ -107,10 +113,6 @@ export class Engine {
     return nats || memoryBytes === undefined ? Number.POSITIVE_INFINITY : memoryBytes * workers;
   }
 
-  get environment(): DriverEnvironment {
-    return this.shared.environment;
-  }
-
   streamHost(): StreamHost {
     if (this.closed) throw closedContext();
     return streamHost({
@@ -119,10 +121,7 @@ export class Engine {
       write: (execution, program, spec) => this.writeProgram(execution, program, spec),
       pin: (query, rows) =>
         rows ? this.caches.set(query, { rows: Promise.resolve(rows) }) : this.caches.delete(query),
-      hold: (work) => {
-        this.actions.add(work);
-        void work.finally(() => this.actions.delete(work));
-      },
+      hold: (work) => this.track(() => work),
     });
   }
 
@@ -141,10 +140,8 @@ export class Engine {
 
   async explain(query: Query): Promise<string> {
     const parts: string[] = [];
-    await this.perform(query, { dry: true, print: (text) => parts.push(text) }, async (execution, program) => {
-      const { flow, host } = await execution.plan(program, FINAL);
-      await write(flow, host);
-    });
+    const print = (text: string): unknown => parts.push(text);
+    await this.perform(query, { dry: true, print }, (execution, program) => execution.compute(program, FINAL));
     return parts.join('\n');
   }
 
@@ -193,21 +190,16 @@ export class Engine {
 
   private async writeProgram(execution: Execution, program: Program, spec: SinkSpec): Promise<void> {
     const { openSink } = await loadConnector(spec.format);
-    const sink = await must(openSink, `a sink of ${spec.format}`)(spec, program.output, this.shared.environment);
+    const sink = await must(openSink, `a sink of ${spec.format}`)(spec, program.output, this.environment);
     if (!sink) return;
     try {
       const { flow, host } = await execution.plan(program, FINAL);
       const { writer, settings } = sink;
-      const output = {
-        kind: 'sink',
-        writer,
-        settings,
-        columns: program.output,
-        label: `Write ${sink.label}`,
-      } as const;
-      const { tasks } = await host.run(planStage(flow, output));
+      const label = `Write ${sink.label}`;
+      const stage = planStage(flow, { kind: 'sink', writer, settings, columns: program.output, label });
+      const { tasks } = await host.run(stage);
       // Only a commit changes files. Forgetting sooner would lose the widened types that a retry needs.
-      await sink.commit(tasks.map((task) => task.receipt)).finally(() => this.shared.sources.forget());
+      await sink.commit(tasks.map((task) => task.receipt)).finally(() => this.forgetSources());
     } catch (error) {
       await sink.abort().catch((failure) => this.notice(`Could not clean up ${sink.label}: ${failure?.message}`));
       throw error;
@@ -271,8 +263,7 @@ export class Engine {
   /** Computes a query into blocks, which stay until the caller releases them. */
   private materialize(query: Query, mode: Mode, demand: Demand): Promise<Cached> {
     return this.perform(query, mode, async (execution, program) => {
-      const { flow, host } = await execution.plan(program, demand);
-      const written = await write(flow, host);
+      const written = await execution.compute(program, demand);
       return { written, columns: program.columns, stages: execution.stages.retain(), inputs: execution.inputs };
     });
   }

@@ -1,7 +1,7 @@
 import type { DataType } from '../base/data-type.js';
 import { BrasaError } from '../base/errors.js';
 import { DEFAULT_DATABASE, displayName, type TableName } from '../catalog/names.js';
-import { type Table, Tables } from '../catalog/tables.js';
+import type { Table, Tables } from '../catalog/tables.js';
 import { castSql, identifier } from '../kernel/sql.js';
 import type { Expression } from '../logical/expression.js';
 import { type Query, type Rows, textQuery } from '../logical/query.js';
@@ -23,7 +23,7 @@ export function executeStatement(
   statement: Statement,
   select: (text: string) => Query,
 ): StatementResult {
-  const tables = new Tables(engine.settings.catalog);
+  const { tables } = engine;
   const list = (column: string, values: () => Promise<readonly string[]>): StatementResult => ({
     query: textQuery([column], async () => (await values()).map((value) => [value])),
   });

@@ -12,6 +12,7 @@ import type { SourceSpec } from '../logical/source.js';
 import type { ShippedFunction, UserFunction } from '../logical/user-code.js';
 import { operatorNames } from '../operators/print-operator.js';
 import { estimateStage, printStage } from '../planner/dry-run.js';
+import { write } from '../planner/exchange.js';
 import type { Demand, Flow, PlannedStage } from '../planner/flow.js';
 import { lowerProgram } from '../planner/lower.js';
 import type { FinishedStage, PlannerHost, Served, Written } from '../planner/planning.js';
@@ -130,6 +131,12 @@ export class Execution {
       onScan: (label, plan) => this.mode.dry || this.shared.scans.add(label, plan),
     };
     return { flow: await lowerProgram(optimized, host, demand), host };
+  }
+
+  /** Runs every stage, the last into blocks. */
+  async compute(program: Program, demand: Demand): Promise<Written> {
+    const { flow, host } = await this.plan(program, demand);
+    return write(flow, host);
   }
 
   /** Fails as a task would, unless the guessed types of the columns that the program reads hold for every value. */

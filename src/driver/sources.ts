@@ -1,5 +1,5 @@
-import { typeName } from '../base/data-type.js';
 import { isTableRead, type TableReads } from '../catalog/table-reads.js';
+import { columnsOf } from '../catalog/tables.js';
 import type { DriverEnvironment, Source } from '../connectors/connector.js';
 import { openSource } from '../connectors/open-source.js';
 import type { QueryOf } from '../logical/query.js';
@@ -49,6 +49,5 @@ export class Sources {
 }
 
 export function sameSchema(a: Source, b: Source): boolean {
-  const describe = ({ schema }: Source): string => JSON.stringify(schema.map((f) => [f.name, typeName(f.type)]));
-  return describe(a) === describe(b);
+  return JSON.stringify(columnsOf(a.schema)) === JSON.stringify(columnsOf(b.schema));
 }

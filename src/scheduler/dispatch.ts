@@ -1,27 +1,16 @@
-import { must } from '../base/errors.js';
 import { recompute } from './lineage.js';
 import { locateInputs } from './locate.js';
 import type { LocatedInput } from './messages.js';
-import { freeSlots, place, useSlots } from './placement.js';
+import { bestOfFirst, freeSlots, place, useSlots } from './placement.js';
 import { failTask } from './stages.js';
-import {
-  type Attempt,
-  type Executor,
-  type JobState,
-  type SchedulerState,
-  type Task,
-  tellDriver,
-  tellExecutor,
-} from './state.js';
+import { type Attempt, type Executor, type SchedulerState, type Task, tellDriver, tellExecutor } from './state.js';
 
-/** Looking at a few jobs keeps the cost of a choice the same however many wait. */
 const CANDIDATES = 16;
 
 /** Gives each free slot to the job that holds the fewest. */
 export function dispatch(state: SchedulerState): void {
-  while (state.free.size > 0) {
-    if (state.hungry.size === 0) return;
-    const job = neediest(state);
+  while (state.free.size > 0 && state.hungry.size > 0) {
+    const job = bestOfFirst(CANDIDATES, state.hungry, ({ usedSlots }) => -usedSlots);
     state.hungry.delete(job);
     const task = job.queue.shift();
     if (!task) continue;
@@ -38,16 +27,6 @@ export function dispatch(state: SchedulerState): void {
       failTask(state, task, inputs.fault);
     }
   }
-}
-
-function neediest(state: SchedulerState): JobState {
-  let best: JobState | undefined;
-  let seen = 0;
-  for (const job of state.hungry) {
-    if (!best || job.usedSlots < best.usedSlots) best = job;
-    if (++seen === CANDIDATES) break;
-  }
-  return must(best, 'a hungry job');
 }
 
 export function launch(state: SchedulerState, task: Task, inputs: readonly LocatedInput[], executor: Executor): void {

@@ -2,7 +2,6 @@ import { must } from '../base/errors.js';
 import type { LocatedInput } from './messages.js';
 import type { Executor, SchedulerState, Task } from './state.js';
 
-/** Looking at a few executors keeps the cost of a choice the same in a cluster of any size. */
 const CANDIDATES = 8;
 /** Below this share, a store's lead is too slight to be worth crowding its executor. */
 const LOCAL_SHARE = 0.6;
@@ -14,13 +13,18 @@ export function place(state: SchedulerState, task: Task, inputs: readonly Locate
     if (executor === task.failedOn) return Number.NEGATIVE_INFINITY;
     return (task.stage.spec.wide ? freeSlots(executor) : -executor.usedSlots) - executor.foreign;
   };
-  let best: Executor | undefined;
+  return bestOfFirst(CANDIDATES, near?.size ? near : state.free, merit);
+}
+
+/** Looking at only a few keeps the cost of a choice the same, however many executors or jobs there are. */
+export function bestOfFirst<T>(count: number, candidates: Iterable<T>, merit: (candidate: T) => number): T {
+  let best: T | undefined;
   let seen = 0;
-  for (const executor of near?.size ? near : state.free) {
-    if (!best || merit(executor) > merit(best)) best = executor;
-    if (++seen === CANDIDATES) break;
+  for (const candidate of candidates) {
+    if (!best || merit(candidate) > merit(best)) best = candidate;
+    if (++seen === count) break;
   }
-  return must(best, 'a free executor');
+  return must(best, 'a candidate');
 }
 
 export function freeSlots(executor: Executor): number {

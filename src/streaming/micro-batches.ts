@@ -1,6 +1,5 @@
 import { typeName } from '../base/data-type.js';
 import { must } from '../base/errors.js';
-import type { DriverEnvironment } from '../connectors/connector.js';
 import type { StreamSource } from '../connectors/stream-source.js';
 import type { Query, QueryOf } from '../logical/query.js';
 import type { SourceSpec } from '../logical/source.js';
@@ -32,7 +31,6 @@ export type BatchMetrics = Pick<StreamProgress, Extract<keyof StreamProgress, `$
 export class MicroBatches {
   constructor(
     private readonly host: StreamHost,
-    private readonly environment: DriverEnvironment,
     private readonly request: StreamRequest,
     private readonly inputs: readonly Input[],
     private readonly warnings: Warnings,
@@ -63,7 +61,7 @@ export class MicroBatches {
       const plan = await this.plan(runner, last, offsets.timeMs, hasRows);
       for (const [index, { source, program }] of plan.states.entries()) {
         const state = last.states[index];
-        if (state) runner.provide(source, await checkpoint.openState(state, program.output, this.environment));
+        if (state) runner.provide(source, await checkpoint.openState(state, program.output, this.host.environment));
       }
       for (const [key, program] of plan.materialized) await runner.store(key, program);
       const gauges = await readGauges(runner, plan);
@@ -115,8 +113,8 @@ export class MicroBatches {
   }
 
   private async open(spec: SourceSpec, key: string): Promise<BatchInput> {
-    if (spec.paths.length > 0) return openFileBatch(spec, key, this.environment);
-    return { source: await openSettled(spec, this.environment) };
+    if (spec.paths.length > 0) return openFileBatch(spec, key, this.host.environment);
+    return { source: await openSettled(spec, this.host.environment) };
   }
 
   private countRejected(

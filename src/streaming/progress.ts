@@ -7,20 +7,15 @@ const WARNINGS = [
   ['futureRows', 'dated in the future, and kept from moving the watermark (see maxAhead in withWatermark)'],
 ] as const;
 
-const NONE_PENDING = { rows: 0, reportedAt: Number.NEGATIVE_INFINITY };
-
 /** Reports malformed, late and future rows: the first at once, and the rest in a line a minute. */
 export class Warnings {
-  private readonly pending = new Map<string, { rows: number; reportedAt: number }>();
+  private readonly pending = WARNINGS.map(([metric, what]) => ({ metric, what, rows: 0, reportedAt: -Infinity }));
   private example: string | undefined;
 
   constructor(private readonly notice: (message: string) => void) {}
 
   add(progress: StreamProgress): void {
-    for (const [metric, what] of WARNINGS) {
-      const entry = this.pending.get(what) ?? NONE_PENDING;
-      this.pending.set(what, { ...entry, rows: entry.rows + progress[metric] });
-    }
+    for (const warning of this.pending) warning.rows += progress[warning.metric];
     this.flush(MINUTE);
   }
 
@@ -30,11 +25,11 @@ export class Warnings {
   }
 
   flush(afterMs = 0): void {
-    for (const [metric, what] of WARNINGS) {
-      const { rows, reportedAt } = this.pending.get(what) ?? NONE_PENDING;
+    for (const warning of this.pending) {
+      const { metric, what, rows, reportedAt } = warning;
       if (rows === 0 || performance.now() - reportedAt < afterMs) continue;
       this.notice(`${rows.toLocaleString('en')} ${rows === 1 ? 'row was' : 'rows were'} ${what}.`);
-      this.pending.set(what, { rows: 0, reportedAt: performance.now() });
+      Object.assign(warning, { rows: 0, reportedAt: performance.now() });
       if (metric !== 'malformedRows' || !this.example) continue;
       this.notice(this.example);
       this.example = undefined;

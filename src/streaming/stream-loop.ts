@@ -51,7 +51,7 @@ export async function runStream(host: StreamHost, request: LoopRequest, control:
     }
     if (inputs.length === 0)
       throw new BrasaError('usage', 'writeStream needs a frame from ctx.readStream. Write this one with df.write.');
-    const batches = new MicroBatches(host, host.environment, request, inputs, warnings);
+    const batches = new MicroBatches(host, request, inputs, warnings);
     const { identity, followsWatermark } = await batches.inspect();
     checkpoint = await Checkpoint.open(folder, environment);
     const resumed = await checkpoint.resume(identity, () => Promise.all(streams.map((stream) => stream.first())));

@@ -1,4 +1,5 @@
 import { BrasaError } from '../../base/errors.js';
+import { checkOptionNames } from '../../base/options.js';
 import { isPlainObject } from '../../base/plain-object.js';
 import type { Expression } from '../../logical/expression.js';
 import { Column, type ColumnLike, toExpression } from '../column.js';
@@ -53,9 +54,12 @@ export function checkName(name: unknown, method: string): string {
   throw new BrasaError('usage', `${method}() takes a name as text, but got ${typeof name}.`);
 }
 
-export function checkOptions<Options extends object>(options: Options, method: string): Options {
-  if (isPlainObject(options)) return options;
-  throw new BrasaError('usage', `The options of ${method}() must be an object, not ${String(options)}.`);
+/** Without `known`, whatever reads the options checks their names. */
+export function checkOptions<T extends object>(options: T, method: string, known?: readonly string[]): T {
+  if (!isPlainObject(options))
+    throw new BrasaError('usage', `The options of ${method}() must be an object, not ${String(options)}.`);
+  if (known) checkOptionNames(options, known, `${method}()`);
+  return options;
 }
 
 /** Never shows what it was given instead, which may be a URL with a password. */

@@ -1,10 +1,9 @@
 import { BrasaError } from '../../base/errors.js';
-import { checkChoice, checkCount, checkOptionNames } from '../../base/options.js';
+import { checkChoice, checkCount } from '../../base/options.js';
 import { isPlainObject } from '../../base/plain-object.js';
 import type { Expression } from '../../logical/expression.js';
 import { newQuery, type Query, type Step } from '../../logical/query.js';
 import { Column } from '../column.js';
-import { lit } from '../functions/columns.js';
 import { checkName, checkOptions, columnList, columnsByName, oneColumn, someColumns } from './check.js';
 import { joinType } from './join-kind.js';
 import { literalExpression } from './literal.js';
@@ -36,10 +35,6 @@ function allOf(conditions: readonly unknown[]): Expression {
   return oneColumn(first && rest.reduce((all, condition) => all.and(condition), first), 'A join condition');
 }
 
-export function crossJoinStep(left: Query, right: Query): Step {
-  return { kind: 'join', left, right, type: 'cross', on: { condition: lit(true).expression } };
-}
-
 export function repartitionStep(args: readonly unknown[]): NextStep {
   const [first, ...rest] = args;
   if (typeof first !== 'number') return { kind: 'repartition', keys: someColumns(args, 'repartition') };
@@ -66,8 +61,7 @@ export function fillNullStep(value: unknown, subset: unknown): NextStep {
 }
 
 export function dropNullStep(options: { how?: string; thresh?: number; subset?: unknown }): NextStep {
-  checkOptionNames(checkOptions(options, 'dropNull'), ['how', 'thresh', 'subset'], 'dropNull()');
-  const { how = 'any', thresh, subset } = options;
+  const { how = 'any', thresh, subset } = checkOptions(options, 'dropNull', ['how', 'thresh', 'subset']);
   const least = checkChoice(how, ['any', 'all'], 'The option "how"') === 'any' ? 'all' : 1;
   return {
     kind: 'dropNull',

@@ -4,7 +4,7 @@ import { BrasaError } from '../../base/errors.js';
 import { checkChoice } from '../../base/options.js';
 import { formatSize } from '../../base/size.js';
 import { displayName } from '../../catalog/names.js';
-import { describeSkip, type Table, Tables } from '../../catalog/tables.js';
+import { describeSkip, type Table } from '../../catalog/tables.js';
 import type { Engine } from '../../driver/engine.js';
 import { printText } from '../../driver/print/output.js';
 import { type CommandSpec, defineCommand } from '../command.js';
@@ -60,7 +60,7 @@ async function act(
     case 'list':
       return print(
         'database string, `table` string, format string, partitions int, files int, bytes bigint, location string',
-        (await new Tables(engine.settings.catalog).listOrSay(operand, engine.environment.notice)).map((t) => [
+        (await engine.tables.listOrSay(operand, engine.environment.notice)).map((t) => [
           t.database,
           t.name,
           t.format,

@@ -1,6 +1,5 @@
 import type { Field } from '../../base/data-type.js';
 import { checkCount, checkOptionNames } from '../../base/options.js';
-import type { Sql } from '../../kernel/sql.js';
 import { newQuery, type Query } from '../../logical/query.js';
 import type { Engine } from '../engine.js';
 import { offerShown, SAMPLE } from '../streams/stream-profile.js';
@@ -29,8 +28,7 @@ export async function show(engine: Engine, input: Query, n: number, options: Sho
 
   const { format, timeZone } = engine.settings;
   const printer = format === 'table' ? new TablePrinter(width) : format === 'csv' ? csvPrinter() : jsonLinesPrinter();
-  const leaf = format === 'table' ? tableLeaf(timeZone) : recordLeaf;
-  const render = (value: Sql, field: Field): Sql => textLeavesSql(value, field.type, leaf);
+  const render = textLeavesSql(format === 'table' ? tableLeaf(timeZone) : recordLeaf);
 
   let seen = 0;
   const first = { schema: [] as readonly Field[], rows: [] as unknown[][] };

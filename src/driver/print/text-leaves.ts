@@ -1,4 +1,4 @@
-import type { DataType } from '../../base/data-type.js';
+import type { DataType, Field } from '../../base/data-type.js';
 import { type Code, code, mapList, type Part } from '../../functions/code.js';
 import { codeSql } from '../../functions/render-scalar.js';
 import type { Sql } from '../../kernel/sql.js';
@@ -16,8 +16,8 @@ export interface Notation {
   struct(fields: [name: string, value: string][]): string;
 }
 
-export function textLeavesSql(value: Sql, type: DataType, leaf: LeafSql): Sql {
-  return codeSql(textLeaves(value, type, leaf));
+export function textLeavesSql(leaf: LeafSql): (value: Sql, field: Field) => Sql {
+  return (value, { type }) => codeSql(textLeaves(value, type, leaf));
 }
 
 function textLeaves(value: Part, type: DataType, leaf: LeafSql): Code {

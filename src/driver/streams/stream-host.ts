@@ -2,7 +2,6 @@ import type { SinkSpec } from '../../connectors/connector.js';
 import { named } from '../../logical/analysis/scope.js';
 import type { Program } from '../../logical/plan.js';
 import { newQuery, type Query } from '../../logical/query.js';
-import { write } from '../../planner/exchange.js';
 import { ANY } from '../../planner/flow.js';
 import type { Written } from '../../planner/planning.js';
 import type { BatchRows, StreamHost } from '../../streaming/host.js';
@@ -30,10 +29,9 @@ export function streamHost(engine: EngineParts): StreamHost {
     beginBatch(query, nowMs, schemas) {
       const execution = new Execution(shared, query, { settled: true, print, batch: { nowMs, schemas, shipped } });
       const frames: Query[] = [];
-      const compute = async (program: Program): Promise<Written> => {
+      const compute = (program: Program): Promise<Written> => {
         print = undefined;
-        const { flow, host } = await execution.plan(program, ANY);
-        return write(flow, host);
+        return execution.compute(program, ANY);
       };
       return {
         analyze: () => execution.analyze(),
@@ -50,11 +48,8 @@ export function streamHost(engine: EngineParts): StreamHost {
           const written = await compute(program);
           const frame = newQuery({ kind: 'expired' });
           frames.push(frame);
-          engine.pin(frame, {
-            written,
-            columns: program.output.map((column) => named(column)),
-            stages: execution.stages,
-          });
+          const columns = program.output.map((column) => named(column));
+          engine.pin(frame, { written, columns, stages: execution.stages });
           const head: BatchRows['head'] = async (count, render) => {
             const first: unknown[][] = [];
             for await (const { rows } of readResult(shared, written, program.output, { render }))

@@ -1,6 +1,5 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { type Field, isNumeric } from '../../base/data-type.js';
-import type { Sql } from '../../kernel/sql.js';
 import type { OutputSample, StreamProfile } from '../../monitor/profile.js';
 import type { BatchRows } from '../../streaming/host.js';
 import type { QueryRequest } from '../../streaming/streaming-query.js';
@@ -25,7 +24,7 @@ export function offerShown(table: Batch, hasMore: boolean): void {
 export function watchStream(profiler: Profiler, request: QueryRequest, timeZone: string): QueryRequest {
   const { name, mode, sink, peek } = request;
   const stream: StreamProfile = { name, sink: sink.label, mode, status: 'running', batches: [] };
-  const render = (value: Sql, { type }: Field): Sql => textLeavesSql(value, type, tableLeaf(timeZone));
+  const render = textLeavesSql(tableLeaf(timeZone));
   let shows = false;
   let restsUntil = 0;
 

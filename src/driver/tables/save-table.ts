@@ -4,11 +4,12 @@ import { BrasaError } from '../../base/errors.js';
 import { checkChoice } from '../../base/options.js';
 import { displayName, keyOf, type TableName, tableKey } from '../../catalog/names.js';
 import { contentsOf, holdsRows, isWithin, listFiles } from '../../catalog/table-files.js';
-import { columnsOf, fieldsOf, type Table, type TableRecord, Tables } from '../../catalog/tables.js';
+import { columnsOf, fieldsOf, type Table, type TableRecord, type Tables } from '../../catalog/tables.js';
 import type { CsvWriteOptions, JsonWriteOptions, ParquetWriteOptions } from '../../connectors/options.js';
 import { layoutOf } from '../../connectors/partitions/folder-name.js';
 import { partitioningOf } from '../../connectors/partitions/write.js';
 import { capabilitiesOf, FILE_FORMATS } from '../../connectors/registry.js';
+import { literal } from '../../functions/build-scalar.js';
 import type { Expression } from '../../logical/expression.js';
 import { newQuery, type Query } from '../../logical/query.js';
 import { resolveLocation } from '../../storage/location.js';
@@ -33,7 +34,7 @@ const dialectOf = (options: object): Table['options'] =>
 /** @internal */
 export async function saveTable(engine: Engine, query: Query, name: TableName, given: SaveTableOptions): Promise<void> {
   const mode = checkChoice(given.mode ?? 'error', ['error', 'overwrite', 'append', 'ignore'], 'The write mode');
-  const tables = new Tables(engine.settings.catalog);
+  const { tables } = engine;
   const old = await tables.find(name);
   if (old && mode === 'ignore') return;
   if (old && mode === 'error') {
@@ -136,7 +137,7 @@ async function addToTable(engine: Engine, query: Query, table: Table, given: Sav
   const before = new Set((await listFiles(table.location))?.map((file) => file.name));
   const options = { ...rest, ...dialect, partitionBy: table.partitionBy };
   await engine.write(asRowsOf(table, query, names), { format, target: table.location, options });
-  await new Tables(engine.settings.catalog).update(table, (now) =>
+  await engine.tables.update(table, (now) =>
     now?.location === table.location ? withFiles(now, (name) => !before.has(name)) : now,
   );
 }
@@ -160,9 +161,7 @@ export function asRowsOf(
     ({ name, type }, place): Expression => ({
       kind: 'alias',
       name,
-      input: places.includes(place)
-        ? cast(`c${place}`, type)
-        : castTo({ kind: 'literal', value: null, type: NULL }, type),
+      input: places.includes(place) ? cast(`c${place}`, type) : castTo(literal(null, NULL), type),
     }),
   );
   return newQuery({ kind: 'select', input, columns });

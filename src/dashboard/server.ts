@@ -88,9 +88,7 @@ async function answer(request: IncomingMessage, page: Page, watch: ClusterWatch,
     const headers = { 'content-type': 'text/html; charset=utf-8', 'content-security-policy': policy };
     return { status: 200, body: page.html, headers };
   }
-  const refusal = refusalOf(request, token);
-  if (!refusal) return route(watch, method, url);
-  return failure(refusal.status, refusal.message, refusal.status === 401 ? { 'www-authenticate': 'Bearer' } : {});
+  return refusalOf(request, token) ?? route(watch, method, url);
 }
 
 async function send(request: IncomingMessage, response: ServerResponse, answered: Answer): Promise<void> {

@@ -5,17 +5,17 @@ import { request } from './api.js';
 import { sum } from './figures.js';
 import { formatCount, formatDuration, formatSize, formatTime } from './format.js';
 import { isLiveJob } from './job/is-live.js';
-import { Card, Empty, Meter, Search, Status, Tile, Title } from './parts/basics.js';
+import { Card, Empty, Meter, Search, Tile, Title } from './parts/basics.js';
 import { KillButton } from './parts/kill-button.js';
 import { Loaded } from './parts/loaded.js';
-import { type Column, numberColumn, Table } from './parts/table.js';
+import { type Column, numberColumn, STATUS_COLUMN, Table } from './parts/table.js';
 import { usePoll } from './use-poll.js';
 
 const isLive = ({ status }: WorkerView): boolean => status === 'alive' || status === 'draining';
 
 const WORKER_COLUMNS: Column<WorkerView>[] = [
   { name: 'Worker', value: ({ id }) => id, cell: ({ id }) => <code>{id}</code> },
-  { name: 'Status', value: ({ status }) => status, cell: ({ status }) => <Status of={status} /> },
+  STATUS_COLUMN,
   { name: 'Host', value: ({ host }) => host, cell: ({ host }) => host },
   usage('Slots in use', 'slotsInUse', 'slots', formatCount),
   usage('Memory in use', 'memoryInUseBytes', 'memoryBytes', formatSize),
@@ -39,7 +39,7 @@ const JOB_COLUMNS: Column<JobSummary>[] = [
       </>
     ),
   },
-  { name: 'Status', value: ({ status }) => status, cell: ({ status }) => <Status of={status} /> },
+  STATUS_COLUMN,
   { name: 'User', value: ({ user }) => user, cell: ({ user }) => user },
   {
     name: 'Tasks',

@@ -7,6 +7,7 @@ const day = new Intl.DateTimeFormat('en-GB', { day: 'numeric', month: 'short' })
 
 export const formatCount = exact.format;
 export const formatShort = compact.format;
+export const formatClock = clock.format;
 
 export function plural(count: number, noun: string, nouns = `${noun}s`): string {
   return `${formatCount(count)} ${count === 1 ? noun : nouns}`;
@@ -25,8 +26,4 @@ export function formatDuration(ms: number): string {
 export function formatTime(ms: number): string {
   const isToday = new Date(ms).toDateString() === new Date().toDateString();
   return isToday ? formatClock(ms) : `${day.format(ms)}, ${formatClock(ms)}`;
-}
-
-export function formatClock(ms: number): string {
-  return clock.format(ms);
 }

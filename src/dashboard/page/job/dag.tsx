@@ -2,7 +2,7 @@ import type { VNode } from 'preact';
 import type { Edge } from '../../../monitor/profile.js';
 import { most } from '../figures.js';
 import { formatCount, formatDuration, formatShort, formatSize } from '../format.js';
-import { Meter, Scroller } from '../parts/basics.js';
+import { Meter } from '../parts/basics.js';
 import { layOut, type Point, spreadOut } from './dag-layout.js';
 import { hueOf, type Stage, stepsOf } from './stage-model.js';
 import { Flags, type Selection } from './stage-table.js';
@@ -49,7 +49,8 @@ export function Dag({ stages, selected, onSelect }: Selection): VNode {
   const height = Math.max(lowest, most(labels, ({ y }) => y) + LABEL.height / 2) + MARGIN;
   const heaviest = most(links, ({ edge }) => edge.bytes) || 1;
   return (
-    <Scroller label="Graph">
+    // biome-ignore lint/a11y/noNoninteractiveTabindex: the arrow keys scroll only what has the focus
+    <section class="scroller" aria-label="Graph, scrolling" tabIndex={0}>
       {/* biome-ignore lint/a11y/noSvgWithoutTitle: a title would be a tooltip over the buttons inside */}
       <svg
         class="dag"
@@ -68,7 +69,7 @@ export function Dag({ stages, selected, onSelect }: Selection): VNode {
           </foreignObject>
         ))}
       </svg>
-    </Scroller>
+    </section>
   );
 }
 

@@ -2,7 +2,7 @@ import type { VNode } from 'preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import type { LogLine } from '../../../monitor/cluster-watch.js';
 import { formatClock, formatCount, plural } from '../format.js';
-import { Card, Empty, Search } from '../parts/basics.js';
+import { Button, Card, Empty, Search } from '../parts/basics.js';
 
 const SHOWN = 1000;
 
@@ -22,11 +22,7 @@ export function Logs({ lines, total }: { readonly lines: readonly LogLine[]; rea
     setHeld(log.scrollHeight - log.scrollTop - log.clientHeight < 8 ? undefined : (held ?? lines));
   const aside = (
     <>
-      {held && held !== lines && (
-        <button type="button" class="button" onClick={() => setHeld(undefined)}>
-          Show new lines
-        </button>
-      )}
+      {held && held !== lines && <Button onClick={() => setHeld(undefined)}>Show new lines</Button>}
       <span>
         {shown.length < total && `${formatCount(shown.length)} of `}
         {plural(total, 'line')}

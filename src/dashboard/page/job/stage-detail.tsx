@@ -1,11 +1,11 @@
 import type { VNode } from 'preact';
 import { useEffect, useMemo, useRef } from 'preact/hooks';
-import { formatDuration, formatSize } from '../format.js';
-import { Card, Status } from '../parts/basics.js';
-import { type Column, numberColumn, Table } from '../parts/table.js';
+import { formatDuration } from '../format.js';
+import { Button, Card } from '../parts/basics.js';
+import { type Column, numberColumn, STATUS_COLUMN, Table } from '../parts/table.js';
 import { Decisions, PlanText } from './plans.js';
 import type { Attempt, Stage } from './stage-model.js';
-import { Flags } from './stage-table.js';
+import { COUNT_COLUMNS, Flags } from './stage-table.js';
 
 const COLUMNS: Column<Attempt>[] = [
   {
@@ -21,14 +21,11 @@ const COLUMNS: Column<Attempt>[] = [
       </>
     ),
   },
-  { name: 'Status', value: ({ status }) => status, cell: ({ status }) => <Status of={status} /> },
+  STATUS_COLUMN,
   { name: 'Worker', value: ({ worker }) => worker, cell: ({ worker }) => <code>{worker}</code> },
   numberColumn('Started at', ({ startMs }) => startMs, formatDuration),
   numberColumn('Duration', ({ ms }) => ms, formatDuration),
-  numberColumn('Rows in', ({ rowsIn }) => rowsIn),
-  numberColumn('Rows out', ({ rowsOut }) => rowsOut),
-  numberColumn('Written', ({ bytesOut }) => bytesOut, formatSize),
-  numberColumn('Spilled', ({ spillBytes }) => spillBytes, formatSize),
+  ...COUNT_COLUMNS,
 ];
 
 export function StageDetail({ stage, onClose }: { readonly stage: Stage; onClose(): void }): VNode {
@@ -46,9 +43,7 @@ export function StageDetail({ stage, onClose }: { readonly stage: Stage; onClose
   const aside = (
     <>
       <Flags stage={stage} />
-      <button type="button" class="button" onClick={close}>
-        Close
-      </button>
+      <Button onClick={close}>Close</Button>
     </>
   );
   return (

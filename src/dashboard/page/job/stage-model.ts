@@ -49,7 +49,7 @@ function summarise(stage: StageView, profile: StageProfile | undefined, isLive: 
   const latest = new Map<number, Attempt>();
   const succeeded = new Map<number, Attempt>();
   const attempts = stage.attempts.map((view, index) => {
-    const isStraggler = view.ms > slowMs && view.status !== 'lost' && view.status !== 'failed';
+    const isStraggler = view.ms > slowMs && !wentWrong(view);
     const marks = { isStraggler, isSkewed: view.status === 'succeeded' && view.rowsIn > heavyRows };
     const attempt: Attempt = { ...view, stage: stage.id, index, previous: latest.get(view.partition), ...marks };
     latest.set(view.partition, attempt);
@@ -85,6 +85,10 @@ function rowsOf(attempts: readonly AttemptView[]): { usualRows: number; heavyRow
   const usualRows = Math.max(1, median([...read.values()]));
   const heavyRows = Math.max(OUTLIER.ratio * usualRows, usualRows + OUTLIER.rows);
   return { usualRows, heavyRows: read.size >= OUTLIER.among ? heavyRows : Number.POSITIVE_INFINITY };
+}
+
+export function wentWrong({ status }: AttemptView): boolean {
+  return status === 'failed' || status === 'lost';
 }
 
 /** What a stage does, in a line. A probe's operators say little, so it goes by its purpose. */

@@ -1,11 +1,18 @@
 import type { VNode } from 'preact';
 import { most } from '../figures.js';
 import { formatCount, formatDuration, formatShort, formatSize, plural } from '../format.js';
-import { Meter, Status } from '../parts/basics.js';
-import { type Column, numberColumn, Table } from '../parts/table.js';
-import { hueOf, type Stage, stepsOf } from './stage-model.js';
+import { Meter } from '../parts/basics.js';
+import { type Column, numberColumn, STATUS_COLUMN, Table } from '../parts/table.js';
+import { type Attempt, hueOf, type Stage, stepsOf } from './stage-model.js';
 
 const BARS = 20;
+
+export const COUNT_COLUMNS: Column<Stage | Attempt>[] = [
+  numberColumn('Rows in', ({ rowsIn }) => rowsIn),
+  numberColumn('Rows out', ({ rowsOut }) => rowsOut),
+  numberColumn('Written', ({ bytesOut }) => bytesOut, formatSize),
+  numberColumn('Spilled', ({ spillBytes }) => spillBytes, formatSize),
+];
 
 export interface Selection {
   readonly stages: readonly Stage[];
@@ -34,7 +41,7 @@ export function StageTable({ stages, selected, onSelect }: Selection): VNode {
         </>
       ),
     },
-    { name: 'Status', value: ({ status }) => status, cell: ({ status }) => <Status of={status} /> },
+    STATUS_COLUMN,
     {
       name: 'Tasks',
       value: ({ tasks }) => tasks,
@@ -48,10 +55,7 @@ export function StageTable({ stages, selected, onSelect }: Selection): VNode {
     { name: 'Rows per task', value: ({ skew }) => skew ?? 1, cell: (stage) => <Spread stage={stage} /> },
     numberColumn('Duration', ({ ms }) => ms, formatDuration),
     numberColumn('Median task', ({ medianMs }) => medianMs, formatDuration),
-    numberColumn('Rows in', ({ rowsIn }) => rowsIn),
-    numberColumn('Rows out', ({ rowsOut }) => rowsOut),
-    numberColumn('Written', ({ bytesOut }) => bytesOut, formatSize),
-    numberColumn('Spilled', ({ spillBytes }) => spillBytes, formatSize),
+    ...COUNT_COLUMNS,
   ];
   const classOf = ({ id }: Stage): string | undefined => (id === selected ? 'selected' : undefined);
   const rows = stages.length > 25 ? stages.toReversed() : stages;

@@ -1,10 +1,10 @@
 import { roundStep } from '../figures.js';
 import { formatDuration } from '../format.js';
-import { type Attempt, hueOf } from './stage-model.js';
+import { type Attempt, hueOf, wentWrong } from './stage-model.js';
 import { AXIS_HEIGHT, type Lanes, type Span } from './timeline-layout.js';
 
 /** The room for workers' names. */
-export const GUTTER = 104;
+const GUTTER = 104;
 const TICK_PIXELS = 110;
 const MOST_LINKS = 200;
 const SKEW_RULE = 3;
@@ -16,7 +16,7 @@ export interface Scene {
   readonly selected: number | undefined;
 }
 
-export function xOf({ width, span: [from, to] }: Scene, ms: number): number {
+function xOf({ width, span: [from, to] }: Scene, ms: number): number {
   return GUTTER + ((ms - from) / (to - from)) * (width - GUTTER);
 }
 
@@ -90,7 +90,7 @@ function drawFrame(pen: Pen, scene: Scene, colour: Colour): void {
 function drawBar(pen: Pen, scene: Scene, attempt: Attempt, colour: Colour): void {
   const { stage, status, partition, isStraggler, isSkewed } = attempt;
   const [x, y, width, height] = boxOf(scene, attempt);
-  const isBad = status === 'failed' || status === 'lost';
+  const isBad = wentWrong(attempt);
   const isDimmed = scene.selected !== undefined && scene.selected !== stage;
   const fill = isBad ? '--bad-fill' : isStraggler ? '--warn-fill' : status === 'cancelled' ? '--idle' : hueOf(stage);
   pen.globalAlpha = isDimmed ? 0.18 : status === 'running' ? 0.6 : 1;

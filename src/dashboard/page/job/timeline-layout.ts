@@ -48,13 +48,8 @@ export function layOutLanes(stages: readonly Stage[]): Lanes {
     });
   const tops = new Map(workers.map(({ id, top }) => [id, top]));
   const fromMs = attempts[0]?.startMs ?? 0;
-  const span: Span = [
-    fromMs,
-    Math.max(
-      fromMs + 1,
-      most(attempts, ({ startMs, ms }) => startMs + ms),
-    ),
-  ];
+  const toMs = most(attempts, ({ startMs, ms }) => startMs + ms);
+  const span: Span = [fromMs, Math.max(fromMs + 1, toMs)];
   const topOf = (attempt: Attempt): number => (tops.get(attempt.worker) ?? 0) + (lanes.get(attempt) ?? 0) * laneHeight;
   return { attempts, workers, laneHeight, height, span, topOf };
 }

@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { useEffect, useMemo, useRef, useState } from 'preact/hooks';
 import { formatCount, formatDuration, formatSize, plural } from '../format.js';
-import { Card } from '../parts/basics.js';
+import { Button, Card } from '../parts/basics.js';
 import { useWidth } from '../parts/use-width.js';
 import type { Attempt } from './stage-model.js';
 import type { Selection } from './stage-table.js';
@@ -73,11 +73,7 @@ export function Timeline({ stages, selected, onSelect }: Selection): VNode {
 
   const aside = (
     <>
-      {zoom && (
-        <button type="button" class="button" onClick={() => setZoom(undefined)}>
-          Reset zoom
-        </button>
-      )}
+      {zoom && <Button onClick={() => setZoom(undefined)}>Reset zoom</Button>}
       <span class="key bad">failed or lost</span>
       <span class="key slow">straggler</span>
       <span class="key skewed">skewed</span>

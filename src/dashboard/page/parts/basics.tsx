@@ -52,6 +52,10 @@ export function Status({ of }: { readonly of: string }): VNode {
   return <span class={`status ${of}`}>{of}</span>;
 }
 
+export function Button(props: Children & { onClick(): void }): VNode {
+  return <button type="button" class="button" {...props} />;
+}
+
 /** A bar for the eye alone: its figures stand beside it as text. */
 export function Meter(props: { readonly done: number; readonly running?: number; readonly of: number }): VNode {
   const width = (part = 0): string => `${Math.min(100, (100 * part) / (props.of || 1))}%`;
@@ -65,16 +69,6 @@ export function Meter(props: { readonly done: number; readonly running?: number;
 
 export function Empty({ children }: Children): VNode {
   return <p class="empty">{children}</p>;
-}
-
-/** An area that scrolls, by keyboard too. */
-export function Scroller({ label, children }: Children & { readonly label: string }): VNode {
-  return (
-    // biome-ignore lint/a11y/noNoninteractiveTabindex: the arrow keys scroll only what has the focus
-    <section class="scroller" aria-label={`${label}, scrolling`} tabIndex={0}>
-      {children}
-    </section>
-  );
 }
 
 export function Search(props: { label: string; value: string; onInput(value: string): void }): VNode {

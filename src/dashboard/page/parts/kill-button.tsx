@@ -2,6 +2,7 @@ import type { VNode } from 'preact';
 import { useRef, useState } from 'preact/hooks';
 import type { JobSummary } from '../../../monitor/cluster-watch.js';
 import { request } from '../api.js';
+import { Button } from './basics.js';
 
 export function KillButton({ job }: { readonly job: JobSummary }): VNode {
   const dialog = useRef<HTMLDialogElement>(null);
@@ -36,9 +37,7 @@ export function KillButton({ job }: { readonly job: JobSummary }): VNode {
           </p>
         )}
         <footer>
-          <button type="button" class="button" onClick={() => dialog.current?.close()}>
-            Keep running
-          </button>
+          <Button onClick={() => dialog.current?.close()}>Keep running</Button>
           <button type="button" class="button danger solid" onClick={kill}>
             Kill job
           </button>

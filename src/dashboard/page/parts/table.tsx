@@ -1,6 +1,7 @@
 import type { ComponentChildren, VNode } from 'preact';
 import { useMemo, useState } from 'preact/hooks';
 import { formatCount } from '../format.js';
+import { Status } from './basics.js';
 
 const collator = new Intl.Collator('en', { numeric: true });
 
@@ -19,6 +20,12 @@ interface Props<Row> {
   readonly classOf?: (row: Row) => string | undefined;
   readonly pageSize?: number;
 }
+
+export const STATUS_COLUMN: Column<{ readonly status: string }> = {
+  name: 'Status',
+  value: ({ status }) => status,
+  cell: ({ status }) => <Status of={status} />,
+};
 
 export function numberColumn<Row>(
   name: string,

@@ -97,7 +97,5 @@ export function mapPartitionsStep(fn: unknown, options: MapPartitionsOptions): N
 
 function driverOnly(value: object): string | undefined {
   if (value instanceof Column) return 'a column, where a value is needed';
-  if (udfs.has(value)) return 'a UDF, which takes columns and not values';
-  const engine = Object.getOwnPropertyDescriptor(value, 'engine')?.value;
-  return engine?.shared?.job ? 'a DataFrame or a context, which works only on the driver' : undefined;
+  return udfs.has(value) ? 'a UDF, which takes columns and not values' : undefined;
 }

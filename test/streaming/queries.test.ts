@@ -234,3 +234,10 @@ test.each<[string, (events: DataFrame) => Promise<unknown>]>([
 ])('a stream that cannot run is refused: %s', async (message, start) => {
   await expect(start(new Inbox().events(ctx))).rejects.toThrow(message);
 });
+
+test('first and last that skip nulls follow the order of the batches', async () => {
+  const events = new Inbox([[1, 'a']], [[2, 'a', 1]], [[3, 'a', 2]], [[4, 'a']]).events(ctx);
+  const picked = events.groupBy('k').agg(f.first('n', true), f.last('n', true));
+  const { batches } = await drain(picked, { outputMode: 'complete' });
+  expect(batches.slice(0, 4)).toEqual([[['a', null, null]], [['a', 1, 1]], [['a', 1, 2]], [['a', 1, 2]]]);
+});

@@ -46,10 +46,13 @@ function average([value]: [Scalar], f: Binding): Scalar {
 function positional(kernelName: Sql): FunctionDefinition {
   return define([anything], ([value], f) => {
     if (!f.options.ignoreNulls) return kernelAggregate(f.name, kernelName, value, value.type);
-    const pick = (input: Scalar): Code => skippingNulls(kernelName, input);
+    // Where the kernel's `last` joins its results for two branches of a union, it keeps the earlier number or date.
+    // It keeps the later struct.
+    const pick = (input: Scalar): Code =>
+      fieldOf(code`${kernelName}(struct_pack(item := ${input})) FILTER (WHERE ${input} IS NOT NULL)`, 'item');
     const windowed = toTemplate(code`${kernelName}_value(${value} IGNORE NULLS)`).template;
     const split = { partial: pick(value), state: value.type, merge: pick, combine: pick };
-    return { ...aggregate(f.name, value.type, pick(value), split), windowed };
+    return { ...aggregate(f.name, value.type, skippingNulls(kernelName, value), split), windowed };
   });
 }
 

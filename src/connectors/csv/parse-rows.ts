@@ -1,4 +1,4 @@
-import { CsvError, parse } from 'csv-parse/sync';
+import { CsvError, type Options, parse } from 'csv-parse/sync';
 import { decodeText } from '../files/encoding.js';
 import type { Dialect } from './csv-file.js';
 import { RecordCursor } from './record-cursor.js';
@@ -27,7 +27,8 @@ export function parseTopRows(bytes: Buffer, dialect: Dialect, isWhole: boolean):
   const { sep, quote } = dialect;
   // A last line may be incomplete, even if it ends in CR.
   const end = isWhole ? bytes.length : Math.max(bytes.lastIndexOf('\n'), bytes.lastIndexOf('\r', -2)) + 1;
-  const text = Buffer.from(mask(bytes.subarray(0, end)));
+  const text = mask(bytes.subarray(0, end));
+  let rest = Buffer.from(text);
   const options = {
     delimiter: mask(Buffer.from(sep)),
     quote: quote || null,
@@ -39,35 +40,47 @@ export function parseTopRows(bytes: Buffer, dialect: Dialect, isWhole: boolean):
     trim: true,
   };
   const rows: TopRow[] = [];
-  let [offset, start, afterGap] = [0, 0, false];
+  let [start, afterGap] = [0, false];
   // A spreadsheet may add a million empty rows, which are not worth parsing.
   const blanks = new Set(Buffer.from(` \r\n${Buffer.byteLength(sep) === 1 ? sep : ''}`));
   const last = bytes.findLastIndex((byte) => !blanks.has(byte));
   while (start <= last && rows.length < TOP_ROWS) {
-    const from = offset;
-    const onRecord = (values: string[], info: { bytes: number }): undefined => {
-      const line = text.toString('utf8', offset, from + info.bytes);
+    const from = start;
+    for (const values of parseUntilError(rest, options, TOP_ROWS)) {
+      const line = text.slice(start, recordEnd(text, start, values));
       const hasQuote = quote !== '' && line.includes(quote);
-      // csv-parse would let `"" ""` pass for an empty value.
-      if (hasQuote && values.includes('') && line.includes(`${quote}${quote} `))
-        throw new CsvError('CSV_INVALID_CLOSING_QUOTE', 'Text may follow a closing quote');
+      // csv-parse lets `"" ""` pass for an empty value.
+      if (hasQuote && values.includes('') && line.includes(`${quote}${quote} `)) break;
       const isEmpty = !hasQuote && !values.some(Boolean);
       if (!isEmpty) rows.push({ cells: values.map((value) => unmask(value).trim()), start, afterGap });
-      [offset, start, afterGap] = [from + info.bytes, start + line.length, isEmpty];
-    };
-    try {
-      parse(text.subarray(from), { ...options, to: TOP_ROWS, on_record: onRecord });
-      if (offset === from) break;
-    } catch (error) {
-      if (!(error instanceof CsvError)) throw error;
+      [start, afterGap] = [start + line.length, isEmpty];
+    }
+    if (start === from) {
       // csv-parse cannot go on after a stray quote, so that record is read as the bulk passes will read it.
       const record = new RecordCursor(bytes, dialect, isWhole, start);
       if (!record.next()) break;
       if (record.fault) record.cutAtLineEnd();
       rows.push({ cells: record.fault ? [record.text()] : record.trimmedValues(), start, afterGap });
-      offset += Buffer.byteLength(mask(bytes.subarray(start, record.end)));
       [start, afterGap] = [record.end, false];
     }
+    rest = rest.subarray(Buffer.byteLength(text.slice(from, start)));
   }
   return rows.slice(0, TOP_ROWS);
+}
+
+function parseUntilError(text: Buffer, options: Options, limit: number): string[][] {
+  try {
+    return limit > 0 ? parse(text, { ...options, to: limit }) : [];
+  } catch (error) {
+    if (!(error instanceof CsvError)) throw error;
+    return parseUntilError(text, options, Number(error.records));
+  }
+}
+
+/** Found by counting the values' line breaks, as asking csv-parse for offsets doubles its cost. */
+function recordEnd(text: string, start: number, values: readonly string[]): number {
+  const lineBreak = /[\r\n]|$/g;
+  lineBreak.lastIndex = start;
+  for (let quoted = values.join('').match(/[\r\n]/g)?.length ?? 0; quoted >= 0; quoted--) lineBreak.test(text);
+  return lineBreak.lastIndex + (text.startsWith('\r\n', lineBreak.lastIndex - 1) ? 1 : 0);
 }

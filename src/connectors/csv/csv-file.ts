@@ -1,5 +1,5 @@
-import { BrasaError } from '../../base/errors.js';
 import type { StoredFile } from '../files/content.js';
+import type { TextPart } from '../files/text-parts.js';
 import type { ReadMode } from '../options.js';
 import type { Notation } from './repair/notation.js';
 
@@ -45,12 +45,7 @@ export interface CsvFile extends Dialect, StoredFile {
   readonly notations?: readonly (Notation | null)[];
 }
 
-/** The records that start at or after `start`, and before `end`. */
-export interface CsvPart {
-  readonly file: CsvFile;
-  readonly start: number;
-  readonly end: number;
-}
+export type CsvPart = TextPart<CsvFile>;
 
 /** The usual ratio of gzip on CSV. */
 const EXPANSION = 4;
@@ -75,14 +70,4 @@ export function partBytes({ file, start, end }: CsvPart): number {
 /** The offset in the text before which the part's records start. */
 export function textEnd({ file, end }: CsvPart): number {
   return file.needsDecoding ? Number.POSITIVE_INFINITY : end;
-}
-
-export function lineError(path: string, line: number, problem: string, column?: string): BrasaError {
-  const where = `${path}, line ${line.toLocaleString('en-US')}${column === undefined ? '' : `, column "${column}"`}`;
-  return new BrasaError('input', `${where}: ${problem}`, { detail: { path, line, ...(column && { column }) } });
-}
-
-/** A value as an error shows it: quoted, on one line, and not too long. */
-export function excerpt(value: string): string {
-  return JSON.stringify(value.length > 80 ? `${value.slice(0, 80)}…` : value);
 }

@@ -1,10 +1,6 @@
-import { randomUUID } from 'node:crypto';
-import { writeFile } from 'node:fs/promises';
-import { join } from 'node:path';
 import { KB } from '../../base/size.js';
-import { explained } from '../../storage/local-error.js';
 import { readRange } from '../../storage/read-range.js';
-import { pathInPlace, type Scratch } from '../files/local-path.js';
+import { pathInPlace, type Scratch, saveCopy } from '../files/local-copy.js';
 import type { CsvPart } from './csv-file.js';
 import { textFrom } from './read-records.js';
 import { checkTail } from './repair/totals.js';
@@ -33,10 +29,4 @@ export async function plainCopy(part: CsvPart, scratch: Scratch): Promise<{ path
     checkTail(tail, file);
   }
   return { path: await saveCopy(content(), scratch), header: true };
-}
-
-export async function saveCopy(content: AsyncIterable<string | Buffer>, { scratchDir }: Scratch): Promise<string> {
-  const path = join(scratchDir, `${randomUUID()}.csv`);
-  await explained('write', path, () => writeFile(path, content));
-  return path;
 }

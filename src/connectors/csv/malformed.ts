@@ -1,9 +1,9 @@
 import { joinSql, sql } from '../../kernel/sql.js';
 import type { DriverEnvironment } from '../connector.js';
+import { runOnDriver } from '../files/driver-task.js';
 import type { Reject } from '../files/rejects.js';
 import { type CsvFile, wholeFile } from './csv-file.js';
 import { mismatchReason } from './diagnose.js';
-import { runOnDriver } from './driver-task.js';
 import { rawColumn, rawQuery } from './raw-query.js';
 import { forEachRecordByChunk } from './read-records.js';
 import { cellOf, isSkipped, recordProblem } from './rows.js';

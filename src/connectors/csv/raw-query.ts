@@ -1,10 +1,11 @@
 import { mapConcurrently } from '../../base/concurrently.js';
 import type { DataType } from '../../base/data-type.js';
 import { exactPath, NOTHING, type Sql, sql, text } from '../../kernel/sql.js';
-import type { Scratch } from '../files/local-path.js';
+import type { Scratch } from '../files/local-copy.js';
+import { saveCopy } from '../files/local-copy.js';
 import { type FolderColumns, itemsOrAny, NO_FOLDER_COLUMNS, unionAll } from '../partitions/reader.js';
 import type { CsvFile, CsvPart } from './csv-file.js';
-import { plainCopy, saveCopy } from './local-copy.js';
+import { plainCopy } from './local-copy.js';
 import { repairGuard } from './repair/guard.js';
 import { asRepaired, repairedText } from './repair/rewrite.js';
 

@@ -1,7 +1,8 @@
 import type { BrasaError } from '../../base/errors.js';
 import { formatSize, MB } from '../../base/size.js';
 import { openContent, readBytes } from '../files/content.js';
-import { type CsvFile, lineError } from './csv-file.js';
+import { lineError } from '../files/line-error.js';
+import type { CsvFile } from './csv-file.js';
 import { RecordCursor } from './record-cursor.js';
 
 export const MAX_RECORD_BYTES = 64 * MB;

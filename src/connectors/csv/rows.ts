@@ -1,4 +1,5 @@
-import { type CsvFile, excerpt, lineError } from './csv-file.js';
+import { excerpt, lineError } from '../files/line-error.js';
+import type { CsvFile } from './csv-file.js';
 import type { RecordCursor } from './record-cursor.js';
 
 export interface SampleRow {

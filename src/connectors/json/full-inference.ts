@@ -1,9 +1,8 @@
-import { rm } from 'node:fs/promises';
 import { BrasaError } from '../../base/errors.js';
 import { MB } from '../../base/size.js';
-import type { Session } from '../../kernel/kernel.js';
 import { NOTHING, sql } from '../../kernel/sql.js';
-import type { DriverEnvironment } from '../connector.js';
+import type { DriverEnvironment, TaskEnvironment } from '../connector.js';
+import { runOnDriver } from '../files/driver-task.js';
 import { outlineOf, rowShape } from './infer.js';
 import { findMismatch } from './mismatch.js';
 import { type JsonPart, type LocalPart, localParts, splitFile } from './parts.js';
@@ -21,16 +20,11 @@ export async function inferFromAllRows(
   files: readonly JsonFile[],
   environment: DriverEnvironment,
 ): Promise<ObjectShape> {
-  const kernel = await environment.kernel();
   let { row } = scan;
   for (const batch of batches(files)) {
-    const parts = await localParts(batch, environment);
-    const widen = (session: Session) => widenOver({ ...scan, row }, parts, session, environment.signal);
-    try {
-      row = await kernel.session(widen, environment.signal);
-    } finally {
-      for (const { local, file } of parts) if (local !== file.path) await rm(local, { force: true });
-    }
+    row = await runOnDriver(environment, async (task) =>
+      widenOver({ ...scan, row }, await localParts(batch, task), task),
+    );
   }
   return row;
 }
@@ -52,14 +46,13 @@ function batches(files: readonly JsonFile[]): JsonPart[][] {
 async function widenOver(
   start: Omit<JsonScan, 'columns'>,
   parts: readonly LocalPart[],
-  session: Session,
-  signal: AbortSignal,
+  task: TaskEnvironment,
 ): Promise<ObjectShape> {
   for (let { row } = start; ; ) {
     const scan = { ...start, row, columns: row.members };
     const { parsed, fits } = rowSql(scan);
     const isValid = scan.mode === 'failFast' ? NOTHING : sql`AND json_type(json) = 'OBJECT'`;
-    const mismatches = await session
+    const mismatches = await task.session
       .rows<{ line: string | null }>(
         sql`SELECT CAST(json AS VARCHAR) AS line FROM (SELECT ${parsed} FROM ${linesSql(parts.map(({ local }) => local))})
           WHERE NOT (${fits}) ${isValid} LIMIT ${MISMATCHES_PER_PASS}`,
@@ -82,10 +75,6 @@ async function widenOver(
     if (JSON.stringify(row) !== JSON.stringify(scan.row)) continue;
     // The first mismatch is one that no shape takes.
     if (problem.includes('different keys')) throw new BrasaError('input', `${scan.label}: ${problem}`);
-    for (const part of parts) {
-      const found = await findMismatch(scan, part, session, signal);
-      if (found) throw found;
-    }
-    throw new BrasaError('input', `${scan.label}: ${problem}`);
+    throw (await findMismatch(scan, parts, task)) ?? new BrasaError('input', `${scan.label}: ${problem}`);
   }
 }

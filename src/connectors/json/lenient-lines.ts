@@ -1,6 +1,3 @@
-import { randomUUID } from 'node:crypto';
-import { writeFile } from 'node:fs/promises';
-import { join } from 'node:path';
 import { mapConcurrently } from '../../base/concurrently.js';
 import { type Field, STRING } from '../../base/data-type.js';
 import { must } from '../../base/errors.js';
@@ -10,16 +7,16 @@ import { columnSql, scalarSql } from '../../functions/render-scalar.js';
 import { reference } from '../../functions/scalar.js';
 import { identifier, sql } from '../../kernel/sql.js';
 import type { SourceSpec } from '../../logical/source.js';
-import { explained } from '../../storage/local-error.js';
 import { readRange } from '../../storage/read-range.js';
 import type { Connector, DriverEnvironment, Source } from '../connector.js';
-import { bomBytes, openContent } from '../files/content.js';
-import type { Scratch } from '../files/local-path.js';
+import { saveCopy } from '../files/local-copy.js';
+import { alignCuts, lineStart } from '../files/text-parts.js';
 import { fileReader, itemsOrAny } from '../partitions/reader.js';
 import { FILE_OPTIONS, openFileSource } from '../partitions/source.js';
 import { MALFORMED, MALFORMED_FIELD } from '../stream-source.js';
-import { alignParts, type JsonPart, localLines, splitFile } from './parts.js';
+import { type JsonPart, localLines, scanSplits } from './parts.js';
 import { linesSql } from './rows-query.js';
+import { openText } from './text.js';
 
 interface LinesScan {
   readonly columns: readonly Field[];
@@ -47,19 +44,18 @@ function openSource(spec: SourceSpec, environment: DriverEnvironment): Promise<S
       plan: async ({ columns, splitBytes }, pruned) => ({
         reader: 'lenient-json',
         settings: { columns, timeZone: environment.timeZone } satisfies LinesScan,
-        splits: files
-          .flatMap((file) => (pruned.has(file.path) ? [] : splitFile(file, splitBytes)))
-          .map((part) => ({ bytes: part.end - part.start, part })),
+        splits: scanSplits(files, pruned, splitBytes),
       }),
     };
   });
 }
 
 const reader = fileReader<LinesScan, JsonPart>(async ({ columns, timeZone }, given, environment, folders) => {
-  const parts = await alignParts(given);
-  const paths = await mapConcurrently(parts, (part) =>
-    part.file.isLines ? localLines(part, environment) : decoded(part, environment),
-  );
+  const parts = await alignCuts(given, lineStart);
+  const paths = await mapConcurrently(parts, async (part) => {
+    if (part.file.isLines) return localLines(part, environment);
+    return saveCopy((await openText(part.file, environment.signal)).chunks, environment);
+  });
   const line = reference({ id: 0, name: 'line', type: STRING });
   const fields = columns.filter(({ name }) => name !== MALFORMED);
   const options = { type: { kind: 'struct', fields } };
@@ -76,20 +72,5 @@ const reader = fileReader<LinesScan, JsonPart>(async ({ columns, timeZone }, giv
       FROM (SELECT *, ${parsed} AS parsed FROM (SELECT ${items} FROM ${linesSql(paths)}))`,
   };
 });
-
-async function decoded({ file }: JsonPart, { scratchDir, signal }: Scratch): Promise<string> {
-  const path = join(scratchDir, `${randomUUID()}.json`);
-  const { chunks } = await openContent(file, signal);
-  await explained('write', path, () => writeFile(path, withoutMark(chunks)));
-  return path;
-}
-
-async function* withoutMark(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
-  let isFirst = true;
-  for await (const chunk of chunks) {
-    yield isFirst ? chunk.subarray(bomBytes(chunk)) : chunk;
-    isFirst = false;
-  }
-}
 
 export const connector: Connector = { openSource, reader };

@@ -1,5 +1,5 @@
-import { rm } from 'node:fs/promises';
 import type { DriverEnvironment } from '../connector.js';
+import { runOnDriver } from '../files/driver-task.js';
 import type { Reject } from '../files/rejects.js';
 import { explainMismatches, locateMismatches } from './mismatch.js';
 import { localLines } from './parts.js';
@@ -14,13 +14,11 @@ export async function* malformedRows(
 ): AsyncGenerator<Reject> {
   const { signal } = environment;
   const scan = { ...table, row: { ...table.row, isClosed: false }, columns: table.row.members };
-  const kernel = await environment.kernel();
   for (const file of files) {
     const part = { file, start: 0, end: file.bytes };
-    const local = await localLines(part, environment);
-    const mismatches = await kernel
-      .session((session) => locateMismatches(scan, local, session), signal)
-      .finally(() => (local === file.path ? undefined : rm(local, { force: true })));
+    const mismatches = await runOnDriver(environment, async (task) =>
+      locateMismatches(scan, await localLines(part, task), task.session),
+    );
     for await (const { line, problem, bytes } of explainMismatches(scan, part, mismatches, signal)) {
       const reason = problem.replace(/(\.?\n|\. (Fix|Save) the file).*$/s, '');
       yield { path: file.path, line, reason, row: bytes.toString().trimEnd() };

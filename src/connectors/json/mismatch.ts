@@ -3,13 +3,13 @@ import { typeName } from '../../base/data-type.js';
 import { BrasaError } from '../../base/errors.js';
 import type { Session } from '../../kernel/kernel.js';
 import { NOTHING, sql } from '../../kernel/sql.js';
+import type { TaskEnvironment } from '../connector.js';
+import { lineError, shortened } from '../files/line-error.js';
 import { outlineOf, rowShape } from './infer.js';
 import { type JsonPart, type LocalPart, numberedRows } from './parts.js';
-import { jsonError, MAX_RECORD_BYTES, TOO_LONG } from './records.js';
+import { MAX_RECORD_BYTES, TOO_LONG } from './records.js';
 import { type JsonScan, linesSql, rowSql } from './rows-query.js';
 import { typeOf } from './shape.js';
-
-const SHOWN_CHARACTERS = 80;
 
 interface Mismatch {
   /** The row's number, from 1. */
@@ -18,16 +18,17 @@ interface Mismatch {
   readonly texts: readonly (string | null)[];
 }
 
-/** The error for the first row of a part that cannot be read, with its line. */
+/** The error for the first row of the parts that cannot be read, with its line. */
 export async function findMismatch(
   scan: JsonScan,
-  part: LocalPart,
-  session: Session,
-  signal: AbortSignal,
+  parts: readonly LocalPart[],
+  { session, signal }: TaskEnvironment,
 ): Promise<BrasaError | undefined> {
-  const first = await locateMismatches(scan, part.local, session, 1);
-  for await (const { line, problem } of explainMismatches(scan, part, first, signal)) {
-    return jsonError(part.file.path, line, problem);
+  for (const part of parts) {
+    const first = await locateMismatches(scan, part.local, session, 1);
+    for await (const { line, problem } of explainMismatches(scan, part, first, signal)) {
+      return lineError(part.file.path, line, problem);
+    }
   }
   return undefined;
 }
@@ -60,7 +61,7 @@ export async function* explainMismatches(
   for await (const { bytes, line } of numberedRows(part, signal)) {
     const mismatch = mismatches[next];
     if (!mismatch) return;
-    if (bytes.length > MAX_RECORD_BYTES) throw jsonError(part.file.path, line, TOO_LONG);
+    if (bytes.length > MAX_RECORD_BYTES) throw lineError(part.file.path, line, TOO_LONG);
     if (++place < mismatch.place) continue;
     next++;
     const index = mismatch.texts.findIndex((value) => value !== null);
@@ -88,8 +89,4 @@ function faultOf(row: Buffer): string | undefined {
 function invalid(row: Buffer, { file }: JsonPart): string {
   const advice = file.isLines ? 'Fix the file, or set { multiLine: true } if its objects span lines.' : 'Fix the file.';
   return `this is not a valid JSON object in UTF-8: ${shortened(row.toString().replace(/\p{Cc}+/gu, ' '))}\n${advice} To go on past such rows, set { mode: 'permissive' }.`;
-}
-
-function shortened(value: string): string {
-  return value.length > SHOWN_CHARACTERS ? `${value.slice(0, SHOWN_CHARACTERS)}…` : value;
 }

@@ -1,26 +1,15 @@
-import { randomUUID } from 'node:crypto';
-import { writeFile } from 'node:fs/promises';
-import { join } from 'node:path';
 import { mapConcurrently } from '../../base/concurrently.js';
-import { KB } from '../../base/size.js';
-import { explained } from '../../storage/local-error.js';
-import { readRange } from '../../storage/read-range.js';
 import { readBytes } from '../files/content.js';
-import { pathInPlace, type Scratch } from '../files/local-path.js';
+import { pathInPlace, type Scratch, saveCopy } from '../files/local-copy.js';
+import { alignCuts, lineStart, type TextPart } from '../files/text-parts.js';
 import { MAX_RECORD_BYTES } from './records.js';
 import { type JsonFile, openText, rowsOf } from './text.js';
 
-/** The lines that start at or after `start`, and before `end`. */
-export interface JsonPart {
-  readonly file: JsonFile;
-  readonly start: number;
-  readonly end: number;
-}
+export type JsonPart = TextPart<JsonFile>;
 
 /** A part, with the file that `localLines` gave for it. */
 export type LocalPart = JsonPart & { readonly local: string };
 
-const PROBE_BYTES = 64 * KB;
 const NEWLINE = Buffer.from('\n');
 
 export function splitFile(file: JsonFile, splitBytes: number): JsonPart[] {
@@ -29,43 +18,22 @@ export function splitFile(file: JsonFile, splitBytes: number): JsonPart[] {
   return Array.from({ length: count }, (_, index) => ({ file, start: edge(index), end: edge(index + 1) }));
 }
 
-/** Joins the parts that touch, and moves the cuts that remain to the starts of lines. */
-export async function alignParts(parts: readonly JsonPart[]): Promise<JsonPart[]> {
-  const joined: { file: JsonFile; start: number; end: number }[] = [];
-  for (const part of parts) {
-    const last = joined.at(-1);
-    if (last?.file.path === part.file.path && last.end === part.start) last.end = part.end;
-    else joined.push({ ...part });
-  }
-  for (const part of joined) {
-    part.start = await lineStart(part.file, part.start);
-    part.end = await lineStart(part.file, part.end);
-  }
-  return joined;
-}
-
-async function lineStart({ path, bytes }: JsonFile, offset: number): Promise<number> {
-  if (offset === 0 || offset === bytes) return offset;
-  for (let from = offset - 1; from < bytes; from += PROBE_BYTES) {
-    const found = (await readRange(path, from, from + PROBE_BYTES)).indexOf(NEWLINE);
-    if (found >= 0) return from + found + 1;
-  }
-  return bytes;
+export function scanSplits(files: readonly JsonFile[], pruned: ReadonlySet<string>, splitBytes: number) {
+  const parts = files.flatMap((file) => (pruned.has(file.path) ? [] : splitFile(file, splitBytes)));
+  return parts.map((part) => ({ bytes: part.end - part.start, part }));
 }
 
 /** A local file with the part's rows, one a line: the file itself if it is one, and otherwise a copy. */
-export async function localLines({ file, start, end }: JsonPart, { scratchDir, signal }: Scratch): Promise<string> {
+export async function localLines({ file, start, end }: JsonPart, scratch: Scratch): Promise<string> {
+  const { signal } = scratch;
   const isWhole = file.isLines && start === 0 && end === file.bytes;
   const inPlace = isWhole && (await pathInPlace(file.path));
   if (inPlace) return inPlace;
-  const path = join(scratchDir, `${randomUUID()}.json`);
-  const content = file.isLines ? readBytes(file.path, start, end, signal) : asLines(file, signal);
-  await explained('write', path, () => writeFile(path, content));
-  return path;
+  return saveCopy(file.isLines ? readBytes(file.path, start, end, signal) : asLines(file, signal), scratch);
 }
 
 export async function localParts(parts: readonly JsonPart[], scratch: Scratch): Promise<LocalPart[]> {
-  return mapConcurrently(await alignParts(parts), async (part) => ({
+  return mapConcurrently(await alignCuts(parts, lineStart), async (part) => ({
     ...part,
     local: await localLines(part, scratch),
   }));

@@ -26,11 +26,8 @@ export const reader = fileReader<JsonScan, JsonPart>(async (scan, given, environ
     query: sql`SELECT ${itemsOrAny([...values, ...folders.names])} FROM (${checked}) WHERE fits`,
     async diagnose(error) {
       if (!error.message.includes(MISMATCH) && !error.message.includes('maximum_object_size')) return undefined;
-      for (const part of parts) {
-        const found = await findMismatch(scan, part, environment.session, environment.signal);
-        if (found) return scan.isGuess || !scan.isInspected ? new BrasaError('wrong-guess', found.message) : found;
-      }
-      return undefined;
+      const found = await findMismatch(scan, parts, environment);
+      return found && (scan.isGuess || !scan.isInspected) ? new BrasaError('wrong-guess', found.message) : found;
     },
   };
 });

@@ -1,5 +1,5 @@
-import { BrasaError } from '../../base/errors.js';
 import { MB } from '../../base/size.js';
+import { lineError } from '../files/line-error.js';
 
 export const MAX_RECORD_BYTES = 16 * MB;
 
@@ -9,12 +9,6 @@ export interface JsonRecord {
   readonly line: number;
   /** Whether it has a line to itself, and lies in no array. */
   readonly isAlone: boolean;
-}
-
-export function jsonError(path: string, line: number, problem: string): BrasaError {
-  return new BrasaError('input', `${path}, line ${line.toLocaleString('en-US')}: ${problem}`, {
-    detail: { path, line },
-  });
 }
 
 export const TOO_LONG = `the object is over ${MAX_RECORD_BYTES / MB} MB long, or is never closed.\nWrite the rows as one object a line, or as one array.`;
@@ -53,7 +47,7 @@ class RecordFinder {
       this.afterCr = byte === CR;
       this.hasLoneCr ||= afterCr && byte !== LF;
       if (this.inText) {
-        if (byte === LF) throw jsonError(this.path, this.line, 'a text in quotes is not closed. Fix the file.');
+        if (byte === LF) throw lineError(this.path, this.line, 'a text in quotes is not closed. Fix the file.');
         if (this.isEscaped) this.isEscaped = false;
         else if (byte === BACKSLASH) this.isEscaped = true;
         else if (byte === QUOTE) this.inText = false;
@@ -67,14 +61,14 @@ class RecordFinder {
     }
     if (this.depth > 0) this.pending.push(chunk.subarray(start));
     if (this.pending.reduce((sum, { length }) => sum + length, 0) > MAX_RECORD_BYTES) {
-      throw jsonError(this.path, this.recordLine, TOO_LONG);
+      throw lineError(this.path, this.recordLine, TOO_LONG);
     }
     return records;
   }
 
   end(): void {
-    if (this.depth > 0) throw jsonError(this.path, this.recordLine, 'the object is never closed. Fix the file.');
-    if (this.inArray) throw jsonError(this.path, this.line, 'the array is never closed. The file may be cut short.');
+    if (this.depth > 0) throw lineError(this.path, this.recordLine, 'the object is never closed. Fix the file.');
+    if (this.inArray) throw lineError(this.path, this.line, 'the array is never closed. The file may be cut short.');
   }
 
   private between(byte: number): void {
@@ -83,7 +77,7 @@ class RecordFinder {
     else if (byte === COMMA) this.afterComma = true;
     else if (byte !== SPACE && byte !== TAB) {
       const found = JSON.stringify(String.fromCharCode(byte));
-      throw jsonError(
+      throw lineError(
         this.path,
         this.line,
         `each row must be a JSON object, but ${found} starts this one. Fix the file.`,
@@ -93,7 +87,7 @@ class RecordFinder {
 
   private close(tail: Buffer): JsonRecord {
     const bytes = this.pending.length > 0 ? Buffer.concat([...this.pending.splice(0), tail]) : tail;
-    if (bytes.length > MAX_RECORD_BYTES) throw jsonError(this.path, this.recordLine, TOO_LONG);
+    if (bytes.length > MAX_RECORD_BYTES) throw lineError(this.path, this.recordLine, TOO_LONG);
     const isAlone =
       !this.inArray &&
       !this.afterComma &&

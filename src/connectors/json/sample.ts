@@ -1,7 +1,7 @@
 import { BrasaError } from '../../base/errors.js';
 import type { Estimate } from '../../logical/source.js';
+import { lineError } from '../files/line-error.js';
 import { outlineOf, rowShape } from './infer.js';
-import { jsonError } from './records.js';
 import { NO_MEMBERS, type ObjectShape, widenObject } from './shape.js';
 import { asUtf8, type JsonFile, openText, rowsOf } from './text.js';
 
@@ -46,7 +46,7 @@ export async function sampleFile(
         outlines.add(outline);
       } catch (error) {
         if (!(error instanceof BrasaError)) throw error;
-        if (!isOptional) throw jsonError(path, record.line, error.message);
+        if (!isOptional) throw lineError(path, record.line, error.message);
       }
     }
   }

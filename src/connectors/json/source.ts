@@ -12,7 +12,7 @@ import { type ModeOptions, modeOptions, reportRejects, TEXT_OPTIONS } from '../f
 import { FILE_OPTIONS, type FileSet, type FileSource, openFileSource } from '../partitions/source.js';
 import { inferFromAllRows } from './full-inference.js';
 import { malformedRows } from './malformed.js';
-import { splitFile } from './parts.js';
+import { scanSplits } from './parts.js';
 import type { JsonScan } from './rows-query.js';
 import { sampleFile } from './sample.js';
 import { fieldsOf, givenObject, NO_MEMBERS, type ObjectShape, widenObject } from './shape.js';
@@ -110,13 +110,10 @@ function sourceOf(table: Table, environment: DriverEnvironment): FileSource {
       );
       // Whichever columns are read, a new key might have been among them.
       const row = { ...scan.row, isClosed: scan.row.isClosed && scan.isGuess };
-      const parts = (await files())
-        .filter(({ path }) => !pruned.has(path))
-        .flatMap((file) => splitFile(file, request.splitBytes));
       return {
         reader: 'json',
         settings: { ...scan, row, columns } satisfies JsonScan,
-        splits: parts.map((part) => ({ bytes: part.end - part.start, part })),
+        splits: scanSplits(await files(), pruned, request.splitBytes),
       };
     },
     ...(scan.isGuess && { mayLackColumns: true }),

@@ -1,7 +1,8 @@
 import { isUtf8 } from 'node:buffer';
 import { bomBytes, openContent, type StoredFile } from '../files/content.js';
 import { fromWindows1252, looksWestern } from '../files/encoding.js';
-import { findRecords, type JsonRecord, jsonError, MAX_RECORD_BYTES, TOO_LONG } from './records.js';
+import { lineError } from '../files/line-error.js';
+import { findRecords, type JsonRecord, MAX_RECORD_BYTES, TOO_LONG } from './records.js';
 
 export interface JsonFile extends StoredFile {
   /** Whether it is plain UTF-8 with one object a line. Only then can it be cut, or read in place. */
@@ -55,7 +56,7 @@ async function* findLines(chunks: AsyncIterable<Buffer>, path: string): AsyncGen
     const texts = (rest + chunk.toString('latin1')).split(/\r\n|\n|\r(?!$)/);
     rest = texts.pop() ?? '';
     yield records(texts);
-    if (rest.length > MAX_RECORD_BYTES) throw jsonError(path, line, TOO_LONG);
+    if (rest.length > MAX_RECORD_BYTES) throw lineError(path, line, TOO_LONG);
   }
   yield records([rest]);
 }

@@ -6,7 +6,7 @@ import { BrasaError } from '../../base/errors.js';
 import { KB } from '../../base/size.js';
 import { explained } from '../../storage/local-error.js';
 import { storageFor } from '../../storage/registry.js';
-import { pathInPlace, type Scratch } from '../files/local-path.js';
+import { pathInPlace, type Scratch } from '../files/local-copy.js';
 import { type ByteRange, damaged, MAGIC, type ParquetFile } from './footer.js';
 
 /** Fetching a gap of this size costs less than another request. */

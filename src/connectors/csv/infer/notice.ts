@@ -1,4 +1,4 @@
-import { excerpt } from '../csv-file.js';
+import { excerpt } from '../../files/line-error.js';
 import { isMissing, isTyped } from '../repair/notation.js';
 import type { CsvColumn } from '../values.js';
 import type { FileProfile } from './file-profile.js';

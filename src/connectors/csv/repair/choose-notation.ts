@@ -1,4 +1,4 @@
-import { excerpt } from '../csv-file.js';
+import { excerpt } from '../../files/line-error.js';
 import type { CsvReadSettings } from '../settings.js';
 import { type Notation, normalize } from './notation.js';
 import type { NotationStats } from './notation-stats.js';

@@ -24,3 +24,9 @@ export function checkCount(value: unknown, least: number, what: string): number 
   if (typeof value === 'number' && Number.isSafeInteger(value) && value >= least) return value;
   throw new BrasaError('usage', `${what} is ${String(value)}. It must be a whole number, ${least} or more.`);
 }
+
+export function flagOption(options: Readonly<Record<string, unknown>>, name: string): boolean | undefined {
+  const value = options[name];
+  if (value === undefined || typeof value === 'boolean') return value;
+  throw new BrasaError('usage', `The option "${name}" is ${JSON.stringify(value)}. It must be true or false.`);
+}

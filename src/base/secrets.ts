@@ -1,4 +1,5 @@
 import { isPlainObject } from './plain-object.js';
+import { percentDecoded } from './url.js';
 
 const MASK = '***';
 /** Masking anything shorter would garble the text around it, and so give it away. */
@@ -15,7 +16,7 @@ export function secretsAmong(values: Readonly<Record<string, unknown>>): string[
     if (typeof value !== 'string' || name === 'PWD' || name === 'OLDPWD') return [];
     if (value === 'true' || value === 'false') return [];
     const logins = [...value.matchAll(URL_PASSWORD), ...value.matchAll(NATS_TOKEN)].map(([, , login = '']) => login);
-    return [...(SECRET_NAME.test(name) ? [value] : []), ...logins, ...logins.map(decoded)];
+    return [...(SECRET_NAME.test(name) ? [value] : []), ...logins, ...logins.map(percentDecoded)];
   });
 }
 
@@ -38,13 +39,5 @@ export class Mask {
     if (Array.isArray(value)) return value.map((item) => this.data(item)) as T;
     if (!isPlainObject(value)) return value;
     return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, this.data(item)])) as T;
-  }
-}
-
-function decoded(text: string): string {
-  try {
-    return decodeURIComponent(text);
-  } catch {
-    return text;
   }
 }

@@ -1,6 +1,7 @@
 import { mapConcurrently } from '../base/concurrently.js';
 import { BrasaError } from '../base/errors.js';
 import { storageFor } from '../storage/registry.js';
+import { parseVersioned } from '../storage/versioned-record.js';
 
 const VERSION = 1;
 const REVISION = /(?:^|\/)(\d{10})\.json$/;
@@ -63,20 +64,13 @@ export class Records<T> {
   private async read(key: string, revision: number): Promise<T | undefined> {
     if (revision === 0) return undefined;
     const path = await this.pathOf(key, revision);
-    const stored = parse(await (await storageFor(path)).get(path));
-    if (stored?.version === VERSION && typeof stored.record === 'object') return (stored.record ?? undefined) as T;
+    const content = (await (await storageFor(path)).get(path)) ?? '';
+    const stored = parseVersioned<{ record: T | null }>(content, VERSION, ({ record }) => typeof record === 'object');
+    if (stored) return stored.record ?? undefined;
     throw new BrasaError(
       'input',
       `${path} is damaged, or not of version ${VERSION}.\n` +
         'Use the version of Brasa that wrote it, or remove the file to go back to the revision before.',
     );
-  }
-}
-
-function parse(content = ''): { version?: unknown; record?: unknown } | undefined {
-  try {
-    return JSON.parse(content);
-  } catch {
-    return undefined;
   }
 }

@@ -34,26 +34,31 @@ export function castTo(value: Scalar, type: DataType, { timeZone, lenient }: Cas
 
 /** The type that values of both types take when they meet in one column. */
 export function commonType(a: DataType, b: DataType): DataType | undefined {
+  return widerType(a, b, commonTextOrStruct);
+}
+
+/** Widens nulls, numbers and dates, also inside arrays and maps. `otherwise` decides for any other two that differ. */
+export function widerType(a: DataType, b: DataType, otherwise: typeof commonType): DataType | undefined {
   if (sameType(a, b) || b.kind === 'null') return a;
   if (a.kind === 'null') return b;
   if (isNumeric(a) && isNumeric(b)) return widerNumber(a, b);
+  if ([a, b].every(({ kind }) => kind === 'date' || kind === 'timestamp')) return TIMESTAMP;
+  if (a.kind === 'array' && b.kind === 'array') {
+    const element = widerType(a.element, b.element, otherwise);
+    return element && arrayOf(element);
+  }
+  if (a.kind === 'map' && b.kind === 'map') {
+    const [key, value] = [widerType(a.key, b.key, otherwise), widerType(a.value, b.value, otherwise)];
+    return key && value && { kind: 'map', key, value };
+  }
+  return otherwise(a, b);
+}
+
+function commonTextOrStruct(a: DataType, b: DataType): DataType | undefined {
   if (a.kind === 'string' || b.kind === 'string') {
     const other = a.kind === 'string' ? b : a;
     if (isNested(other)) return undefined;
     return isInteger(other) ? BIGINT : isNumeric(other) ? DOUBLE : other;
-  }
-  if ([a, b].every(({ kind }) => kind === 'date' || kind === 'timestamp')) return TIMESTAMP;
-  return commonNestedType(a, b);
-}
-
-function commonNestedType(a: DataType, b: DataType): DataType | undefined {
-  if (a.kind === 'array' && b.kind === 'array') {
-    const element = commonType(a.element, b.element);
-    return element && arrayOf(element);
-  }
-  if (a.kind === 'map' && b.kind === 'map') {
-    const [key, value] = [commonType(a.key, b.key), commonType(a.value, b.value)];
-    return key && value && { kind: 'map', key, value };
   }
   if (a.kind !== 'struct' || b.kind !== 'struct' || a.fields.length !== b.fields.length) return undefined;
   const fields = a.fields.flatMap(({ name, type }, index) => {

@@ -62,18 +62,19 @@ const KERNEL_TYPES: Record<SimpleKind, Sql> = {
   interval: sql`INTERVAL`,
 };
 
-export function typeSql(type: DataType): Sql {
+/** `instead` names other kernel types for some kinds, at any depth. */
+export function typeSql(type: DataType, instead?: Partial<typeof KERNEL_TYPES>): Sql {
   switch (type.kind) {
     case 'decimal':
       return sql`DECIMAL(${type.precision},${type.scale})`;
     case 'array':
-      return sql`${typeSql(type.element)}[]`;
+      return sql`${typeSql(type.element, instead)}[]`;
     case 'map':
-      return sql`MAP(${typeSql(type.key)}, ${typeSql(type.value)})`;
+      return sql`MAP(${typeSql(type.key, instead)}, ${typeSql(type.value, instead)})`;
     case 'struct':
-      return sql`STRUCT(${type.fields.map((field) => sql`${identifier(field.name)} ${typeSql(field.type)}`)})`;
+      return sql`STRUCT(${type.fields.map((field) => sql`${identifier(field.name)} ${typeSql(field.type, instead)}`)})`;
     default:
-      return KERNEL_TYPES[type.kind];
+      return instead?.[type.kind] ?? KERNEL_TYPES[type.kind];
   }
 }
 

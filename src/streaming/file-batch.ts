@@ -1,7 +1,7 @@
 import { mapConcurrently } from '../base/concurrently.js';
 import { BrasaError } from '../base/errors.js';
+import { flagOption } from '../base/options.js';
 import type { DriverEnvironment, Source } from '../connectors/connector.js';
-import { flagOption } from '../connectors/files/option-values.js';
 import { modeOptions } from '../connectors/files/rejects.js';
 import type { ListedSpec } from '../connectors/partitions/source.js';
 import { capabilitiesOf } from '../connectors/registry.js';

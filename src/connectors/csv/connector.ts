@@ -3,14 +3,13 @@ import { openFolderStream } from '../files/folder-stream.js';
 import type { CsvPart } from './csv-file.js';
 import { reader } from './reader.js';
 import { csvReadSettings } from './settings.js';
-import { openSink, writer } from './sink.js';
+import { sink } from './sink.js';
 import { openSource } from './source.js';
 
 export const connector: Connector = {
   openSource,
-  openSink,
   reader,
-  writer,
+  ...sink,
   openStream: (spec, environment) => openFolderStream(spec, environment, { checkReadOptions: csvReadSettings }),
   checkReadOptions: csvReadSettings,
   separatorOf: ({ file }: CsvPart) => file.sep,

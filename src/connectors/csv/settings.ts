@@ -1,8 +1,7 @@
 import { BrasaError } from '../../base/errors.js';
-import { checkChoice, checkCount, checkOptionNames } from '../../base/options.js';
+import { checkChoice, checkCount, checkOptionNames, flagOption } from '../../base/options.js';
 import { type PatternUse, readPattern } from '../../functions/datetime/date-pattern.js';
 import { encodingOption } from '../files/encoding.js';
-import { flagOption } from '../files/option-values.js';
 import { type ModeOptions, modeOptions, TEXT_OPTIONS } from '../files/rejects.js';
 import { FILE_OPTIONS } from '../partitions/source.js';
 import { CSV_TRAITS } from './traits.js';

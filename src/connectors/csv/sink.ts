@@ -1,12 +1,12 @@
 import { type Field, isNested, TIMESTAMP, typeName } from '../../base/data-type.js';
 import { BrasaError } from '../../base/errors.js';
+import { flagOption } from '../../base/options.js';
 import { formatDate } from '../../functions/datetime/format-date.js';
 import { toLocal } from '../../functions/datetime/time-zone.js';
 import { codeSql } from '../../functions/render-scalar.js';
 import { castSql, identifier, NOTHING, type Sql, sql, text } from '../../kernel/sql.js';
-import type { DriverEnvironment, Sink, SinkSpec } from '../connector.js';
-import { type FileFormat, fileWriter, openFileSink, SINK_OPTIONS } from '../files/file-sink.js';
-import { flagOption } from '../files/option-values.js';
+import type { SinkSpec } from '../connector.js';
+import { fileSink, SINK_OPTIONS } from '../files/file-sink.js';
 import { partitioningOf } from '../partitions/write.js';
 import { type CsvSettings, csvSettings, patternUse, type ValueFormat } from './settings.js';
 
@@ -18,38 +18,26 @@ interface CsvWriteSettings extends CsvSettings {
 /** The starts of text that a spreadsheet would run. */
 const FORMULA = /^(?:[\t\r]|\s*[=+@-])/;
 
-const csv: FileFormat<CsvWriteSettings> = {
+export const sink = fileSink<CsvWriteSettings>({
   name: 'csv',
+  configure: writeSettings,
   extension: () => '.csv',
-  async writeFile(query, path, options, session, columns) {
+  copy(columns, options) {
     const values = columns.map((field) => {
       if (!options.escapeFormulas) return sql`${valueText(field, options)} AS ${identifier(field.name)}`;
       const value = valueText(field, options);
       const inert = sql`CASE WHEN regexp_matches(${value}, ${text(FORMULA.source)}) THEN '''' || ${value} ELSE ${value} END`;
       return sql`${field.type.kind === 'string' ? inert : value} AS ${identifier(field.name.replace(FORMULA, "'$&"))}`;
     });
-    const [result] = await session.rows<{ Count: number }>(
-      sql`COPY (SELECT ${values} FROM (${query})) TO ${text(path)} (FORMAT csv, COMPRESSION 'none', USE_TMP_FILE false,
-        HEADER ${options.header}, DELIMITER ${text(options.sep ?? ',')}, QUOTE ${text(options.quote)},
-        ESCAPE ${text(options.escape)}, NULLSTR ${text(options.nullValue)}${options.quoteAll ? sql`, FORCE_QUOTE *` : NOTHING})`,
-    );
-    return result?.Count ?? 0;
+    const parameters = sql`FORMAT csv, COMPRESSION 'none', HEADER ${options.header},
+      DELIMITER ${text(options.sep ?? ',')}, QUOTE ${text(options.quote)}, ESCAPE ${text(options.escape)},
+      NULLSTR ${text(options.nullValue)}${options.quoteAll ? sql`, FORCE_QUOTE *` : NOTHING}`;
+    return { values, parameters };
   },
-};
+});
 
-export const writer = fileWriter(csv);
-
-export async function openSink(
-  spec: SinkSpec,
-  schema: readonly Field[],
-  environment: DriverEnvironment,
-): Promise<Sink | undefined> {
-  const settings = csvSettings(
-    spec.options,
-    [...SINK_OPTIONS, 'quoteAll', 'escapeFormulas'],
-    'write.csv',
-    environment.timeZone,
-  );
+function writeSettings(options: SinkSpec['options'], schema: readonly Field[], timeZone: string): CsvWriteSettings {
+  const settings = csvSettings(options, [...SINK_OPTIONS, 'quoteAll', 'escapeFormulas'], 'write.csv', timeZone);
   if (settings.quote === '')
     throw new BrasaError('usage', 'write.csv needs a quote, for values that hold the separator.');
   const invalid = schema.find(({ type }) => isNested(type) || type.kind === 'binary');
@@ -60,11 +48,10 @@ export async function openSink(
     );
   }
   // Empty text alone on its line would be a blank line, which readers skip.
-  const { data } = partitioningOf(spec.options.partitionBy, schema, environment.timeZone);
+  const { data } = partitioningOf(options.partitionBy, schema, timeZone);
   const isLoneText = data.length === 1 && data[0]?.type.kind === 'string' && settings.nullValue !== '';
-  const quoteAll = flagOption(spec.options, 'quoteAll') || isLoneText;
-  const escapeFormulas = flagOption(spec.options, 'escapeFormulas') ?? false;
-  return openFileSink(csv, { ...settings, quoteAll, escapeFormulas }, { spec, schema, environment });
+  const quoteAll = flagOption(options, 'quoteAll') || isLoneText;
+  return { ...settings, quoteAll, escapeFormulas: flagOption(options, 'escapeFormulas') ?? false };
 }
 
 function valueText({ name, type }: Field, { date, timestamp, timeZone }: ValueFormat): Sql {

@@ -2,7 +2,6 @@ import { mapConcurrently } from '../../base/concurrently.js';
 import type { Field } from '../../base/data-type.js';
 import { BrasaError } from '../../base/errors.js';
 import { checkChoice } from '../../base/options.js';
-import type { Session } from '../../kernel/kernel.js';
 import { castSql, identifier, type Sql, sql } from '../../kernel/sql.js';
 import { dropEarlierMarks, isMarked, stageMark } from '../../storage/commit/batch-mark.js';
 import type { StagedFile } from '../../storage/commit/journal.js';
@@ -11,7 +10,7 @@ import type { WriteMode } from '../../storage/commit/options.js';
 import { OutputWrite } from '../../storage/commit/output-write.js';
 import { resolveLocation } from '../../storage/location.js';
 import { storageFor } from '../../storage/registry.js';
-import type { DriverEnvironment, Sink, SinkSpec, TaskEnvironment, Writer } from '../connector.js';
+import type { Connector, DriverEnvironment, Sink, SinkSpec, TaskEnvironment, Writer } from '../connector.js';
 import { isPlaceholder, PLACEHOLDER_MARK } from '../partitions/folder-name.js';
 import {
   checkFolderCount,
@@ -20,17 +19,21 @@ import {
   partitioningOf,
   splitByFolder,
 } from '../partitions/write.js';
+import { runOnDriver } from './driver-task.js';
+import { runCopy } from './run-copy.js';
 
 /** All that a file format adds to the commit protocol. */
 export interface FileFormat<Options> {
   /** The key of its connector. */
   readonly name: string;
+  /** Refuses wrong options, and columns that the format cannot hold. */
+  configure(options: SinkSpec['options'], schema: readonly Field[], timeZone: string): Options;
   extension(options: Options): string;
-  /** Writes the query's rows to one local file, and gives their number. */
-  writeFile(query: Sql, path: string, options: Options, session: Session, columns: readonly Field[]): Promise<number>;
+  /** What the kernel's `COPY` selects from the columns, and the parameters by which it writes that. */
+  copy(columns: readonly Field[], options: Options): { values: readonly Sql[]; parameters: Sql };
 }
 
-export interface FileSinkSettings<Options> {
+interface FileSinkSettings<Options> {
   readonly folder: string;
   readonly area: string;
   readonly writeId: string;
@@ -43,11 +46,17 @@ export const SINK_OPTIONS: readonly string[] = ['mode', 'partitionBy', 'partitio
 
 const MODES: readonly WriteMode[] = ['error', 'overwrite', 'append', 'ignore'];
 
-export async function openFileSink<Options>(
+export function fileSink<Options>(format: FileFormat<Options>): Pick<Connector, 'openSink' | 'writer'> {
+  return { openSink: (...args) => openSink(format, ...args), writer: fileWriter(format) };
+}
+
+async function openSink<Options>(
   format: FileFormat<Options>,
-  options: Options,
-  { spec, schema, environment }: { spec: SinkSpec; schema: readonly Field[]; environment: DriverEnvironment },
+  spec: SinkSpec,
+  schema: readonly Field[],
+  environment: DriverEnvironment,
 ): Promise<Sink<FileSinkSettings<Options>, StagedFile[]> | undefined> {
+  const options = format.configure(spec.options, schema, environment.timeZone);
   const mode = checkChoice(spec.options.mode ?? 'error', MODES, 'The write mode');
   const reach = spec.options.partitionOverwriteMode ?? 'static';
   const isDynamic = checkChoice(reach, ['static', 'dynamic'], 'partitionOverwriteMode') === 'dynamic';
@@ -73,10 +82,8 @@ export async function openFileSink<Options>(
   async function stageEmpty(): Promise<StagedFile> {
     const columns = schema.map(({ name, type }) => sql`${castSql(sql`NULL`, type)} AS ${identifier(name)}`);
     const query = sql`SELECT ${columns} WHERE false`;
-    const { scratchDir, signal } = environment;
     const part = { query, columns: schema, suffix: isPartitioned ? PLACEHOLDER_MARK : '' };
-    const stage = (session: Session) => stagePart(format, settings, part, { session, scratchDir, partition: 0 });
-    return (await (await environment.kernel()).session(stage, signal)).file;
+    return runOnDriver(environment, async (task) => (await stagePart(format, settings, part, task)).file);
   }
 
   return {
@@ -105,7 +112,7 @@ function folderOf(name: string): string {
   return name.slice(0, name.lastIndexOf('/') + 1);
 }
 
-export function fileWriter<Options>(format: FileFormat<Options>): Writer<FileSinkSettings<Options>, StagedFile[]> {
+function fileWriter<Options>(format: FileFormat<Options>): Writer<FileSinkSettings<Options>, StagedFile[]> {
   return {
     async write(settings, query, environment) {
       const storage = await storageFor(settings.folder);
@@ -122,16 +129,16 @@ export function fileWriter<Options>(format: FileFormat<Options>): Writer<FileSin
         ? await splitByFolder(query, partitioning, environment.session)
         : [{ query }];
       // The session writes one file at a time, while those before it are synced or uploaded.
-      let lastWrite = Promise.resolve(0);
-      const writeFile: typeof format.writeFile = (...args) => {
-        lastWrite = lastWrite.then(() => format.writeFile(...args));
-        return lastWrite;
+      let lastCopy = Promise.resolve(0);
+      const copy: typeof runCopy = (...args) => {
+        lastCopy = lastCopy.then(() => runCopy(...args));
+        return lastCopy;
       };
       const staged = await mapConcurrently(parts, (part, index) => {
         // Two folders are one where the file system ignores letter case, so their files' names must differ.
         const suffix = isPartitioned ? `.c${String(index).padStart(3, '0')}` : '';
         const named = { ...part, columns: partitioning.data, suffix };
-        return stagePart({ ...format, writeFile }, settings, named, environment);
+        return stagePart(format, settings, named, environment, copy);
       });
       const written = staged.filter(({ rows }) => rows > 0);
       return { rows: written.reduce((sum, { rows }) => sum + rows, 0), receipt: written.map(({ file }) => file) };
@@ -151,14 +158,16 @@ async function stagePart<Options>(
   format: FileFormat<Options>,
   { folder, area, writeId, options }: FileSinkSettings<Options>,
   part: Part,
-  { session, scratchDir, partition }: Pick<TaskEnvironment, 'session' | 'scratchDir' | 'partition'>,
+  { session, scratchDir, partition }: TaskEnvironment,
+  copy = runCopy,
 ): Promise<{ rows: number; file: StagedFile }> {
   const storage = await storageFor(folder);
   const file = `part-${String(partition).padStart(5, '0')}-${writeId}${part.suffix}${format.extension(options)}`;
   const name = part.folder ? `${part.folder}/${file}` : file;
+  const { values, parameters } = format.copy(part.columns, options);
   let rows = 0;
   const write = async (path: string): Promise<void> => {
-    rows = await format.writeFile(part.query, path, options, session, part.columns);
+    rows = await copy(session, sql`SELECT ${values} FROM (${part.query})`, path, parameters);
   };
   const token = await storage.stage({ area, path: storage.join(folder, name), scratchDir, write });
   return { rows, file: { name, token } };

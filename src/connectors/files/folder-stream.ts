@@ -1,13 +1,12 @@
 import type { Field } from '../../base/data-type.js';
 import { BrasaError } from '../../base/errors.js';
-import { checkCount, checkMisspellings, checkOptionNames } from '../../base/options.js';
+import { checkCount, checkMisspellings, checkOptionNames, flagOption } from '../../base/options.js';
 import type { SourceSpec } from '../../logical/source.js';
 import { isVisible } from '../../storage/commit/layout.js';
 import { storageFor } from '../../storage/registry.js';
 import type { Connector, DriverEnvironment } from '../connector.js';
 import { FILE_OPTIONS } from '../partitions/source.js';
 import type { StreamSource } from '../stream-source.js';
-import { flagOption } from './option-values.js';
 
 export interface FolderStreamOptions {
   /** The most files in a batch. Default: 1,000. */

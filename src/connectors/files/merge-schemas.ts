@@ -1,16 +1,6 @@
-import {
-  arrayOf,
-  type DataType,
-  type Field,
-  isNumeric,
-  mapLeafTypes,
-  STRING,
-  sameType,
-  TIMESTAMP,
-  typeName,
-} from '../../base/data-type.js';
+import { type DataType, type Field, mapLeafTypes, STRING, sameType, typeName } from '../../base/data-type.js';
 import { BrasaError } from '../../base/errors.js';
-import { widerNumber } from '../../functions/number-types.js';
+import { widerType } from '../../functions/coerce.js';
 
 export interface FileSchema {
   readonly path: string;
@@ -40,18 +30,10 @@ export function mergeSchemas(schemas: readonly FileSchema[]): Field[] {
 
 /** Where the wider type cannot hold every number of the narrower, the reader checks each value. */
 export function widen(a: DataType, b: DataType): DataType | undefined {
-  if (sameType(a, b) || b.kind === 'null') return a;
-  if (a.kind === 'null') return b;
-  if (isNumeric(a) && isNumeric(b)) return widerNumber(a, b);
-  if ([a, b].every(({ kind }) => kind === 'date' || kind === 'timestamp')) return TIMESTAMP;
-  if (a.kind === 'array' && b.kind === 'array') {
-    const element = widen(a.element, b.element);
-    return element && arrayOf(element);
-  }
-  if (a.kind === 'map' && b.kind === 'map') {
-    const [key, value] = [widen(a.key, b.key), widen(a.value, b.value)];
-    return key && value && { kind: 'map', key, value };
-  }
+  return widerType(a, b, mergeStructs);
+}
+
+function mergeStructs(a: DataType, b: DataType): DataType | undefined {
   if (a.kind !== 'struct' || b.kind !== 'struct') return undefined;
   const fields = new Map(a.fields.map((field) => [field.name.toLowerCase(), field]));
   for (const field of b.fields) {

@@ -1,24 +1,11 @@
 import type { DataType, Field } from '../../base/data-type.js';
+import { parseSchema, parseType } from '../../base/parse-type.js';
 
-export const HEADERS: DataType = {
-  kind: 'array',
-  element: {
-    kind: 'struct',
-    fields: [
-      { name: 'key', type: { kind: 'string' } },
-      { name: 'value', type: { kind: 'binary' } },
-    ],
-  },
-};
+export const HEADERS: DataType = parseType('array<struct<key:string,value:binary>>');
 
 export function recordFields(includeHeaders: boolean): Field[] {
-  return [
-    { name: 'key', type: { kind: 'binary' } },
-    { name: 'value', type: { kind: 'binary' } },
-    { name: 'topic', type: { kind: 'string' } },
-    { name: 'partition', type: { kind: 'int' } },
-    { name: 'offset', type: { kind: 'bigint' } },
-    { name: 'timestamp', type: { kind: 'timestamp' } },
-    ...(includeHeaders ? [{ name: 'headers', type: HEADERS }] : []),
-  ];
+  const fields = parseSchema(
+    'key binary, value binary, topic string, partition int, offset bigint, timestamp timestamp',
+  );
+  return includeHeaders ? [...fields, { name: 'headers', type: HEADERS }] : fields;
 }

@@ -1,6 +1,7 @@
 import { readFile } from 'node:fs/promises';
 import { BrasaError, messageOf } from '../../base/errors.js';
 import { checkChoice, checkOptionNames } from '../../base/options.js';
+import { percentDecoded } from '../../base/url.js';
 
 /** How to reach a database. It travels to the workers and holds the password: print only `describeAddress`. */
 export interface Address {
@@ -35,9 +36,9 @@ export async function parseAddress(url: unknown): Promise<Address> {
   return {
     host,
     port: Number(port),
-    user: decode(user),
-    password: password ? decode(password) : (process.env.MYSQL_PWD ?? ''),
-    database: decode(database),
+    user: percentDecoded(user),
+    password: password ? percentDecoded(password) : (process.env.MYSQL_PWD ?? ''),
+    database: percentDecoded(database),
     allowPublicKeyRetrieval:
       checkChoice(allowPublicKeyRetrieval, ['true', 'false'], "The MySQL URL's allowPublicKeyRetrieval") === 'true',
     ...(mode !== 'DISABLED' && {
@@ -52,15 +53,6 @@ export async function parseAddress(url: unknown): Promise<Address> {
 
 export function describeAddress({ host, port, database }: Address): string {
   return `${host.includes(':') ? `[${host}]` : host}:${port}/${database}`;
-}
-
-function decode(part: string): string {
-  try {
-    return decodeURIComponent(part);
-  } catch {
-    // A percent sign that starts no escape stands for itself.
-    return part;
-  }
 }
 
 async function readAuthority(path: string): Promise<string> {

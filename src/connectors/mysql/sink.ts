@@ -1,6 +1,7 @@
 import { type Field, sameName } from '../../base/data-type.js';
 import { BrasaError, messageOf } from '../../base/errors.js';
 import { didYouMean } from '../../base/nearest.js';
+import { once } from '../../base/once.js';
 import { checkChoice, checkOptionNames } from '../../base/options.js';
 import type { DriverEnvironment, Sink, SinkSpec } from '../connector.js';
 import { describeAddress, parseAddress } from './address.js';
@@ -33,14 +34,12 @@ export async function openSink(
     clearInterval(ping);
     owner.close();
   };
-  let finished: Promise<void> | undefined;
-  const finish = (): Promise<void> => {
-    finished ??= dropStaging(owner, { writeId })
+  const finish = once(() =>
+    dropStaging(owner, { writeId })
       .catch(() => withDatabase(address, context, undefined, (database) => dropStaging(database, { writeId })))
       .catch(noticeLeftovers)
-      .finally(release);
-    return finished;
-  };
+      .finally(release),
+  );
 
   try {
     await owner.rows('SELECT GET_LOCK(?, 0)', [writeId]);

@@ -2,8 +2,9 @@ import { createReadStream } from 'node:fs';
 import { join } from 'node:path';
 import { BrasaError } from '../../base/errors.js';
 import { MB } from '../../base/size.js';
-import { sql, text } from '../../kernel/sql.js';
+import { sql } from '../../kernel/sql.js';
 import type { Writer } from '../connector.js';
+import { runCopy } from '../files/run-copy.js';
 import type { Address } from './address.js';
 import { type Database, withDatabase } from './database.js';
 import { quoteName } from './names.js';
@@ -29,11 +30,13 @@ export const writer: Writer<LoadSettings, StagedTable> = {
     const { address, label, writeId, columns } = settings;
     const who = `worker ${worker}`;
     const file = join(scratchDir, 'mysql-rows.sql');
-    const [copied] = await session.rows<{ Count: number }>(
-      sql`COPY (SELECT ${renderRow(settings, `${label}, from ${who}`)} FROM (${query})) TO ${text(file)}
-        (FORMAT csv, HEADER false, QUOTE '', ESCAPE '', NEW_LINE '\\n')`,
+    const lines = sql`SELECT ${renderRow(settings, `${label}, from ${who}`)} FROM (${query})`;
+    const rows = await runCopy(
+      session,
+      lines,
+      file,
+      sql`FORMAT csv, HEADER false, QUOTE '', ESCAPE '', NEW_LINE '\\n'`,
     );
-    const rows = Number(copied?.Count);
     if (rows === 0) return { rows, receipt: null };
 
     const table = stagingName(writeId, attemptId);

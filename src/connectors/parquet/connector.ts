@@ -1,13 +1,12 @@
 import type { Connector } from '../connector.js';
 import { openFolderStream } from '../files/folder-stream.js';
 import { reader } from './reader.js';
-import { openSink, writer } from './sink.js';
+import { sink } from './sink.js';
 import { openSource } from './source.js';
 
 export const connector: Connector = {
   openSource,
-  openSink,
   reader,
-  writer,
+  ...sink,
   openStream: (spec, environment) => openFolderStream(spec, environment, { options: ['mergeSchema'] }),
 };

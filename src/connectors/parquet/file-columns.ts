@@ -5,6 +5,7 @@ import { resultTypes } from '../../kernel/result-types.js';
 import { exactPath, sql } from '../../kernel/sql.js';
 import type { DriverEnvironment } from '../connector.js';
 import type { Footer } from './footer.js';
+import { leavesOf } from './footer.js';
 import { localFile } from './local-file.js';
 
 export interface FileColumn extends Field {
@@ -33,11 +34,6 @@ export async function describeFile(footer: Footer, environment: DriverEnvironmen
 
 /** Arrow gives a column with no values a type of its own, which fits any other. The kernel calls it an integer. */
 function withNulls(type: DataType, column: SchemaTree): DataType {
-  const untyped: boolean[] = [];
-  const visit = ({ element, children }: SchemaTree): void => {
-    if (children.length === 0) untyped.push(element.logical_type?.type === 'NULL');
-    children.forEach(visit);
-  };
-  visit(column);
+  const untyped = leavesOf(column).map((leaf) => leaf.logical_type?.type === 'NULL');
   return mapLeafTypes(type, (leaf) => (untyped.shift() ? NULL : leaf));
 }

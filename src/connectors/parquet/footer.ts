@@ -3,6 +3,7 @@ import { parquetMetadata, parquetSchema } from 'hyparquet/src/metadata.js';
 import { BrasaError, messageOf } from '../../base/errors.js';
 import { KB, MB } from '../../base/size.js';
 import { readRange } from '../../storage/read-range.js';
+import type { StoredFile } from '../files/content.js';
 import { STATISTICS_PARSERS, type Statistics, statisticsOf } from './statistics.js';
 
 export const MAGIC = 'PAR1';
@@ -11,11 +12,6 @@ const TRAILER_BYTES = 8;
 const FIRST_READ_BYTES = 32 * KB;
 const MAX_FOOTER_BYTES = 512 * MB;
 const CODECS = ['UNCOMPRESSED', 'SNAPPY', 'GZIP', 'BROTLI', 'ZSTD', 'LZ4_RAW'];
-
-export interface ParquetFile {
-  readonly path: string;
-  readonly bytes: number;
-}
 
 export type ByteRange = readonly [start: number, end: number];
 
@@ -35,7 +31,7 @@ export interface RowGroup {
 }
 
 export interface Footer {
-  readonly file: ParquetFile;
+  readonly file: StoredFile;
   /** Where the footer lies. */
   readonly start: number;
   /** The same for two files only if their columns are. */
@@ -51,7 +47,7 @@ export function damaged(path: string, problem: string): BrasaError {
 }
 
 /** Costs one ranged read, or two if the footer is long. */
-export async function readFooter({ path, bytes }: ParquetFile): Promise<Footer> {
+export async function readFooter({ path, bytes }: StoredFile): Promise<Footer> {
   let tail = await readRange(path, Math.max(0, bytes - FIRST_READ_BYTES), bytes);
   const magic = tail.subarray(-MAGIC.length).toString('latin1');
   if (magic === 'PARE') throw new BrasaError('input', `${path} is encrypted. Brasa reads only plain Parquet.`);
@@ -72,7 +68,7 @@ export async function readFooter({ path, bytes }: ParquetFile): Promise<Footer> 
   }
 }
 
-function leavesOf({ element, children }: SchemaTree): SchemaElement[] {
+export function leavesOf({ element, children }: SchemaTree): SchemaElement[] {
   return children.length > 0 ? children.flatMap(leavesOf) : [element];
 }
 

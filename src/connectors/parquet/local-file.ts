@@ -6,22 +6,23 @@ import { BrasaError } from '../../base/errors.js';
 import { KB } from '../../base/size.js';
 import { explained } from '../../storage/local-error.js';
 import { storageFor } from '../../storage/registry.js';
+import type { StoredFile } from '../files/content.js';
 import { pathInPlace, type Scratch } from '../files/local-copy.js';
-import { type ByteRange, damaged, MAGIC, type ParquetFile } from './footer.js';
+import { type ByteRange, damaged, MAGIC } from './footer.js';
 
 /** Fetching a gap of this size costs less than another request. */
 const GAP_BYTES = 16 * KB;
 
 /** A path that the kernel can open. For a remote file it is a sparse copy, which holds only `ranges`. */
 export async function localFile(
-  file: ParquetFile,
+  file: StoredFile,
   ranges: () => Promise<readonly ByteRange[]>,
   scratch: Scratch,
 ): Promise<string> {
   return (await pathInPlace(file.path)) ?? sparseCopy(file, await ranges(), scratch);
 }
 
-async function sparseCopy(file: ParquetFile, ranges: readonly ByteRange[], scratch: Scratch): Promise<string> {
+async function sparseCopy(file: StoredFile, ranges: readonly ByteRange[], scratch: Scratch): Promise<string> {
   const storage = await storageFor(file.path);
   const path = join(scratch.scratchDir, `${randomUUID()}.parquet`);
   const copy = await explained('write', path, () => open(path, 'w'));

@@ -1,6 +1,6 @@
 import type { Field } from '../../base/data-type.js';
+import type { StoredFile } from '../files/content.js';
 import type { FileColumn } from './file-columns.js';
-import type { ParquetFile } from './footer.js';
 
 /** How the files of one shape hold the requested columns. */
 export interface Layout {
@@ -19,7 +19,7 @@ export interface ParquetScan {
 
 /** Neighbouring row groups of one file. */
 export interface ParquetPart {
-  readonly file: ParquetFile & { readonly rows: number };
+  readonly file: StoredFile & { readonly rows: number };
   /** An index into the scan's layouts. */
   readonly layout: number;
   readonly firstRow: number;

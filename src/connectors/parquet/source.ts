@@ -2,16 +2,16 @@ import { mapConcurrently } from '../../base/concurrently.js';
 import { type Field, sameName, typeName } from '../../base/data-type.js';
 import { BrasaError, must } from '../../base/errors.js';
 import { didYouMean } from '../../base/nearest.js';
-import { checkOptionNames } from '../../base/options.js';
+import { checkOptionNames, flagOption } from '../../base/options.js';
 import { sql } from '../../kernel/sql.js';
 import type { Estimate, SourceSpec } from '../../logical/source.js';
 import type { DriverEnvironment, Source } from '../connector.js';
+import type { StoredFile } from '../files/content.js';
 import { mergeSchemas } from '../files/merge-schemas.js';
-import { flagOption } from '../files/option-values.js';
 import { FILE_OPTIONS, type FileSet, type FileSource, openFileSource } from '../partitions/source.js';
 import { conform } from './conform.js';
 import { describeFile, type FileColumn } from './file-columns.js';
-import { type Footer, type ParquetFile, readFooter } from './footer.js';
+import { type Footer, readFooter } from './footer.js';
 import type { Layout, ParquetScan } from './scan.js';
 import { splitFile } from './splits.js';
 import { PARQUET_TRAITS } from './traits.js';
@@ -35,7 +35,7 @@ interface Shape {
 function footerCache(environment: DriverEnvironment) {
   const footers = new Map<string, { footer: Footer; shape: Shape }>();
   const shapes = new Map<string, Promise<Shape>>();
-  return (files: readonly ParquetFile[]) =>
+  return (files: readonly StoredFile[]) =>
     mapConcurrently(files, async (file) => {
       const known = footers.get(file.path);
       if (known) return known;
@@ -104,7 +104,7 @@ async function openFiles(set: FileSet, merges: boolean, environment: DriverEnvir
   };
 }
 
-function guessSize(files: readonly ParquetFile[], schema: readonly Field[]): Estimate {
+function guessSize(files: readonly StoredFile[], schema: readonly Field[]): Estimate {
   const bytes = PARQUET_TRAITS.expansion * files.reduce((sum, file) => sum + file.bytes, 0);
   return { rows: Math.ceil(bytes / (GUESSED_VALUE_BYTES * Math.max(1, schema.length))), bytes };
 }

@@ -24,41 +24,34 @@ export interface FolderColumns {
 
 export const NO_FOLDER_COLUMNS: FolderColumns = { names: [], items: () => [] };
 
-type OpenFiles<Settings, Part> = (
-  settings: Settings,
-  parts: readonly Part[],
-  environment: TaskEnvironment,
-  folders: FolderColumns,
-) => Promise<Relation>;
-
 /** The task's half of `openFileSource`. */
 export function fileReader<Settings, Part extends FilePart>(
-  openFiles: OpenFiles<Settings, Part>,
+  openFiles: (
+    settings: Settings,
+    parts: readonly Part[],
+    task: TaskEnvironment,
+    folders: FolderColumns,
+  ) => Promise<Relation>,
 ): Reader<Settings & { readonly folderScan?: FolderScan }, Part> {
-  const open: OpenFiles<Settings, Part> = async (settings, parts, environment, folders) => {
-    const files = new Map(parts.map(({ file }) => [file.path, file]));
-    await mapConcurrently([...files.values()], (file) => checkInput(file, environment.worker));
-    const relation = await openFiles(settings, parts, environment, folders);
-    await checkVersions(parts);
-    return relation;
-  };
   return {
     async open(settings, parts, environment) {
-      if (!settings.folderScan) return open(settings, parts, environment, NO_FOLDER_COLUMNS);
-      const columns = settings.folderScan.map((column, index) => ({ ...column, alias: sql`folder_scan${index}` }));
+      const byPath = new Map(parts.map((part) => [part.file.path, part]));
+      await mapConcurrently([...byPath.values()], ({ file }) => checkInput(file, environment.worker));
+      const columns = (settings.folderScan ?? []).map((column, i) => ({ ...column, alias: sql`folder_scan${i}` }));
       const inFolders = columns.filter(({ inFolder }) => inFolder);
-      const byPath = new Map(parts.map(({ file, folderValues }) => [file.path, folderValues]));
-      const relation = await open(settings, parts, environment, {
+      const relation = await openFiles(settings, parts, environment, {
         names: inFolders.map(({ alias }) => alias),
         items: (files) =>
           inFolders.map(({ type, alias }, place) => {
-            const values = files.map(({ path }) => byPath.get(path)?.[place] ?? null);
+            const values = files.map(({ path }) => byPath.get(path)?.folderValues?.[place] ?? null);
             // A lookup by file, since a query for each of thousands of folders would take long to plan.
             return values.every((value) => value === values[0])
               ? sql`${valueList(values.slice(0, 1), type)}[1] AS ${alias}`
               : sql`${valueList(values, type)}[CAST(file_index AS BIGINT) + 1] AS ${alias}`;
           }),
       });
+      await checkVersions(parts);
+      if (!settings.folderScan) return relation;
       const given = [...columns.filter(({ inFolder }) => !inFolder), ...inFolders].map(({ alias }) => alias);
       const wanted = columns.map(({ alias }) => alias);
       return { ...relation, query: sql`SELECT ${wanted} FROM (${relation.query}) AS files(${given})` };

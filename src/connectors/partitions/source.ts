@@ -1,11 +1,11 @@
 import { type Field, sameName } from '../../base/data-type.js';
 import { BrasaError, must } from '../../base/errors.js';
-import type { SourceSpec } from '../../logical/source.js';
+import { flagOption } from '../../base/options.js';
+import type { Estimate, SourceSpec } from '../../logical/source.js';
 import { type InputFile, listInputs } from '../../storage/list-inputs.js';
 import { resolveLocation } from '../../storage/location.js';
 import { storageFor } from '../../storage/registry.js';
 import type { DriverEnvironment, ScanPlan, ScanRequest, Source } from '../connector.js';
-import { flagOption } from '../files/option-values.js';
 import { remoteVersions, withRemoteFiles } from '../files/remote-inputs.js';
 import { discoverPartitions, NO_PARTITIONS, type Partitions } from './discover.js';
 import { isPlaceholder } from './folder-name.js';
@@ -79,6 +79,10 @@ async function namedFrom(base: string, files: readonly InputFile[]): Promise<Inp
 
 const BYTES_PER_VALUE = 8;
 
+function withFolderValues({ rows, bytes }: Estimate, columns: number): Estimate {
+  return { rows, bytes: bytes + rows * columns * BYTES_PER_VALUE };
+}
+
 function withPartitions(
   inner: FileSource,
   label: string,
@@ -89,14 +93,14 @@ function withPartitions(
   const { fields, values } = partitions;
   const placeOf = ({ name }: Field): number => fields.findIndex((field) => sameName(field.name, name));
   const inFiles = (column: Field): boolean => placeOf(column) < 0;
-  const { settle, estimate } = inner;
+  const { settle } = inner;
   return {
     label,
     mayLackColumns: inner.mayLackColumns,
     confirm: inner.confirm,
     // As in Spark, the folder's value wins over a column of the same name in the file.
     schema: [...inner.schema.filter(inFiles), ...fields],
-    estimate: { ...estimate, bytes: estimate.bytes + estimate.rows * fields.length * BYTES_PER_VALUE },
+    estimate: withFolderValues(inner.estimate, fields.length),
     async plan(request) {
       const pruned = await prunedPaths(partitions, request, environment);
       const own = await inner.plan({ ...request, columns: request.columns.filter(inFiles) }, pruned);
@@ -112,12 +116,7 @@ function withPartitions(
         const all = must(values.get(part.file.path), 'the values of a partition');
         return { bytes, part: { ...part, folderValues: places.map((place) => all[place] ?? null) } };
       });
-      const size = plan.estimate && {
-        estimate: {
-          ...plan.estimate,
-          bytes: plan.estimate.bytes + plan.estimate.rows * places.length * BYTES_PER_VALUE,
-        },
-      };
+      const size = plan.estimate && { estimate: withFolderValues(plan.estimate, places.length) };
       return { ...plan, ...size, settings: { ...plan.settings, folderScan }, splits };
     },
     ...(settle && { settle: async () => withPartitions(await settle(), label, partitions, versions, environment) }),

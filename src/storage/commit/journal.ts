@@ -1,5 +1,6 @@
 import { BrasaError } from '../../base/errors.js';
 import type { Storage } from '../storage.js';
+import { parseVersioned } from '../versioned-record.js';
 import { COMMITS, SUCCESS, stagingArea } from './layout.js';
 
 const VERSION = 1;
@@ -42,7 +43,7 @@ export async function readJournal({ storage, folder }: Output, claim: string): P
   const path = storage.join(folder, journalFile(claim));
   const content = await storage.get(path);
   if (content === undefined) return undefined;
-  const journal = parseJournal(content);
+  const journal = parseVersioned(content, VERSION, staysInside);
   if (journal) return journal;
   throw new BrasaError(
     'output',
@@ -51,17 +52,10 @@ export async function readJournal({ storage, folder }: Output, claim: string): P
   );
 }
 
-function parseJournal(content: string): Journal | undefined {
-  const staysInside = (name: string): boolean => name.split(/[/\\]/).every((part) => part !== '' && part !== '..');
-  try {
-    const journal: Journal & { version: number } = JSON.parse(content);
-    if (journal.version !== VERSION) return undefined;
-    if (journal.kind === 'veto') return journal;
-    const names = [journal.writeId, ...journal.remove, ...journal.publish.flatMap(({ name }) => name)];
-    return names.every(staysInside) ? journal : undefined;
-  } catch {
-    return undefined;
-  }
+function staysInside(journal: Journal): boolean {
+  if (journal.kind === 'veto') return true;
+  const names = [journal.writeId, ...journal.remove, ...journal.publish.flatMap(({ name }) => name)];
+  return names.every((name) => name.split(/[/\\]/).every((part) => part !== '' && part !== '..'));
 }
 
 /** The claim goes first: a claim with no journal is one still to be decided. */

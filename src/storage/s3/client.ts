@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import { S3, type S3ClientConfig } from '@aws-sdk/client-s3';
 import { BrasaError } from '../../base/errors.js';
+import { once } from '../../base/once.js';
 
 export const IDLE_MS = 60_000;
 const CONNECT_MS = 10_000;
@@ -13,13 +14,8 @@ export interface Connection {
   readonly service: string;
 }
 
-let connection: Promise<Connection> | undefined;
-
 /** One client for the process, from the process's own settings. Credentials are looked up by the first request. */
-export function connect(): Promise<Connection> {
-  connection ??= open();
-  return connection;
-}
+export const connect: () => Promise<Connection> = once(open);
 
 async function open(): Promise<Connection> {
   // The SDK's notice about its future releases is nothing that a job's author can act on.

@@ -5,6 +5,7 @@ import { Backoff, type BackoffPolicy } from '../../base/backoff.js';
 import { mapConcurrently } from '../../base/concurrently.js';
 import { BrasaError, must } from '../../base/errors.js';
 import type { StagingRequest } from '../storage.js';
+import { parseVersioned } from '../versioned-record.js';
 import { addressOf, prefixOf } from './address.js';
 import { ifMissing } from './failure.js';
 import { listObjects, statObject } from './list.js';
@@ -102,20 +103,11 @@ async function readRecord(area: string, name: string): Promise<UploadRecord | un
   const path = `${area}/${name}`;
   const content = await readText(path);
   if (content === undefined) return undefined;
-  const record = parseRecord(content);
+  const record = parseVersioned<UploadRecord>(content, VERSION, ({ key }) => typeof key === 'string');
   if (record) return record;
   throw new BrasaError(
     'output',
     `${path} records an unfinished upload, but is damaged or not of version ${VERSION}.\n` +
       'Open the folder with the version of Brasa that wrote it, or remove the record.',
   );
-}
-
-function parseRecord(content: string): UploadRecord | undefined {
-  try {
-    const record = JSON.parse(content);
-    return record.version === VERSION && typeof record.key === 'string' ? record : undefined;
-  } catch {
-    return undefined;
-  }
 }

@@ -87,7 +87,7 @@ export async function runEngine(
     if (isPage(reportPath)) await writePage(reportPath, ending, engine?.job.endpoint.record());
     else await writeReport(reportPath, ending);
   }
-  await dashboard?.lastLook().finally(dashboard.close);
+  await dashboard?.linger().finally(dashboard.close);
   if (failure) throw failure.error;
 }
 

@@ -12,7 +12,7 @@ import { buildPage, type Page } from './html.js';
 import { type Answer, failure, json, route } from './routes.js';
 
 /** An open page asks once a second. */
-const LAST_LOOK_MS = 1500;
+const LINGER_MS = 1500;
 const COMPRESS_BYTES = 16 * KB;
 const HEADERS = {
   'cache-control': 'no-store',
@@ -34,7 +34,7 @@ export interface DashboardOptions {
 export interface Dashboard {
   readonly url: string;
   /** Gives a page that is open the time to see how things ended. */
-  lastLook(): Promise<void>;
+  linger(): Promise<void>;
   close(): void;
 }
 
@@ -43,9 +43,9 @@ export async function serveDashboard(watch: ClusterWatch, options: DashboardOpti
   const { host, token } = options;
   checkExposure(host, token);
   const page = await buildPage();
-  let lookedAt = Number.NEGATIVE_INFINITY;
+  let polledAt = Number.NEGATIVE_INFINITY;
   const server = createServer((request, response) => {
-    if (request.headers['x-brasa-page']) lookedAt = performance.now();
+    if (request.headers['x-brasa-page']) polledAt = performance.now();
     answer(request, page, watch, token)
       .catch((error) => failure(503, messageOf(error)))
       .then((answered) => send(request, response, answered))
@@ -56,8 +56,8 @@ export async function serveDashboard(watch: ClusterWatch, options: DashboardOpti
   const { port } = server.address() as AddressInfo;
   return {
     url: `http://${host.includes(':') ? `[${host}]` : host}:${port}`,
-    async lastLook(): Promise<void> {
-      if (performance.now() - lookedAt < 2 * LAST_LOOK_MS) await pause(LAST_LOOK_MS);
+    async linger(): Promise<void> {
+      if (performance.now() - polledAt < 2 * LINGER_MS) await pause(LINGER_MS);
     },
     close: () => server.close().closeAllConnections(),
   };

@@ -48,7 +48,7 @@ export interface MonitorClient extends ClusterWatch {
 
 /** The watch of a command, which asks running jobs itself and a standing scheduler for the rest. */
 export async function connectMonitor(bus: Bus): Promise<MonitorClient> {
-  const own = new Watcher(bus, new History());
+  const own = new Watcher(bus);
   const ask = async <T>(call: HistoryCall): Promise<T | undefined> => {
     const answer = await bus.request(WATCH.historyServer, call, ASK_MS);
     return answer.kind === 'reply' ? ((answer.value as T | null) ?? undefined) : undefined;

@@ -4,7 +4,7 @@ import { every, systemClock } from '../base/clock.js';
 import { BrasaError } from '../base/errors.js';
 import type { Bus, Unsubscribe } from '../bus/bus.js';
 import type { ClusterWatch, JobDetail, JobRecord, JobSummary, LogLine, WorkerView } from './cluster-watch.js';
-import type { History } from './history.js';
+import { History } from './history.js';
 import { LOG_LINES_KEPT } from './job-log.js';
 import {
   cancelSubject,
@@ -46,7 +46,7 @@ export class Watcher implements ClusterWatch {
 
   constructor(
     private readonly bus: Bus,
-    private readonly history: History,
+    private readonly history: History = new History(),
   ) {
     this.stops = [this.replyTo, WATCH.updates].map((subject) =>
       bus.subscribe(subject, (update) => this.onUpdate(update as StatusUpdate)),

@@ -11,7 +11,7 @@ import type { Fetcher } from '../shuffle/fetcher.js';
 import type { Store } from '../shuffle/store.js';
 import { removeFolder } from '../shuffle/temp-folder.js';
 import { taskLimits } from './capacity.js';
-import type { Slots } from './slots/slot.js';
+import type { SlotPool } from './slots/slot-pool.js';
 import { taskFault } from './task-fault.js';
 
 /** Brings an attempt's inputs to the disk, runs it in a slot, and checksums its blocks. */
@@ -20,7 +20,7 @@ export class LocalTaskRunner implements TaskRunner {
     private readonly info: ExecutorInfo,
     private readonly store: Store,
     private readonly fetcher: Fetcher,
-    private readonly slots: Slots,
+    private readonly slots: Pick<SlotPool, 'run'>,
     private readonly printed?: (launch: Launch, text: string) => void,
   ) {}
 

@@ -4,20 +4,20 @@ import { join } from 'node:path';
 import { setTimeout as pause } from 'node:timers/promises';
 import type { ActorContext } from '../actors/actor.js';
 import { ShuffleProbe } from '../actors/executor/shuffle-probe.js';
-import { newAddress, PROTOCOL_VERSION, ROLL_CALL_MS } from '../actors/protocol.js';
+import { newAddress, ROLL_CALL_MS } from '../actors/protocol.js';
 import { LeaderElection, WITHOUT_LEASE } from '../actors/scheduler/leader-election.js';
 import { SchedulerActor } from '../actors/scheduler/scheduler-actor.js';
 import { ShuffleService } from '../actors/shuffle-service.js';
-import { keepAlive, systemClock } from '../base/clock.js';
+import { keepAlive } from '../base/clock.js';
 import { openLog } from '../base/log.js';
 import { Teardown } from '../base/teardown.js';
 import { type Buses, connectCluster } from '../bus/connect-cluster.js';
-import { kernelVersion } from '../kernel/kernel.js';
 import type { ClusterWatch } from '../monitor/cluster-watch.js';
 import { FolderArchive } from '../monitor/folder-archive.js';
 import { startHistoryServer } from '../monitor/history-server.js';
 import { Store } from '../shuffle/store.js';
 import { makeTempFolder, removeFolder } from '../shuffle/temp-folder.js';
+import { actorContext } from './actor-context.js';
 import { capacityOf } from './capacity.js';
 import { DriverSupervisor } from './detached/driver-supervisor.js';
 import { startExecutor } from './start-executor.js';
@@ -51,8 +51,7 @@ export function startRole(options: RoleOptions): Promise<RunningRole> {
     const log = await openLog({ role, id });
     const buses = await connectCluster(options.nats, `${role} ${id}`, log);
     teardown.add(buses.close);
-    const versions = { protocol: PROTOCOL_VERSION, kernel: kernelVersion() };
-    const context = { bus: buses.control, clock: systemClock, log, versions };
+    const context = actorContext(buses.control, log);
     const facts =
       role === 'scheduler'
         ? {
@@ -61,7 +60,7 @@ export function startRole(options: RoleOptions): Promise<RunningRole> {
           }
         : await startWorker(context, id, teardown, buses, options, drain);
     await Promise.all([buses.control.flush(), buses.bulk.flush()]);
-    log.info({ nats: buses.shown, ...facts, ...versions }, 'ready');
+    log.info({ nats: buses.shown, ...facts, ...context.versions }, 'ready');
     const stop = (drainMs = 0): Promise<void> => {
       drain.ms = drainMs;
       return teardown.run();

@@ -11,7 +11,6 @@ import type { Launch } from '../../src/scheduler/messages.js';
 import { Fetcher } from '../../src/shuffle/fetcher.js';
 import { Store } from '../../src/shuffle/store.js';
 import { LocalTaskRunner } from '../../src/worker/local-task-runner.js';
-import type { Slots } from '../../src/worker/slots/slot.js';
 import { tempDir } from '../support/temp.js';
 
 const WRITES: Record<string, (path: string, kernel: Kernel) => Promise<void>> = {
@@ -30,7 +29,7 @@ it.skipIf(process.platform !== 'linux').each(Object.entries(WRITES))(
     const store = await Store.open(tempDir());
     const kernel = await Kernel.open({ threads: 1, memoryBytes: 32 * MB, spillDir: join(store.root, 'spill') });
     onTestFinished(() => kernel.close());
-    const slots: Slots = {
+    const slots = {
       async run({ outputDir }) {
         symlinkSync('/dev/full', join(outputDir, 'rows.parquet'));
         await write(join(outputDir, 'rows.parquet'), kernel);

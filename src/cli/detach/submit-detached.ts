@@ -1,7 +1,7 @@
-import { newAddress, PROTOCOL_VERSION } from '../../actors/protocol.js';
+import { newAddress } from '../../actors/protocol.js';
 import { BrasaError } from '../../base/errors.js';
 import { currentUser } from '../../driver/job/job-endpoint.js';
-import { kernelVersion } from '../../kernel/kernel.js';
+import { actorContext } from '../../worker/actor-context.js';
 import { place } from '../../worker/detached/placement.js';
 import { withCluster } from '../cluster-command.js';
 import type { EngineFlags } from '../flags.js';
@@ -32,7 +32,7 @@ export async function submitDetached(
   const payload: Payload = { code: await packJob(path), params, flags };
   await withCluster(nats, async (watch, { bulk, shown }) => {
     const id = newAddress('j', 8);
-    const versions = { protocol: PROTOCOL_VERSION, kernel: kernelVersion() };
+    const { versions } = actorContext(bulk);
     const spec = {
       id,
       name,

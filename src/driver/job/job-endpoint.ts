@@ -9,7 +9,6 @@ import type {
   LogLine,
   StageView,
 } from '../../monitor/cluster-watch.js';
-import { History } from '../../monitor/history.js';
 import { JobLog } from '../../monitor/job-log.js';
 import type { JobStatus } from '../../monitor/run-report.js';
 import { type JobCall, jobSubject, type Printed, pollReplyTo, printSubject, WATCH } from '../../monitor/subjects.js';
@@ -72,7 +71,7 @@ export class JobEndpoint {
 
   /** The cluster as this job sees it. It still shows the job once that has ended. */
   watch(): ClusterWatch {
-    this.watcher ??= new Watcher(this.bus, new History());
+    this.watcher ??= new Watcher(this.bus);
     if (this.ending) this.leaveRecord();
     return this.watcher;
   }

@@ -3,27 +3,19 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { ActorContext } from '../../actors/actor.js';
 import { DriverActor, type DriverOptions } from '../../actors/driver/driver-actor.js';
-import {
-  newAddress,
-  type PeerInfo,
-  PROTOCOL_VERSION,
-  ROLL_CALL_MS,
-  SUBJECTS,
-  versionClash,
-} from '../../actors/protocol.js';
+import { newAddress, type PeerInfo, ROLL_CALL_MS, SUBJECTS, versionClash } from '../../actors/protocol.js';
 import { SchedulerActor } from '../../actors/scheduler/scheduler-actor.js';
 import { serveStore } from '../../actors/shuffle-service.js';
-import { systemClock } from '../../base/clock.js';
 import { BrasaError } from '../../base/errors.js';
 import { silentLog } from '../../base/log.js';
 import { Teardown } from '../../base/teardown.js';
 import type { Bus } from '../../bus/bus.js';
 import { connectCluster } from '../../bus/connect-cluster.js';
 import { LocalBus } from '../../bus/local-bus.js';
-import { kernelVersion } from '../../kernel/kernel.js';
 import { Fetcher } from '../../shuffle/fetcher.js';
 import { Store } from '../../shuffle/store.js';
 import { makeTempFolder, removeFolder } from '../../shuffle/temp-folder.js';
+import { actorContext } from '../../worker/actor-context.js';
 import { capacityOf } from '../../worker/capacity.js';
 import { startExecutor } from '../../worker/start-executor.js';
 import { ExecutionGraph, type StageProgress } from './execution-graph.js';
@@ -127,8 +119,4 @@ function ownScheduler(context: ActorContext, teardown: Teardown): () => string {
     scheduler ??= new SchedulerActor(context, newAddress('scheduler'));
     return scheduler.id;
   };
-}
-
-function actorContext(bus: Bus): ActorContext {
-  return { bus, clock: systemClock, log: silentLog, versions: { protocol: PROTOCOL_VERSION, kernel: kernelVersion() } };
 }

@@ -27,11 +27,11 @@ export function planAggregate(node: AggregateNode, input: StreamPlan, batch: Bat
   const old = batch.oldState(columns);
 
   const count = define('rows', countOf());
-  const news: Plan = { kind: 'aggregate', input: input.plan, keys, aggregates: [...partial, count] };
+  const partials: Plan = { kind: 'aggregate', input: input.plan, keys, aggregates: [...partial, count] };
   const given = [...keys, ...defined(partial), count.column];
   const both = unionOf(given, [
     [old.plan, [...old.columns.map(reference), literal('0', count.column.type)]],
-    [news, given.map(reference)],
+    [partials, given.map(reference)],
   ]);
   const total = (rows: Scalar): Aggregate => kernelAggregate('sum', sql`sum`, rows, BIGINT);
   const added = define('rows', total(reference(count.column)));

@@ -4,7 +4,6 @@ import type { ActorContext } from '../../actors/actor.js';
 import { newAddress, versionClash } from '../../actors/protocol.js';
 import { every } from '../../base/clock.js';
 import type { Bus, Unsubscribe } from '../../bus/bus.js';
-import { History } from '../../monitor/history.js';
 import { cancelSubject, heldSubject, isJobId, KILLED } from '../../monitor/subjects.js';
 import { Watcher } from '../../monitor/watcher.js';
 import { removeFolder } from '../../shuffle/temp-folder.js';
@@ -177,7 +176,7 @@ export class DriverSupervisor {
 
   private async restart(job: SupervisedJob): Promise<void> {
     job.placing = true;
-    const watcher = new Watcher(this.context.bus, new History());
+    const watcher = new Watcher(this.context.bus);
     const workers = await watcher.workers();
     watcher.stop();
     const spec = { ...job.spec, generation: job.spec.generation + 1 };

@@ -2,14 +2,22 @@ import { join } from 'node:path';
 import { MB } from '../../base/size.js';
 import type { TaskOutput, TaskRun } from '../../operators/task.js';
 import { removeFolder } from '../../shuffle/temp-folder.js';
+import type { TaskLimits } from '../capacity.js';
 import { ForkedSlot } from './forked-slot.js';
 import { KernelSlot } from './kernel-slot.js';
-import type { Slot, SlotNeeds, Slots } from './slot.js';
+import type { Slot } from './slot.js';
 
 const MAX_IDLE_BYTES = 160 * MB;
 
+interface SlotNeeds extends Pick<TaskLimits, 'userCode'> {
+  /** The slots whose memory the task gets. */
+  readonly width: number;
+  /** Gets a copy of what user code prints. */
+  readonly onPrint?: (text: string) => void;
+}
+
 /** Starts slots as they are needed and keeps them warm. The executor bounds how many run at once. */
-export class SlotPool implements Slots {
+export class SlotPool {
   slotsInUse = 0;
   private readonly spillDirs = new Map<Slot, string>();
   private readonly idle: ForkedSlot[] = [];

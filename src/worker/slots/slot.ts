@@ -1,6 +1,5 @@
 import type { Fault } from '../../base/errors.js';
 import type { TaskOutput, TaskRun } from '../../operators/task.js';
-import type { TaskLimits } from '../capacity.js';
 
 /** Runs one task at a time, on a kernel that stays warm. */
 export interface Slot {
@@ -8,17 +7,6 @@ export interface Slot {
   /** Settles only once the task has stopped. */
   run(task: TaskRun, signal: AbortSignal): Promise<TaskOutput>;
   close(): Promise<void>;
-}
-
-export interface SlotNeeds extends Pick<TaskLimits, 'userCode'> {
-  /** The slots whose memory the task gets. */
-  readonly width: number;
-  /** Gets a copy of what user code prints. */
-  readonly onPrint?: (text: string) => void;
-}
-
-export interface Slots {
-  run(task: TaskRun, needs: SlotNeeds, signal: AbortSignal): Promise<TaskOutput>;
 }
 
 export type ToSlot =

@@ -60,7 +60,7 @@ export class DriverSupervisor {
     ];
     if (!host) return;
     const answer = (call: HostCall): unknown =>
-      call.kind === 'copy' ? (this.jobs.get(call.id)?.spec ?? null) : this.drive(call.spec, host.nats, host.folder);
+      call.kind === 'copy' ? (this.jobs.get(call.id)?.spec ?? null) : this.drive(call.order, host.nats, host.folder);
     this.stops.push(bulk.serve(hostSubject(id), (call) => answer(call as HostCall)));
   }
 

@@ -16,7 +16,7 @@ export async function place(
   const rank = (worker: string): string => createHash('sha256').update(`${spec.id} ${worker}`).digest('hex');
   const alive = workers.filter(({ status }) => status === 'alive').map(({ id }) => id);
   for (const worker of alive.sort((a, b) => (rank(a) < rank(b) ? -1 : 1))) {
-    const answer = await bus.request(hostSubject(worker), { kind: 'drive', spec }, START_MS);
+    const answer = await bus.request(hostSubject(worker), { kind: 'drive', order: spec }, START_MS);
     // After a time-out the driver may be running, so no second one is started.
     if (answer.kind === 'timeout') return { worker, reply: answer };
     const reply = answer.kind === 'reply' ? (answer.value as DriveReply) : undefined;

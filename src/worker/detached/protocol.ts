@@ -16,8 +16,9 @@ export interface DriverSpec {
   readonly payload: unknown;
 }
 
+/** The subject and these keys stay the same in every protocol version, so that a peer of another is refused by name. */
 export type HostCall =
-  { readonly kind: 'drive'; readonly spec: DriverSpec } | { readonly kind: 'copy'; readonly id: string };
+  { readonly kind: 'drive'; readonly order: DriverSpec } | { readonly kind: 'copy'; readonly id: string };
 
 export type DriveReply =
   { readonly kind: 'started' | 'draining' | 'ended' } | { readonly kind: 'failed'; readonly message: string };

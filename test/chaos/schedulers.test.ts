@@ -1,6 +1,8 @@
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
+import { silentLog } from '../../src/base/log.js';
+import { connectCluster } from '../../src/bus/connect-cluster.js';
 import type { RunReport } from '../../src/monitor/run-report.js';
 import { type RoleProcess, spawnCli, startRole } from '../support/cli.js';
 import { costly } from '../support/costly.js';
@@ -17,7 +19,21 @@ async function startCluster(schedulers: number, workers: number, jetstream = tru
   onTestFinished(async () => void (await Promise.all(roles.flat().map((role) => role.stop('SIGKILL')))));
   const leader = roles[0].find(({ logs }) => logs.includes('"leading":true')) as RoleProcess;
   const standby = roles[0].find((role) => role !== leader) as RoleProcess;
-  return { flags: ['--nats', nats.url, '--workers', String(workers)], leader, standby, workers: roles[1] };
+  return {
+    url: nats.url,
+    flags: ['--nats', nats.url, '--workers', String(workers)],
+    leader,
+    standby,
+    workers: roles[1],
+  };
+}
+
+/** The leader stores its jobs only as it renews its lease, so a job may run for a moment before it is listed. */
+async function jobStored(url: string): Promise<void> {
+  const buses = await connectCluster(url, 'test', silentLog);
+  onTestFinished(buses.close);
+  const register = await buses.register();
+  await expect.poll(async () => (await register.read()).value.jobs).toHaveLength(1);
 }
 
 /** Sums 0 to 999 through a shuffle. The first attempt to meet the number 500 after it waits until it is let go. */
@@ -62,9 +78,10 @@ function gatedJob(flags: readonly string[]) {
 
 describe.skipIf(!(await hasNats()))('on real processes', () => {
   it('a standby goes on with the job of a leader that is killed', async () => {
-    const { flags, leader, standby } = await startCluster(2, 1);
+    const { url, flags, leader, standby } = await startCluster(2, 1);
     const job = gatedJob(flags);
     await job.reached();
+    await jobStored(url);
     await leader.stop('SIGKILL');
     expect(await job.finish()).toMatchObject([{ status: 'lost' }]);
     expect(standby.logs).toMatch(/"jobs":\["j-\w+"\],"msg":"leading".*"term":2,"msg":"job opened"/s);

@@ -11,6 +11,9 @@ import { pull } from './pull.js';
 import type { Store } from './store.js';
 import { removeFolder } from './temp-folder.js';
 
+/** Each has a window of chunks in flight, and NATS drops a client that has 64 MB waiting for it. */
+const STORES_AT_ONCE = 8;
+
 export type Fetched<File extends StoredFile> =
   /** In the order asked for. */
   { readonly kind: 'fetched'; readonly paths: string[] } | { readonly kind: 'lost'; readonly loss: Loss<File> };
@@ -43,11 +46,12 @@ export class Fetcher {
       group.push(file);
     }
     const target = (file: File): string => must(paths.get(file.file), 'a path for each file');
-    const losses = await mapConcurrently([...byStore], async ([store, group]) => {
+    const fetchFrom = async ([store, group]: [string, File[]]): Promise<Loss<File>> => {
       if (store === this.store.id) return this.check(group, target);
       await mkdir(folder, { recursive: true });
       return pull(this.bus, { job, store, files: group, target }, signal);
-    });
+    };
+    const losses = await mapConcurrently([...byStore], fetchFrom, STORES_AT_ONCE);
     const damaged = losses.flatMap((loss) => loss.damaged);
     const unreachable = losses.flatMap((loss) => loss.unreachable);
     if (damaged.length + unreachable.length > 0) return { kind: 'lost', loss: { damaged, unreachable } };

@@ -1,8 +1,7 @@
-import { stat } from 'node:fs/promises';
+import { type FileHandle, open } from 'node:fs/promises';
 import { mapConcurrently } from '../../base/concurrently.js';
-import { BrasaError, must } from '../../base/errors.js';
+import { must } from '../../base/errors.js';
 import { MB } from '../../base/size.js';
-import { localStorage } from '../local.js';
 import { explained } from '../local-error.js';
 import { addressOf } from './address.js';
 import { ifMissing } from './failure.js';
@@ -14,23 +13,30 @@ const PARTS_AT_ONCE = 4;
 
 /** Sends a local file as the parts of an upload, and gives their ETags. A part is held in memory, to be sent again. */
 export async function uploadParts(local: string, path: string, UploadId: string): Promise<string[]> {
-  const { size } = await explained('read', local, () => stat(local));
-  const partBytes = Math.max(PART_BYTES, Math.ceil(size / MAX_PARTS));
-  const count = Math.max(1, Math.ceil(size / partBytes));
-  const starts = Array.from({ length: count }, (_, index) => index * partBytes);
-  const send = async (start: number, index: number): Promise<string> => {
-    const Body = await readPart(local, start, Math.min(partBytes, size - start));
-    const part = { ...addressOf(path), UploadId, PartNumber: index + 1, Body };
-    return must((await request('write', path, (s3) => s3.uploadPart(part))).ETag, "a part's ETag");
-  };
-  return mapConcurrently(starts, send, PARTS_AT_ONCE);
+  const file = await explained('read', local, () => open(local));
+  try {
+    const { size } = await file.stat();
+    const partBytes = Math.max(PART_BYTES, Math.ceil(size / MAX_PARTS));
+    const count = Math.max(1, Math.ceil(size / partBytes));
+    const starts = Array.from({ length: count }, (_, index) => index * partBytes);
+    const send = async (start: number, index: number): Promise<string> => {
+      const Body = await explained('read', local, () => readPart(file, start, Math.min(partBytes, size - start)));
+      const part = { ...addressOf(path), UploadId, PartNumber: index + 1, Body };
+      return must((await request('write', path, (s3) => s3.uploadPart(part))).ETag, "a part's ETag");
+    };
+    return await mapConcurrently(starts, send, PARTS_AT_ONCE);
+  } finally {
+    await file.close();
+  }
 }
 
-async function readPart(local: string, start: number, bytes: number): Promise<Buffer> {
+async function readPart(file: FileHandle, start: number, bytes: number): Promise<Buffer> {
   const part = Buffer.allocUnsafe(bytes);
-  let done = 0;
-  for await (const chunk of localStorage.read(local, start, start + bytes)) done += chunk.copy(part, done);
-  if (done < bytes) throw new BrasaError('input', `Cannot read ${local}: it shrank while it was uploaded.`);
+  for (let done = 0; done < bytes; ) {
+    const { bytesRead } = await file.read(part, done, bytes - done, start + done);
+    if (bytesRead === 0) throw new Error('it shrank while it was uploaded.');
+    done += bytesRead;
+  }
   return part;
 }
 

@@ -7,8 +7,8 @@ import {
   type DuckDBValue,
   DuckDBTypeId as Id,
 } from '@duckdb/node-api';
+import { DAY } from '../base/duration.js';
 import { BrasaError } from '../base/errors.js';
-import { MS_PER_DAY } from './value-text.js';
 
 export interface ValueOptions {
   /** Give 64-bit integers as `bigint`, not as `number`. */
@@ -64,6 +64,6 @@ function safeNumber(value: bigint, column: string): number {
 }
 
 function dateText(value: DuckDBDateValue): string {
-  const date = new Date(value.days * MS_PER_DAY);
+  const date = new Date(value.days * DAY);
   return Number.isNaN(date.getTime()) ? String(value) : date.toISOString().slice(0, -'T00:00:00.000Z'.length);
 }

@@ -1,6 +1,7 @@
+import { DAY } from '../base/duration.js';
+
 // Exact readings of values given as text. Each gives nothing for text that is malformed or would have to be rounded.
 
-export const MS_PER_DAY = 86_400_000;
 export const MICROS_PER_DAY = 86_400_000_000n;
 
 /** The digits of a decimal, scaled to a whole number. */
@@ -20,9 +21,7 @@ export function scaledDigits(text: string, precision: number, scale: number): bi
 export function dateDays(text: string): number | undefined {
   const date = new Date(`${text}T00:00:00Z`);
   // JavaScript takes 30 February for a day in March.
-  return !Number.isNaN(date.getTime()) && date.toISOString().startsWith(`${text}T`)
-    ? date.getTime() / MS_PER_DAY
-    : undefined;
+  return !Number.isNaN(date.getTime()) && date.toISOString().startsWith(`${text}T`) ? date.getTime() / DAY : undefined;
 }
 
 /** Microseconds, of `HH:MM[:SS[.ffffff]]`. The hours may pass 24. */
